@@ -1,0 +1,26 @@
+import { Command } from "commander";
+
+/** What each `mk-*` file exports: it adds arguments, options and an action to its command. */
+export interface SubcommandModule {
+  define(command: Command): void;
+}
+
+interface Subcommand {
+  readonly summary: string;
+  readonly load: () => Promise<SubcommandModule>;
+}
+
+const subcommands: Readonly<Record<string, Subcommand>> = {};
+
+export async function run(args: string[]): Promise<void> {
+  const program = new Command("mk")
+    .description("Check, inspect, release and try out Legato systems.")
+    .showHelpAfterError("(add --help for usage)")
+    .enablePositionalOptions()
+    .addHelpText("after", "\nExample:\n  mk check -t wp85 system.sdef");
+  for (const [name, { summary, load }] of Object.entries(subcommands)) {
+    const command = program.command(name).description(summary);
+    if (args.slice(0, 2).includes(name)) (await load()).define(command);
+  }
+  await program.parseAsync(args, { from: "user" });
+}

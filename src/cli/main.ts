@@ -1,0 +1,27 @@
+import { fail } from "../text/diagnostic.ts";
+
+/** What each file under `commands` exports. It sets `process.exitCode` or throws to fail. */
+export interface CommandModule {
+  run(args: string[]): Promise<void>;
+}
+
+// Loaded on demand, so that a command pays only for its own code.
+const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
+  mk: () => import("./commands/mk.ts"),
+};
+
+export async function main(tool: string): Promise<void> {
+  // A reader such as `head` may leave early; the work still has to finish cleanly.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", ignoreClosedPipe);
+  try {
+    const load = tools[tool] ?? fail("unknown-command", `mktools has no command '${tool}'`);
+    await (await load()).run(process.argv.slice(2));
+  } catch (cause) {
+    const { reportFailure } = await import("./report.ts");
+    reportFailure(cause);
+  }
+}
+
+function ignoreClosedPipe(cause: NodeJS.ErrnoException): void {
+  if (cause.code !== "EPIPE") process.exitCode = 1;
+}

@@ -1,0 +1,31 @@
+import { getSystemErrorMap } from "node:util";
+import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
+import { diskFiles, type Files } from "../text/files.ts";
+import { renderDiagnostic } from "../text/render.ts";
+
+export function printDiagnostics(diagnostics: readonly Diagnostic[], files: Files = diskFiles()): void {
+  const colour = process.stderr.isTTY && !process.env.NO_COLOR;
+  for (const diagnostic of diagnostics) {
+    process.stderr.write(renderDiagnostic(diagnostic, { files, cwd: process.cwd(), colour }));
+  }
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** The end of every command that throws. */
+export function reportFailure(cause: unknown): void {
+  process.exitCode = 1;
+  printDiagnostics(cause instanceof Failure ? cause.diagnostics : [describe(cause)]);
+  if (process.env.MK_DEBUG && cause instanceof Error) process.stderr.write(`${cause.stack}\n`);
+}
+
+function describe(cause: unknown): Diagnostic {
+  const { errno, syscall, path, message } = Object(cause) as NodeJS.ErrnoException;
+  const meaning = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
+  if (meaning) return error("system-error", `cannot ${syscall}${path ? ` '${path}'` : ""}: ${meaning}`);
+  return error("internal-error", message ?? String(cause), undefined, {
+    notes: [{ message: "this is a fault in mktools; please report it, with the output under MK_DEBUG=1" }],
+  });
+}

@@ -1,0 +1,1 @@
+export { type Diagnostic, Failure, type Span } from "./text/diagnostic.ts";

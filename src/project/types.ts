@@ -1,0 +1,43 @@
+import type { Variables } from "../host/variables.ts";
+import type { Model } from "../model/types.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import type { Sdk, Toolchain } from "../toolchain/types.ts";
+
+/** What to read. Relative paths are relative to `cwd`. */
+export type Subject =
+  /** An .sdef, .adef, Component.cdef, .mdef or .api, known by its name. */
+  | { readonly kind: "file"; readonly path: string }
+  /** As mkcomp names it: a folder, looked for on the search path. */
+  | { readonly kind: "component"; readonly path: string }
+  /** As mkexe names it: any mix of components, C and C++ files, and libraries. */
+  | { readonly kind: "executable"; readonly name: string; readonly contents: readonly string[] };
+
+export interface ProjectOptions {
+  readonly subject: Subject;
+  readonly target: string;
+  readonly cwd: string;
+  readonly variables: Variables;
+  readonly files: Files;
+  /** `-i` and `-s`. */
+  readonly interfaceSearch?: readonly string[];
+  readonly sourceSearch?: readonly string[];
+  /** `-w`; the default is the original's. */
+  readonly workDir?: string;
+  /** `-l`, where a `lib:` entry may lie. */
+  readonly libraryDir?: string;
+  /** mkapp's `-a`. */
+  readonly versionSuffix?: string;
+  /** For a build, the compiler and the SDK's framework must exist, and gcc is asked for its sysroot. */
+  readonly purpose: "build" | "check";
+}
+
+/** Everything that is known before a plan is made. */
+export interface Project {
+  readonly model: Model;
+  readonly toolchain: Toolchain;
+  readonly sdk: Sdk;
+  readonly workDir: string;
+  /** Of reading and of every rule, sorted by place. Nothing may be built if one is an error. */
+  readonly diagnostics: readonly Diagnostic[];
+}

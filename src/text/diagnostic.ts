@@ -1,0 +1,75 @@
+/** A range of a file's decoded text, in UTF-16 offsets. Lines and columns are worked out when shown. */
+export interface Span {
+  readonly file: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Located<T> {
+  readonly value: T;
+  readonly span: Span;
+}
+
+export interface Note {
+  readonly message: string;
+  readonly span?: Span;
+}
+
+export interface Fix {
+  readonly title: string;
+  readonly span: Span;
+  readonly replacement: string;
+}
+
+export type Severity = "error" | "warning";
+
+export interface Diagnostic {
+  /** Stable, in kebab-case: users put it in `--allow` and in their own scripts. */
+  readonly code: string;
+  readonly severity: Severity;
+  readonly message: string;
+  /** Absent when no text is at fault, as with a missing compiler. */
+  readonly span?: Span;
+  readonly notes?: readonly Note[];
+  readonly fix?: Fix;
+}
+
+export type Details = Pick<Diagnostic, "notes" | "fix">;
+
+export function error(code: string, message: string, span?: Span, details?: Details): Diagnostic {
+  return { code, severity: "error", message, span, ...details };
+}
+
+export function warning(code: string, message: string, span?: Span, details?: Details): Diagnostic {
+  return { code, severity: "warning", message, span, ...details };
+}
+
+export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
+  return diagnostics.some((diagnostic) => diagnostic.severity === "error");
+}
+
+export function startOf(file: string): Span {
+  return { file, start: 0, end: 0 };
+}
+
+/** From the start of one span to the end of another; an #include between them leaves only the first. */
+export function joinSpans(first: Span, last: Span): Span {
+  const isOneRange = first.file === last.file && first.start <= last.end;
+  return isOneRange ? { file: first.file, start: first.start, end: last.end } : first;
+}
+
+/** An expected failure in work that cannot carry on, such as reading a cut-off bundle. Shown without a stack. */
+export class Failure extends Error {
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map((diagnostic) => diagnostic.message).join("\n"));
+    this.name = "Failure";
+    this.diagnostics = diagnostics;
+  }
+}
+
+/** `hints` tell the user the way out. */
+export function fail(code: string, message: string, ...hints: string[]): never {
+  throw new Failure([error(code, message, undefined, { notes: hints.map((hint) => ({ message: hint })) })]);
+}

@@ -1,0 +1,61 @@
+import { isAbsolute, relative } from "node:path";
+import { codeFrameColumns } from "@babel/code-frame";
+import type { Diagnostic, Span } from "./diagnostic.ts";
+import type { Files } from "./files.ts";
+import { Source } from "./source.ts";
+
+export interface RenderOptions {
+  readonly files: Files;
+  /** Paths below this folder are shown relative to it. */
+  readonly cwd: string;
+  readonly colour?: boolean;
+}
+
+const STYLES = { error: "1;31", warning: "1;33", note: "1;36" } as const;
+const WIDEST_LINE = 200;
+
+/** In the form of a compiler's messages, which editors and CI logs already know how to link. */
+export function renderDiagnostic(diagnostic: Diagnostic, options: RenderOptions): string {
+  const { severity, message, code, span, notes = [] } = diagnostic;
+  const parts = [renderMessage(severity, `${message} [${code}]`, span, options)];
+  for (const note of notes) {
+    const indent = note.span ? "" : "  ";
+    parts.push(indent + renderMessage("note", note.message, note.span, options));
+  }
+  return `${parts.join("\n")}\n`;
+}
+
+export function displayPath(path: string, cwd: string): string {
+  const below = isAbsolute(path) ? relative(cwd, path) : path;
+  return below.startsWith("..") ? path : below || ".";
+}
+
+function renderMessage(
+  kind: keyof typeof STYLES,
+  message: string,
+  span: Span | undefined,
+  { files, cwd, colour }: RenderOptions,
+): string {
+  const label = colour ? `\x1b[${STYLES[kind]}m${kind}:\x1b[0m` : `${kind}:`;
+  if (!span) return `${label} ${message}`;
+  const path = displayPath(span.file, cwd);
+  const source = files.read(span.file);
+  if (!(source instanceof Source)) return `${path}: ${label} ${message}`;
+  const { line, column } = source.position(span.start);
+  return `${path}:${line}:${column}: ${label} ${message}\n${renderFrame(source, span)}`;
+}
+
+function renderFrame(source: Source, span: Span): string {
+  const { line, column } = source.position(span.start);
+  const skipped = Math.max(0, column - WIDEST_LINE / 2);
+  const text = source.line(line).slice(skipped, skipped + WIDEST_LINE);
+  const start = column - skipped;
+  const end = Math.max(start, Math.min(start + span.end - span.start, text.length + 1));
+  // Given only the one line, the frame costs the same in a file of any size.
+  const frame = codeFrameColumns(
+    text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (control) => (control === "\t" ? control : "?")),
+    { start: { line: 1, column: start }, end: { line: 1, column: end } },
+  );
+  const number = String(line);
+  return frame.replace(/^> 1/, `  ${number}`).replace(/\n {3}/, `\n  ${" ".repeat(number.length)}`);
+}

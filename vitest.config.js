@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: ["test/support/setup.ts"],
+    // Tests run real compilers, so the limit only has to catch a hang.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
