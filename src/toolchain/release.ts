@@ -1,0 +1,67 @@
+import { join } from "node:path";
+import type { Files } from "../text/files.ts";
+import { Source } from "../text/source.ts";
+
+/**
+ * Oldest first, each with a public header and a name that the header has had ever since. A tree's `version`
+ * file is no guide: master calls itself 19.11, and vendors write what they like.
+ */
+const MARKS = [
+  ["16.10", "legato.h", "le_basics.h"],
+  ["17.05", "legato.h", "le_crc.h"],
+  ["17.06", "le_signals.h", "le_sig_InstallDefaultTermHandler"],
+  ["17.08", "le_fs.h", "le_fs_RemoveDirRecursive"],
+  ["18.06", "le_timer.h", "le_timer_GetMsTimeRemaining"],
+  ["18.09", "le_pack.h", "LE_PACK_PACKSTRUCTARRAY"],
+  ["19.02", "legato.h", "le_base64.h"],
+  ["19.04", "le_basics.h", "LE_DEFINE_INLINE"],
+  ["19.07", "le_basics.h", "LE_UNUSED"],
+  ["19.11", "le_basics.h", "LE_SUSPENDED"],
+  ["20.04", "le_eventLoop.h", "le_event_QueueFunctionToThreadUnique"],
+  ["20.08", "le_log.h", "LE_INFO_ENABLED"],
+  ["21.05", "le_json.h", "le_json_SyncParse"],
+  ["master", "le_cbor.h", "le_cbor_Type"],
+] as const;
+
+/** A release of Legato. Those between two of these behave as the earlier one; "16.10" covers all before it. */
+export type Release = (typeof MARKS)[number][0];
+
+export const RELEASES: readonly Release[] = MARKS.map(([release]) => release);
+
+/** The built-in SDK behaves as this one. */
+export const LATEST_RELEASE: Release = "master";
+
+/** Earlier ones hash protocols in other ways. */
+export const OLDEST_SUPPORTED_RELEASE: Release = "17.06";
+
+export function isAtLeast(release: Release, first: Release): boolean {
+  return RELEASES.indexOf(release) >= RELEASES.indexOf(first);
+}
+
+/** Of the components in one `component:` or `executables:` list, the last loads first. */
+export function loadsSiblingsInReverse(release: Release): boolean {
+  return isAtLeast(release, "20.04");
+}
+
+/** In the quoted text of definition files. Before, it was an ordinary character. */
+export function backslashEscapes(release: Release): boolean {
+  return isAtLeast(release, "master");
+}
+
+/** The folder of `legato.h`, which moved in 17.09. */
+export function findHeaderFolder(root: string, files: Files): string | undefined {
+  return ["framework/include", "framework/c/inc"]
+    .map((folder) => join(root, folder))
+    .find((folder) => files.kind(join(folder, "legato.h")) === "file");
+}
+
+/** Absent if `root` is not a Legato tree. */
+export function detectRelease(root: string, files: Files): Release | undefined {
+  const folder = findHeaderFolder(root, files);
+  if (folder === undefined) return undefined;
+  const newest = MARKS.findLast(([, header, name]) => {
+    const source = files.read(join(folder, header));
+    return source instanceof Source && source.text.includes(name);
+  });
+  return newest?.[0];
+}
