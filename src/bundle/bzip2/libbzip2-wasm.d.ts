@@ -1,0 +1,13 @@
+declare module "libbzip2-wasm" {
+  export interface Libbzip2 {
+    compressBZ2(
+      data: Uint8Array,
+      blockSize: number,
+      workFactor: number,
+    ): { readonly error: number; readonly output: Uint8Array; delete(): void };
+    _free(address: number): void;
+  }
+
+  /** Not a promise: awaiting it never ends, since it resolves to itself. */
+  export default function load(): { then(ready: (library: Libbzip2) => void): void };
+}

@@ -1,0 +1,32 @@
+import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { writeWhole } from "../host/whole.ts";
+import { chunksOf, onDisk } from "./content.ts";
+import { writeNewFile } from "./output.ts";
+import { type Member, readArchive } from "./tar/read.ts";
+
+/** Makes `folder`, which must be missing or empty, whole or not at all. Set-user-ID and like bits are dropped. */
+export function extractMembers(members: AsyncIterable<Member>, folder: string): Promise<void> {
+  return writeWhole(folder, async (draft) => {
+    mkdirSync(draft);
+    const links: Member[] = [];
+    for await (const member of members) {
+      const path = join(draft, member.path);
+      mkdirSync(member.kind === "folder" ? path : dirname(path), { recursive: true });
+      if (member.kind === "link") {
+        links.push(member);
+        continue;
+      }
+      if (member.kind === "file") await writeNewFile(path, member.chunks);
+      // A folder stays open to its owner, or it could be neither filled nor removed.
+      chmodSync(path, (member.mode & 0o777) | (member.kind === "folder" ? 0o700 : 0));
+    }
+    // Last, so that nothing is written through one even where the file system ignores case.
+    for (const { path, target } of links) symlinkSync(target, join(draft, path));
+  });
+}
+
+/** Unpacks a bare tar.bz2, such as a binary `.app` package. */
+export function extractArchive(archiveFile: string, folder: string): Promise<void> {
+  return extractMembers(readArchive(chunksOf(onDisk(archiveFile))), folder);
+}

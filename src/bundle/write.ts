@@ -1,0 +1,52 @@
+import { dirname } from "node:path";
+import { type Chunks, chunksOf, onDisk } from "./content.ts";
+import type { Entry } from "./entry.ts";
+import { printHeader } from "./header.ts";
+import { Spool, writeChunksWhole } from "./output.ts";
+import { type PayloadOptions, payloadChunks } from "./payload.ts";
+import type { Staged } from "./stage.ts";
+
+/** A section to pack, the path of a pack to copy in, or the bytes of sections that are framed already. */
+export type PackPart = Staged | string | Chunks;
+
+/** Writes an update pack, whole or not at all. Gives its size. */
+export function writePack(
+  path: string,
+  parts: Iterable<PackPart>,
+  options?: PayloadOptions,
+): Promise<number> {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (const part of parts) {
+      if (typeof part === "string") yield* chunksOf(onDisk(part));
+      else if ("header" in part)
+        yield* frame(part.header, payloadChunks(part.entries, options), dirname(path));
+      else yield* part;
+    }
+  }
+  return writeChunksWhole(path, chunks());
+}
+
+/** Writes a bare tar.bz2, as of a binary `.app` package, whole or not at all. Gives its size. */
+export function writeArchive(
+  path: string,
+  entries: readonly Entry[],
+  options?: PayloadOptions,
+): Promise<number> {
+  return writeChunksWhole(path, payloadChunks(entries, options));
+}
+
+/** The header needs the payload's size, so the payload waits in a spool in `folder`. */
+export async function* frame(
+  header: Staged["header"],
+  payload: Chunks,
+  folder: string,
+): AsyncGenerator<Buffer> {
+  const spool = new Spool(folder);
+  try {
+    const content = await spool.keep(payload);
+    yield printHeader({ ...header, size: content.size });
+    yield* chunksOf(content);
+  } finally {
+    spool.close();
+  }
+}
