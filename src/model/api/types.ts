@@ -2,7 +2,7 @@ import type { Span } from "../../text/diagnostic.ts";
 
 // A resolved .api file. A `span` is that of the name, and a `doc` is the text of a doc comment, or "".
 
-interface Named {
+export interface Named {
   readonly name: string;
   readonly span: Span;
   readonly doc: string;
