@@ -1,4 +1,5 @@
 import type { Variables } from "../host/variables.ts";
+import type { Definition } from "../syntax/definition/tree.ts";
 import type { Located, Span } from "../text/diagnostic.ts";
 import type { Api } from "./api/types.ts";
 
@@ -30,6 +31,8 @@ export interface Bundles {
 
 export interface ModuleRequirement {
   readonly name: string;
+  /** The names of its `.ko` files, without the suffix. */
+  readonly objects: readonly string[];
   readonly optional: boolean;
   readonly span: Span;
 }
@@ -109,6 +112,8 @@ export interface Component {
   readonly subComponents: readonly SubComponent[];
   readonly headerDirs: readonly string[];
   readonly libraries: readonly Library[];
+  /** Already among the `libraries` of each component that requires this one. */
+  readonly providedLibraries: readonly Library[];
   readonly pools: readonly Pool[];
   readonly bundles: Bundles;
   readonly requires: Requirements;
@@ -167,7 +172,7 @@ export interface Watchdog {
   readonly maxWatchdogTimeout?: Located<number>;
 }
 
-/** Only what was written; `defaults.ts` has the rest. Keys are those of the definition files. */
+/** Only what was written; `DEFAULTS` has the rest. Keys are those of the definition files. */
 export interface ProcessSettings extends Watchdog {
   readonly faultAction?: Located<string>;
   readonly priority?: Located<string>;
@@ -236,6 +241,8 @@ export interface App {
   readonly preloaded?: Preloaded;
   /** Part of its text could not be understood, so what seems to be missing may not be. */
   readonly isIncomplete: boolean;
+  /** The same, of the text that binds its clients. */
+  readonly mayLackBindings: boolean;
 }
 
 /** One `.ko` file. */
@@ -302,6 +309,15 @@ export interface System {
   readonly systemVersions: ReadonlyMap<string, string>;
 }
 
+/** What to read. Relative paths are relative to the current directory. */
+export type Subject =
+  /** An .sdef, .adef, Component.cdef, .mdef or .api, known by its name. */
+  | { readonly kind: "file"; readonly path: string }
+  /** As mkcomp names it: a folder, looked for on the search path. */
+  | { readonly kind: "component"; readonly path: string }
+  /** As mkexe names it: any mix of components, C and C++ files, and libraries. */
+  | { readonly kind: "executable"; readonly name: string; readonly contents: readonly string[] };
+
 export type Root =
   | { readonly kind: "system"; readonly system: System }
   | { readonly kind: "app"; readonly app: App }
@@ -324,6 +340,10 @@ export interface Model {
   readonly apis: readonly Api[];
   /** Every definition file read, included ones too. */
   readonly definitionFiles: readonly string[];
+  /** Their trees, for the editor. */
+  readonly definitions: readonly Definition[];
+  /** The binary `.app` packages that `apps:` names. */
+  readonly archives: readonly string[];
   readonly references: readonly Reference[];
   /** In search order. They are the C include path as well. */
   readonly interfaceDirs: readonly string[];

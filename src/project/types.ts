@@ -1,17 +1,10 @@
 import type { Variables } from "../host/variables.ts";
-import type { Model } from "../model/types.ts";
+import type { Model, Subject } from "../model/types.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
 import type { Sdk, Toolchain } from "../toolchain/types.ts";
 
-/** What to read. Relative paths are relative to `cwd`. */
-export type Subject =
-  /** An .sdef, .adef, Component.cdef, .mdef or .api, known by its name. */
-  | { readonly kind: "file"; readonly path: string }
-  /** As mkcomp names it: a folder, looked for on the search path. */
-  | { readonly kind: "component"; readonly path: string }
-  /** As mkexe names it: any mix of components, C and C++ files, and libraries. */
-  | { readonly kind: "executable"; readonly name: string; readonly contents: readonly string[] };
+export type { Subject };
 
 export interface ProjectOptions {
   readonly subject: Subject;

@@ -1,3 +1,5 @@
+import { byBytes } from "./order.ts";
+
 /** A range of a file's decoded text, in UTF-16 offsets. Lines and columns are worked out when shown. */
 export interface Span {
   readonly file: string;
@@ -72,4 +74,14 @@ export class Failure extends Error {
 /** `hints` tell the user the way out. */
 export function fail(code: string, message: string, ...hints: string[]): never {
   throw new Failure([error(code, message, undefined, { notes: hints.map((hint) => ({ message: hint })) })]);
+}
+
+/** By file and place, each once: text that two apps include is read twice. */
+export function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const unique = new Map(
+    diagnostics.map((item) => [JSON.stringify([item.code, item.message, item.span]), item]),
+  );
+  return [...unique.values()].sort(({ span: left }, { span: right }) => {
+    return byBytes(left?.file ?? "", right?.file ?? "") || (left?.start ?? 0) - (right?.start ?? 0);
+  });
 }

@@ -10,7 +10,12 @@ interface Subcommand {
   readonly load: () => Promise<SubcommandModule>;
 }
 
-const subcommands: Readonly<Record<string, Subcommand>> = {};
+const subcommands: Readonly<Record<string, Subcommand>> = {
+  toolchain: {
+    summary: "Show each tool, and the variable that chose it.",
+    load: () => import("./mk-toolchain.ts"),
+  },
+};
 
 export async function run(args: string[]): Promise<void> {
   const program = new Command("mk")

@@ -1,0 +1,78 @@
+import { type ConfigChild, type ConfigStem, list, stem } from "../../config/tree.ts";
+import { ROOT_USER } from "../../model/app-bindings.ts";
+import type { App, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
+import { DEFAULTS } from "../../syntax/definition/sections/common.ts";
+import type { Release } from "../../toolchain/release.ts";
+import { HOST_TARGET } from "../../toolchain/settings.ts";
+import { bindingEntry, bundledItems, ifTrue, requiredItems, requiredModules, sortedStem } from "./parts.ts";
+
+const LOG_BINDING = { clientName: "LogClient", serverAgent: ROOT_USER, serverName: "LogClient" };
+
+/** An app's `root.cfg`. A device reads children in order, so the order here is part of the format. */
+export function appConfig(app: App, target: string, release: Release): ConfigStem {
+  const { settings } = app;
+  const owners = [...app.components, app];
+  const processes = app.processGroups.flatMap((group) => {
+    return group.processes.map((process) => [process.name, processConfig(process, group, app)] as const);
+  });
+  return stem({
+    version: app.version || undefined,
+    sandboxed: isSandboxed(app) ? undefined : false,
+    startManual: ifTrue(settings.start?.value === "manual"),
+    maxSecureStorageBytes: settings.maxSecureStorageBytes?.value ?? DEFAULTS.maxSecureStorageBytes,
+    maxThreads: settings.maxThreads?.value ?? DEFAULTS.maxThreads,
+    maxMQueueBytes: settings.maxMQueueBytes?.value ?? DEFAULTS.maxMQueueBytes,
+    maxQueuedSignals: settings.maxQueuedSignals?.value ?? DEFAULTS.maxQueuedSignals,
+    maxMemoryBytes: settings.maxMemoryBytes?.value ?? DEFAULTS.maxMemoryBytes,
+    cpuShare: settings.cpuShare?.value ?? DEFAULTS.cpuShare,
+    maxFileSystemBytes: isSandboxed(app) ? settings.maxFileSystemBytes?.value : undefined,
+    groups: app.groups.length > 0 ? sortedStem(app.groups.map(({ value }) => [value, ""])) : undefined,
+    requires: stem({
+      files: requiredItems(owners.flatMap((owner) => owner.requires.files)),
+      dirs: requiredItems(owners.flatMap((owner) => owner.requires.dirs)),
+      devices: requiredItems(owners.flatMap((owner) => owner.requires.devices)),
+      kernelModules: requiredModules(
+        owners.flatMap((owner) => owner.requires.modules),
+        release,
+      ),
+    }),
+    bundles: stem({
+      files: bundledItems(owners.flatMap((owner) => owner.bundles.files)),
+      dirs: bundledItems([app, ...app.components].flatMap((owner) => owner.bundles.dirs)),
+    }),
+    procs: stem(processes),
+    bindings: stem([...(target === HOST_TARGET ? [] : [LOG_BINDING]), ...app.bindings].map(bindingEntry)),
+    configLimits: stem({ acl: sortedStem(app.configTrees) }),
+    ...watchdogConfig(settings),
+    tags: app.tags.size > 0 ? sortedStem(app.tags) : undefined,
+  });
+}
+
+function isSandboxed(app: App): boolean {
+  return app.settings.sandboxed?.value ?? true;
+}
+
+function processConfig(process: Process, { envVars, settings }: ProcessGroup, app: App): ConfigStem {
+  const ownPrograms = isSandboxed(app) ? "" : `/legato/systems/current/apps/${app.name}/read-only/bin:`;
+  const variables = Array.from(envVars, ([name, { value }]) => [name, value] as const);
+  return stem({
+    args: list(process.args.map((arg) => arg.value)),
+    envVars: sortedStem([["PATH", `${ownPrograms}/usr/local/bin:/usr/bin:/bin`], ...variables]),
+    faultAction: settings.faultAction?.value,
+    priority: settings.priority?.value,
+    maxCoreDumpFileBytes: settings.maxCoreDumpFileBytes?.value ?? DEFAULTS.maxCoreDumpFileBytes,
+    maxFileBytes: settings.maxFileBytes?.value ?? DEFAULTS.maxFileBytes,
+    maxLockedMemoryBytes: settings.maxLockedMemoryBytes?.value ?? DEFAULTS.maxLockedMemoryBytes,
+    maxFileDescriptors: settings.maxFileDescriptors?.value ?? DEFAULTS.maxFileDescriptors,
+    maxStackBytes: settings.maxStackBytes?.value,
+    ...watchdogConfig(settings),
+  });
+}
+
+function watchdogConfig(settings: Watchdog): Record<string, ConfigChild> {
+  return {
+    watchdogTimeout: settings.watchdogTimeout?.value,
+    maxWatchdogTimeout: settings.maxWatchdogTimeout?.value,
+    watchdogAction: settings.watchdogAction?.value,
+  };
+}

@@ -1,0 +1,33 @@
+import { basename } from "node:path";
+import { type ConfigStem, stem } from "../../config/tree.ts";
+import type { KernelModule, ModuleObject } from "../../model/types.ts";
+import { sortedBy } from "../../text/order.ts";
+import type { Release } from "../../toolchain/release.ts";
+import { bundledItems, ifTrue, requiredModules, sortedStem } from "./parts.ts";
+
+/** A system's `modules.cfg`: one entry for each `.ko` file. */
+export function modulesConfig(modules: readonly KernelModule[], release: Release): ConfigStem {
+  const entries = modules.flatMap((module) => {
+    const objects = sortedBy(module.objects, (object) => object.name);
+    return objects.map((object) => [`${object.name}.ko`, objectConfig(object, module, release)] as const);
+  });
+  return stem(entries);
+}
+
+function objectConfig(object: ModuleObject, module: KernelModule, release: Release): ConfigStem {
+  const flags = { isOptional: ifTrue(module.optional), loadManual: ifTrue(module.loadManual) };
+  const requires = stem({
+    kernelModules: requiredModules([...module.requires, ...object.requires], release),
+  });
+  if (object.isSubModule) return stem({ ...flags, requires });
+  const onDevice = (script: string | undefined): string => {
+    return script ? `/legato/systems/current/modules/files/${module.name}/scripts/${basename(script)}` : "";
+  };
+  return stem({
+    ...flags,
+    params: sortedStem(module.params),
+    requires,
+    bundles: stem({ file: bundledItems(module.bundles.files), dir: bundledItems(module.bundles.dirs) }),
+    scripts: stem({ install: onDevice(module.scripts.install), remove: onDevice(module.scripts.remove) }),
+  });
+}

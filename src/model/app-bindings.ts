@@ -1,0 +1,236 @@
+import { type BindingEntry, type Dotted, dottedText, type Word } from "../syntax/definition/tree.ts";
+import { error, joinSpans, type Severity, type Span, warning } from "../text/diagnostic.ts";
+import { didYouMean } from "../text/suggest.ts";
+import type { AppEndpoints } from "./endpoints.ts";
+import type { Reader } from "./reader.ts";
+import type { Agent, Binding, Bundles, Endpoint } from "./types.ts";
+
+/** Clients of these names are bound to the framework unless something else is said. */
+const FRAMEWORK_SERVICES = ["le_cfg", "le_wdog"];
+
+export const ROOT_USER: Agent = { kind: "user", name: "root" };
+
+/** The right side of a binding. */
+export interface Target extends Pick<Binding, "serverAgent" | "serverName" | "server" | "serverSpan"> {
+  /** `app.name`, to be looked up once all apps are known. */
+  readonly pending?: { readonly app: Word; readonly name: Word };
+}
+
+export interface BindingDraft extends Target, Pick<Binding, "origin" | "span"> {}
+
+/** An app's bindings while a system may still change them. */
+export type BindingTable = Map<Endpoint, BindingDraft>;
+
+export interface Bindable {
+  readonly name: string;
+  readonly endpoints: AppEndpoints;
+  readonly bundles: Bundles;
+  readonly isIncomplete: boolean;
+}
+
+export function userIn(word: Word): Agent | undefined {
+  return word.text.startsWith("<") ? { kind: "user", name: word.text.slice(1, -1) } : undefined;
+}
+
+export function spanOf({ client, server }: BindingEntry): Span {
+  return joinSpans(client.span, server.span);
+}
+
+export function readAppBindings(
+  entries: readonly BindingEntry[],
+  app: Bindable,
+  reader: Reader,
+): BindingTable {
+  const table = directBindings(app, reader);
+  for (const entry of entries) {
+    const client = findClient(entry.client, app, reader);
+    if (client?.role === "server") {
+      bindBackwards(entry, app.endpoints.peek(dottedText(entry.server)), table);
+      continue;
+    }
+    const target = findTarget(entry.server, app, reader);
+    if (!client) continue;
+    const first = table.get(client);
+    if (first) reportBoundTwice("error", dottedText(entry.client), entry.client.span, first, reader);
+    else table.set(client, { ...target, origin: "adef", span: spanOf(entry) });
+  }
+  return table;
+}
+
+export function reportBoundTwice(
+  severity: Severity,
+  name: string,
+  span: Span,
+  first: BindingDraft,
+  reader: Reader,
+): void {
+  const cause =
+    first.origin === "direct" ? "this [direct] server binds it already" : "it is first bound here";
+  const notes = [{ message: `${cause}; remove one of the two`, span: first.span }];
+  reader.report({
+    code: "duplicate-binding",
+    severity,
+    message: `client '${name}' is bound twice`,
+    span,
+    notes,
+  });
+}
+
+/** `<user>.name` or `app.name`. */
+export function outsideTarget(server: Dotted, reader: Reader): Target {
+  const [agent, name] = server.parts;
+  if (!name || server.parts.length > 2 || agent.text === "*" || !/^\w/.test(name.text)) {
+    reader.report(
+      error("syntax-error", "write this server as app.interface or <user>.interface", server.span),
+    );
+    return brokenTarget(server);
+  }
+  const user = userIn(agent);
+  const serverAgent = user ?? { kind: "app", name: agent.text };
+  return {
+    serverAgent,
+    serverName: name.text,
+    serverSpan: server.span,
+    pending: user ? undefined : { app: agent, name },
+  };
+}
+
+/** The client counts as bound, so that it is not reported a second time. */
+function brokenTarget(server: Dotted): Target {
+  return {
+    serverAgent: { kind: "app", name: server.parts[0].text },
+    serverName: dottedText(server),
+    serverSpan: server.span,
+  };
+}
+
+/** After `server -> client` has been reported once, its client counts as bound. */
+export function bindBackwards(entry: BindingEntry, client: Endpoint | undefined, table: BindingTable): void {
+  if (client && !table.has(client))
+    table.set(client, { ...brokenTarget(entry.client), origin: "adef", span: spanOf(entry) });
+}
+
+export function bindToFramework(clients: readonly Endpoint[], table: BindingTable): void {
+  for (const client of clients) {
+    const name = client.built?.use.name ?? client.name.split(".").at(-1) ?? "";
+    if (
+      client.role !== "client" ||
+      client.optional ||
+      table.has(client) ||
+      !FRAMEWORK_SERVICES.includes(name)
+    )
+      continue;
+    const { span } = client;
+    table.set(client, {
+      serverAgent: ROOT_USER,
+      serverName: name,
+      origin: "automatic",
+      span,
+      serverSpan: span,
+    });
+  }
+}
+
+/** In the order of `endpoints`. */
+export function listBindings(endpoints: readonly Endpoint[], table: BindingTable): Binding[] {
+  return endpoints.flatMap((client) => {
+    const draft = table.get(client);
+    return draft ? [finishBinding(client.name, draft, client)] : [];
+  });
+}
+
+export function finishBinding(clientName: string, draft: BindingDraft, client?: Endpoint): Binding {
+  const { pending: _, ...binding } = draft;
+  return { ...binding, clientName, client };
+}
+
+function findClient(client: Dotted, { endpoints }: Bindable, reader: Reader): Endpoint | undefined {
+  const [first, name] = client.parts;
+  if (first.text !== "*" || !name || client.parts.length > 2) return endpoints.byFullName(client, "client");
+  const declared = endpoints.preBuilt(name.text, "client");
+  if (declared) reader.refer(name.span, declared.span);
+  else {
+    const message = `binding an undeclared '*.${name.text}' is deprecated; declare it in 'extern: { requires: { ... } }'`;
+    reader.report(warning("deprecated-syntax", message, client.span));
+  }
+  return declared ?? endpoints.addUndeclared(name, "client");
+}
+
+function findTarget(server: Dotted, app: Bindable, reader: Reader): Target {
+  const [first, second, third] = server.parts;
+  const inside = (endpoint: Endpoint | undefined, name: string): Target => ({
+    serverAgent: { kind: "app", name: app.name },
+    serverName: endpoint?.name ?? name,
+    server: endpoint,
+    serverSpan: server.span,
+  });
+  if (third) {
+    const endpoint =
+      app.endpoints.preBuilt(third.text, "server") ?? app.endpoints.byFullName(server, "server");
+    return inside(endpoint?.role === "server" ? endpoint : undefined, dottedText(server));
+  }
+  if (first.text === "*" && second) return inside(findOwnService(second, app, reader), second.text);
+  return outsideTarget(server, reader);
+}
+
+/** `*.name`. */
+function findOwnService(name: Word, app: Bindable, reader: Reader): Endpoint | undefined {
+  const servers = app.endpoints.all().filter((endpoint) => endpoint.role === "server");
+  const server = servers.find((endpoint) => endpoint.name === name.text);
+  if (server) reader.refer(name.span, server.span);
+  if (server || app.isIncomplete) return server;
+  const { files, dirs, binaries } = app.bundles;
+  // A bundled program may advertise the name without declaring it.
+  const mayBeUndeclared = binaries.length > 0 || [...files, ...dirs].some((item) => item.permissions.execute);
+  const names = servers.map((endpoint) => endpoint.name).filter((known) => !known.includes("."));
+  const { notes = [], fix } = didYouMean(name.text, name.span, names);
+  const advice = {
+    message: "'*.name' must be in 'extern:'; if a bundled program serves it, under 'provides:' there",
+  };
+  const message = `app '${app.name}' has no server called '${name.text}'`;
+  reader.report(
+    (mayBeUndeclared ? warning : error)("unknown-interface", message, name.span, {
+      notes: [...notes, advice],
+      fix,
+    }),
+  );
+  return undefined;
+}
+
+/** A `[direct]` server takes every client of its API in its own executable. */
+function directBindings(app: Bindable, reader: Reader): BindingTable {
+  const table: BindingTable = new Map();
+  const endpoints = app.endpoints.all();
+  for (const server of endpoints.filter((endpoint) => endpoint.built?.use.direct)) {
+    const peers = endpoints.filter((peer) => {
+      return peer.built?.executable === server.built?.executable && peer.api?.name === server.api?.name;
+    });
+    const rival = peers.find((peer) => peer.built?.use.direct);
+    if (rival !== server) {
+      const notes = [{ message: "the other is here; keep [direct] on one", span: rival?.span }];
+      reader.report(
+        error("invalid-direct", "an executable can have only one [direct] server of an API", server.span, {
+          notes,
+        }),
+      );
+      continue;
+    }
+    for (const client of peers.filter((peer) => peer.role === "client")) {
+      if (
+        peers.indexOf(client) < peers.indexOf(server) &&
+        client.built?.component !== server.built?.component
+      ) {
+        const message = `'${client.name}' is loaded before its [direct] server; swap their components in 'executables:'`;
+        reader.report(
+          error("invalid-direct", message, client.span, {
+            notes: [{ message: "the server", span: server.span }],
+          }),
+        );
+      }
+      const serverAgent: Agent = { kind: "app", name: app.name };
+      const { name: serverName, span } = server;
+      table.set(client, { serverAgent, serverName, server, origin: "direct", span, serverSpan: span });
+    }
+  }
+  return table;
+}

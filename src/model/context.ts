@@ -1,0 +1,62 @@
+import { packagePath } from "../host/locations.ts";
+import { entriesOf, type Section } from "../syntax/definition/tree.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { ApiLoader } from "./api/load.ts";
+import type { Registry } from "./once.ts";
+import { folderFromCwd } from "./paths.ts";
+import type { Reader } from "./reader.ts";
+import type { Component, KernelModule } from "./types.ts";
+
+export interface SearchPaths {
+  readonly apps: readonly string[];
+  readonly components: readonly string[];
+  readonly modules: readonly string[];
+  readonly sources: readonly string[];
+  readonly interfaces: readonly string[];
+}
+
+/** What is shared by all files of a run, once the outermost has said where to look for the others. */
+export interface Context {
+  readonly reader: Reader;
+  readonly search: SearchPaths;
+  readonly apis: ApiLoader;
+  readonly components: Registry<Component>;
+  readonly modules: Registry<KernelModule>;
+  /** Components that an error may have robbed of sources, interfaces or sub-components. */
+  readonly incomplete: Set<Component>;
+  /** Files that components bundle but that do not exist. An external build may yet make them. */
+  readonly absentProducts: Diagnostic[];
+  readonly archives: string[];
+  /** `kernelModule:` blocks without a name are numbered across all files. */
+  unnamedModules: number;
+}
+
+/** `top` is the folder of the file on the command line; `system` holds the sections of an .sdef. */
+export function createContext(reader: Reader, top: string, system?: readonly Section[]): Context {
+  const { sdk, interfaceSearch, sourceSearch } = reader.options;
+  const listed = (name: string): string[] => {
+    return entriesOf(system ?? [], name, "paths").flatMap(({ path }) => folderFromCwd(path, reader) ?? []);
+  };
+  const sources = [...sourceSearch, top];
+  const late = system
+    ? [top, ...listed("interfaceSearch"), ...sdk.lateInterfaceDirs]
+    : [...sdk.lateInterfaceDirs, top];
+  const interfaces = [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late])];
+  return {
+    reader,
+    search: {
+      sources,
+      interfaces,
+      apps: [...sources, ...listed("appSearch"), packagePath("runtime", "patcher")],
+      components: [...sources, ...listed("componentSearch")],
+      modules: [...sources, ...listed("moduleSearch")],
+    },
+    apis: new ApiLoader(reader.files, sdk.release, interfaces),
+    components: { done: new Map(), open: [] },
+    modules: { done: new Map(), open: [] },
+    incomplete: new Set(),
+    absentProducts: [],
+    archives: [],
+    unnamedModules: 0,
+  };
+}

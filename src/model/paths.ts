@@ -1,0 +1,102 @@
+import { dirname, isAbsolute, relative, resolve } from "node:path";
+import { strayDollar } from "../syntax/definition/cursor.ts";
+import { isQuoted } from "../syntax/definition/scope.ts";
+import type { Word } from "../syntax/definition/tree.ts";
+import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
+import { findFile, type Search } from "../text/find.ts";
+import type { Reader } from "./reader.ts";
+
+const IN_A_HOME = /^["']?\/(?:home\/(?!root\/)[^/$]+|Users\/[^/$]+|root)\//;
+
+export type Wanted = Omit<Search, "name" | "span" | "unset">;
+
+/** The word with its variables replaced and without its quotes. */
+export function expand(word: Word, reader: Reader): string {
+  const problem = strayDollar(word);
+  if (problem) reader.report(problem);
+  return reader.scope.expand(word);
+}
+
+/** A path that cannot be looked for now. One that is only an unset variable is a way to say "nothing". */
+export function uncheckedPath(word: Word, reader: Reader): string {
+  const path = expand(word, reader);
+  if (path) warnOfUnset(word, path, reader);
+  return path;
+}
+
+/** The file that `word` names on this machine, or the reason why there is none. */
+export function search(
+  word: Word,
+  wanted: Wanted,
+  reader: Reader,
+  name = expand(word, reader),
+): string | Diagnostic {
+  const found = findFile(reader.files, {
+    ...wanted,
+    name,
+    span: word.span,
+    unset: reader.scope.unsetIn(word),
+  });
+  if (typeof found !== "string") return found;
+  warnOfUnset(word, name, reader);
+  warnOfHome(word, reader);
+  reader.refer(word.span, startOf(found));
+  return found;
+}
+
+/** Like `search`, but a miss is reported. */
+export function find(word: Word, wanted: Wanted, reader: Reader, name?: string): string | undefined {
+  const found = search(word, wanted, reader, name);
+  if (typeof found === "string") return found;
+  reader.report(found);
+  return undefined;
+}
+
+/** Search folders and include folders are relative to where the tool is run, not to the file that names them. */
+export function folderFromCwd(word: Word, reader: Reader): string | undefined {
+  const path = uncheckedPath(word, reader);
+  if (!path) return undefined;
+  warnOfHome(word, reader);
+  if (!isAbsolute(path)) warnOfCwd(word, path, reader);
+  return resolve(reader.options.cwd, path);
+}
+
+export function warnOfCwd(word: Word, path: string, reader: Reader): void {
+  const { span } = word;
+  const message = `'${path}' is relative to the current directory, so it works only when the build is run from one place`;
+  const isBesideFile = reader.files.kind(resolve(dirname(span.file), path)) !== "missing";
+  const fromFile = isBesideFile ? path : relative(dirname(span.file), resolve(reader.options.cwd, path));
+  const replacement = quoteIfNeeded(`$CURDIR/${fromFile}`);
+  const fix = word.text.includes("$") ? undefined : { title: `Change to ${replacement}`, span, replacement };
+  const notes = [{ message: "start it with $CURDIR, the folder of this file" }];
+  reader.report(warning("cwd-relative-path", message, span, { notes, fix }));
+}
+
+function warnOfUnset(word: Word, path: string, reader: Reader): void {
+  for (const name of reader.scope.unsetIn(word)) {
+    const notes = [{ message: "set it in the environment or in 'buildVars:', if only to \"\"" }];
+    reader.report(
+      warning("unset-variable", `$${name} is not set, so this path is '${path}'`, word.span, { notes }),
+    );
+  }
+}
+
+function warnOfHome({ text, span }: Word, reader: Reader): void {
+  if (!IN_A_HOME.test(text)) return;
+  const path = isQuoted(text) ? text.slice(1, -1) : text;
+  const replacement = quoteIfNeeded(
+    `$CURDIR/${relative(dirname(span.file), path)}${path.endsWith("/") ? "/" : ""}`,
+  );
+  const message = "this path leads into someone's home folder, so the build works only on their machine";
+  const notes = [{ message: "start it with $CURDIR, the folder of this file, or with a variable" }];
+  reader.report(
+    warning("home-path", message, span, {
+      notes,
+      fix: { title: `Change to ${replacement}`, span, replacement },
+    }),
+  );
+}
+
+function quoteIfNeeded(path: string): string {
+  return /^[\w./$-]+$/.test(path) ? path : JSON.stringify(path);
+}

@@ -1,0 +1,105 @@
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import type { Variables } from "../host/variables.ts";
+import type { DefinitionKind } from "../syntax/definition/kinds.ts";
+import { parseDefinition } from "../syntax/definition/parse.ts";
+import { Scope } from "../syntax/definition/scope.ts";
+import type { Definition } from "../syntax/definition/tree.ts";
+import { type Diagnostic, type Span, startOf } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import { readSource } from "../text/find.ts";
+import { Source } from "../text/source.ts";
+import { backslashEscapes } from "../toolchain/release.ts";
+import type { Sdk } from "../toolchain/types.ts";
+import type { Reference } from "./types.ts";
+
+/** All paths are absolute. */
+export interface ModelOptions {
+  readonly files: Files;
+  readonly variables: Variables;
+  readonly sdk: Sdk;
+  readonly target: string;
+  readonly cwd: string;
+  readonly workDir: string;
+  readonly libraryDir?: string;
+  readonly interfaceSearch: readonly string[];
+  readonly sourceSearch: readonly string[];
+  readonly versionSuffix?: string;
+  /** What mktools cannot build is an error in a build, but only a warning in a check. */
+  readonly purpose: "build" | "check";
+  /** The folder of each binary app that has been unpacked. Others are only listed, in `Model.archives`. */
+  readonly unpacked?: ReadonlyMap<string, string>;
+}
+
+const buildFolders: Readonly<Record<DefinitionKind, string>> = {
+  sdef: "system",
+  adef: "app",
+  cdef: "component",
+  mdef: "module",
+};
+
+/** Reads the definition files of one run, and keeps all that the run finds out about their text. */
+export class Reader {
+  readonly options: ModelOptions;
+  readonly files: Files;
+  readonly scope: Scope;
+  readonly diagnostics: Diagnostic[] = [];
+  readonly references: Reference[] = [];
+  readonly definitions: Definition[] = [];
+
+  constructor(options: ModelOptions) {
+    this.options = options;
+    this.files = options.files;
+    this.scope = new Scope(options.variables, backslashEscapes(options.sdk.release));
+  }
+
+  report(diagnostic: Diagnostic): void {
+    this.diagnostics.push(diagnostic);
+  }
+
+  refer(from: Span, to: Span): void {
+    this.references.push({ from, to });
+  }
+
+  /** `$BUILDDIR` is the file's own while `interpret` runs, and the outer file's again afterwards. */
+  read<T>(
+    path: string,
+    kind: DefinitionKind,
+    namedAt: Span | undefined,
+    interpret: (definition: Definition, buildDir: string) => T,
+  ): T | undefined {
+    const definition = this.parse(path, kind, namedAt);
+    if (!definition) return undefined;
+    const id = createHash("md5").update(this.files.realPath(path)).digest("hex");
+    const buildDir = join(this.options.workDir, buildFolders[kind], id);
+    return this.scope.with("BUILDDIR", buildDir, () => interpret(definition, buildDir));
+  }
+
+  private parse(path: string, kind: DefinitionKind, namedAt: Span | undefined): Definition | undefined {
+    const source = readSource(this.files, path, namedAt);
+    if (!(source instanceof Source)) {
+      this.report(source);
+      return undefined;
+    }
+    const definition = parseDefinition(source, kind, this);
+    this.definitions.push(definition);
+    for (const diagnostic of definition.diagnostics) this.report(diagnostic);
+    for (const include of definition.includes) this.refer(include.span, startOf(include.path));
+    return definition;
+  }
+}
+
+const LOSES_ANY_TEXT = ["file-not-found", "unreadable-file", "unclosed-conditional", "limit-exceeded"];
+
+/** Whether an error may have cost entries of these sections. If so, saying that they are missing is noise. */
+export function mayHaveLost(definition: Definition, ...names: string[]): boolean {
+  return definition.diagnostics.some(({ code, severity, span }) => {
+    if (severity !== "error" || !span) return false;
+    if (LOSES_ANY_TEXT.includes(code)) return true;
+    if (code !== "syntax-error") return false;
+    const holder = definition.sections.find(({ span: { file, start, end } }) => {
+      return file === span.file && start <= span.start && span.start <= end;
+    });
+    return holder === undefined || names.includes(holder.name);
+  });
+}

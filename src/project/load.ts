@@ -1,0 +1,73 @@
+import { join, resolve } from "node:path";
+import { checkModel } from "../check/rules.ts";
+import { loadModel } from "../model/load.ts";
+import type { ModelOptions } from "../model/reader.ts";
+import type { Model } from "../model/types.ts";
+import { type Diagnostic, error, Failure, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { type Environment, findEnvironment } from "../toolchain/environment.ts";
+import { toolchainProblems } from "../toolchain/problems.ts";
+import { sdkProblems } from "../toolchain/sdk.ts";
+import { isOn } from "../toolchain/settings.ts";
+import type { Sdk } from "../toolchain/types.ts";
+import type { Project, ProjectOptions } from "./types.ts";
+import { workDirOf } from "./work-dir.ts";
+
+/** The stages that a build, `mk check` and the editor share: toolchain, syntax, model and rules. */
+export async function loadProject(options: ProjectOptions): Promise<Project> {
+  const environment = findEnvironment(options);
+  const { sdk, toolchain } = environment;
+  const modelOptions = modelOptionsOf(options, environment);
+  const unusable = options.purpose === "build" ? sdkProblems(sdk, options) : [];
+  // Against the wrong SDK, most of what the definitions name would seem to be missing.
+  if (unusable.length > 0) throw new Failure(unusable);
+
+  let loaded = loadModel(options.subject, modelOptions);
+  if (loaded.model.archives.length > 0) {
+    const { unpackBinaryApps } = await import("./binary-apps.ts");
+    const unpacked = await unpackBinaryApps(loaded.model.archives, options);
+    loaded = loadModel(options.subject, { ...modelOptions, unpacked });
+  }
+  const { model } = loaded;
+  const all = inReadingOrder([
+    ...loaded.diagnostics,
+    ...checkModel(model, { files: options.files, sdk, purpose: options.purpose }),
+    ...refuseRpcEncoding(environment, options),
+    ...(options.purpose === "build" ? toolchainProblems(toolchain, compilersFor(model), options) : []),
+  ]);
+  const diagnostics = all.filter((diagnostic) => !isBeyondRepair(diagnostic, sdk, options));
+  return { model, toolchain, sdk, workDir: modelOptions.workDir, diagnostics };
+}
+
+/** A warning about one of the SDK's own interfaces, which its users cannot mend. */
+function isBeyondRepair({ severity, span }: Diagnostic, sdk: Sdk, { subject, cwd }: ProjectOptions): boolean {
+  const isSubject = subject.kind === "file" && resolve(cwd, subject.path) === span?.file;
+  return (
+    severity === "warning" && !isSubject && span?.file.startsWith(join(sdk.root, "interfaces/")) === true
+  );
+}
+
+function modelOptionsOf(options: ProjectOptions, { sdk, variables }: Environment): ModelOptions {
+  const absolute = (path: string): string => resolve(options.cwd, path);
+  return {
+    ...options,
+    sdk,
+    variables,
+    workDir: workDirOf(options),
+    libraryDir: options.libraryDir && absolute(options.libraryDir),
+    interfaceSearch: options.interfaceSearch?.map(absolute) ?? [],
+    sourceSearch: options.sourceSearch?.map(absolute) ?? [],
+  };
+}
+
+function compilersFor({ components, root }: Model): ("CC" | "CXX")[] {
+  const loose = root?.kind === "executable" ? root.executable.sources : [];
+  const sources = [...components.flatMap((component) => component.sources), ...loose];
+  return sources.some((source) => source.language === "cxx") ? ["CC", "CXX"] : ["CC"];
+}
+
+function refuseRpcEncoding({ variables }: Environment, { purpose }: ProjectOptions): Diagnostic[] {
+  if (!isOn(variables.LE_CONFIG_RPC)) return [];
+  const message = "mktools does not generate RPC's CBOR encoding, which LE_CONFIG_RPC asks for";
+  const notes = [{ message: "build Legato without LE_CONFIG_RPC, or use its own tools for this system" }];
+  return [(purpose === "build" ? error : warning)("not-supported", message, undefined, { notes })];
+}

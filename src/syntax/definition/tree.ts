@@ -1,0 +1,158 @@
+import type { Diagnostic, Span } from "../../text/diagnostic.ts";
+import type { DefinitionKind } from "./kinds.ts";
+import type { BlockSpec, ListShape, ValueSpec } from "./sections/spec.ts";
+
+/** As written: with its quotes, and its variables not yet substituted. */
+export interface Word {
+  readonly text: string;
+  readonly span: Span;
+}
+
+/** Parts joined by dots. A part is a name, `*` or `<user>`. */
+export interface Dotted {
+  readonly parts: readonly [Word, ...Word[]];
+  readonly span: Span;
+}
+
+export interface PathEntry {
+  readonly path: Word;
+  /** With their brackets. */
+  readonly options: readonly Word[];
+}
+
+export interface ApiEntry extends PathEntry {
+  readonly alias?: Word;
+}
+
+export interface MappingEntry {
+  readonly permissions?: Word;
+  readonly source: Word;
+  readonly destination: Word;
+}
+
+export interface TreeEntry {
+  readonly permissions?: Word;
+  readonly name: Word;
+}
+
+export interface Assignment {
+  readonly name: Dotted;
+  readonly value: Word;
+}
+
+export interface Pair {
+  readonly name: Word;
+  readonly value: Word;
+}
+
+export interface Call {
+  readonly name?: Word;
+  readonly words: readonly Word[];
+  readonly span: Span;
+}
+
+export interface BindingEntry {
+  readonly client: Dotted;
+  readonly server: Dotted;
+}
+
+export interface CommandEntry {
+  readonly name: Word;
+  readonly app: Word;
+  readonly path: Word;
+}
+
+export interface ExternEntry {
+  readonly alias?: Word;
+  readonly target: Dotted;
+}
+
+export interface AppEntry {
+  readonly path: Word;
+  readonly overrides: readonly Section[];
+  /** The braces around the overrides, if there are any. */
+  readonly block?: Span;
+}
+
+export interface Entries {
+  paths: PathEntry;
+  apis: ApiEntry;
+  mappings: MappingEntry;
+  trees: TreeEntry;
+  assignments: Assignment;
+  pairs: Pair;
+  calls: Call;
+  bindings: BindingEntry;
+  commands: CommandEntry;
+  externs: ExternEntry;
+  apps: AppEntry;
+  sections: never;
+}
+
+interface SectionHead {
+  /** Its name in the table. After a slip of the keyboard, that is not what `nameSpan` holds. */
+  readonly name: string;
+  readonly nameSpan: Span;
+  readonly span: Span;
+}
+
+export interface ValueSection extends SectionHead {
+  readonly shape: "value";
+  readonly spec: ValueSpec;
+  /** Absent after a syntax error. */
+  readonly value?: Word;
+}
+
+export interface BlockSection<S extends keyof Entries> extends SectionHead {
+  readonly shape: S;
+  readonly spec: BlockSpec;
+  readonly entries: readonly Entries[S][];
+  readonly sections: readonly Section[];
+}
+
+export type Section = ValueSection | { [S in keyof Entries]: BlockSection<S> }[keyof Entries];
+
+export interface Include {
+  readonly span: Span;
+  readonly path: string;
+}
+
+export interface Definition {
+  readonly kind: DefinitionKind;
+  readonly path: string;
+  /** Those of included files too, in the order read. */
+  readonly sections: readonly Section[];
+  readonly includes: readonly Include[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Sections may repeat, so this joins the entries of all that are called `name`. */
+export function entriesOf<S extends ListShape>(
+  sections: readonly Section[],
+  name: string,
+  shape: S,
+): Entries[S][] {
+  const matching = sections.filter((section) => section.name === name && section.shape === shape);
+  return (matching as BlockSection<S>[]).flatMap((section) => section.entries);
+}
+
+/** What each section called `name` holds, one list for each. */
+export function blocksOf(sections: readonly Section[], name: string): (readonly Section[])[] {
+  return sections.flatMap((section) =>
+    section.name === name && section.shape !== "value" ? [section.sections] : [],
+  );
+}
+
+export function within(sections: readonly Section[], name: string): Section[] {
+  return blocksOf(sections, name).flat();
+}
+
+export function valuesOf(sections: readonly Section[], name: string): Word[] {
+  return sections.flatMap((section) => {
+    return section.name === name && section.shape === "value" && section.value ? [section.value] : [];
+  });
+}
+
+export function dottedText(name: Dotted): string {
+  return name.parts.map((part) => part.text).join(".");
+}

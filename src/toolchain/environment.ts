@@ -1,0 +1,38 @@
+import { join } from "node:path";
+import type { Variables } from "../host/variables.ts";
+import { findToolchain, type Surroundings } from "./find.ts";
+import { findSdk } from "./sdk.ts";
+import { type Sdk, TOOL_NAMES, type Toolchain } from "./types.ts";
+
+export interface Environment {
+  readonly sdk: Sdk;
+  readonly toolchain: Toolchain;
+  /** The caller's variables, then the SDK's, then those that the tools set. */
+  readonly variables: Variables;
+}
+
+export function findEnvironment(surroundings: Surroundings): Environment {
+  const sdk = findSdk(surroundings);
+  const configured = { ...surroundings.variables, ...sdk.variables };
+  const toolchain = findToolchain({ ...surroundings, variables: configured });
+  return { sdk, toolchain, variables: { ...configured, ...exportedVariables(toolchain, sdk) } };
+}
+
+function exportedVariables(toolchain: Toolchain, sdk: Sdk): Variables {
+  const { target, tools, launcher } = toolchain;
+  const commands = TOOL_NAMES.map((name) => {
+    const isCompiler = name === "CC" || name === "CXX" || name === "CPP";
+    return [name, [...(isCompiler ? launcher : []), ...tools[name].command].join(" ")];
+  });
+  const others = Object.entries({
+    CCACHE: launcher.join(" "),
+    TOOLCHAIN_DIR: toolchain.directory,
+    TOOLCHAIN_PREFIX: toolchain.prefix,
+    LEGATO_SYSROOT: toolchain.sysroot,
+    LEGATO_TARGET: target,
+    LEGATO_TARGET_SYMBOL: target.replaceAll("-", "_").replace(/\W/g, ""),
+    LEGATO_ROOT: sdk.kind === "legato" && sdk.root,
+    LEGATO_BUILD: sdk.kind === "legato" && join(sdk.root, "build", target),
+  });
+  return Object.fromEntries([...commands, ...others].filter(([, value]) => value));
+}
