@@ -1,9 +1,10 @@
 import { type BindingEntry, type Dotted, dottedText, type Word } from "../syntax/definition/tree.ts";
 import { error, joinSpans, type Severity, type Span, warning } from "../text/diagnostic.ts";
+import { Source } from "../text/source.ts";
 import { didYouMean } from "../text/suggest.ts";
 import type { AppEndpoints } from "./endpoints.ts";
 import type { Reader } from "./reader.ts";
-import type { Agent, Binding, Bundles, Endpoint } from "./types.ts";
+import type { Agent, Binding, Bundles, Component, Endpoint } from "./types.ts";
 
 /** Clients of these names are bound to the framework unless something else is said. */
 const FRAMEWORK_SERVICES = ["le_cfg", "le_wdog"];
@@ -24,6 +25,7 @@ export type BindingTable = Map<Endpoint, BindingDraft>;
 export interface Bindable {
   readonly name: string;
   readonly endpoints: AppEndpoints;
+  readonly components: readonly Component[];
   readonly bundles: Bundles;
   readonly isIncomplete: boolean;
 }
@@ -178,7 +180,7 @@ function findOwnService(name: Word, app: Bindable, reader: Reader): Endpoint | u
   const servers = app.endpoints.all().filter((endpoint) => endpoint.role === "server");
   const server = servers.find((endpoint) => endpoint.name === name.text);
   if (server) reader.refer(name.span, server.span);
-  if (server || app.isIncomplete) return server;
+  if (server || app.isIncomplete || isNamedInSources(name.text, app, reader)) return server;
   const { files, dirs, binaries } = app.bundles;
   // A bundled program may advertise the name without declaring it.
   const mayBeUndeclared = binaries.length > 0 || [...files, ...dirs].some((item) => item.permissions.execute);
@@ -195,6 +197,12 @@ function findOwnService(name: Word, app: Bindable, reader: Reader): Endpoint | u
     }),
   );
   return undefined;
+}
+
+/** Code that calls le_msg by hand can advertise a service that no definition declares. */
+function isNamedInSources(name: string, { components }: Bindable, { files }: Reader): boolean {
+  const sources = components.flatMap((component) => component.sources).map(({ path }) => files.read(path));
+  return sources.some((source) => source instanceof Source && source.text.includes(`"${name}"`));
 }
 
 /** A `[direct]` server takes every client of its API in its own executable. */

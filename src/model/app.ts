@@ -68,6 +68,7 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
   const executables = readExecutables(sections, file, context);
   const loose = readComponentList(wordsOf(sections, "components", reader), file, context);
   const lists = [...executables, loose];
+  const components = [...new Set(lists.flatMap((list) => list.components))];
   const bundles = readBundles(sections, file, reader);
   const requires = within(sections, "requires");
   const mayHaveLostSome = mayHaveLost(definition, "executables", "extern");
@@ -77,7 +78,7 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
     lists.some((list) => list.isIncomplete);
   const endpoints = new AppEndpoints({ name, executables, bundles, mayHaveLostSome }, sections, context);
   const entries = entriesOf(sections, "bindings", "bindings");
-  const bindings = readAppBindings(entries, { name, endpoints, bundles, isIncomplete }, reader);
+  const bindings = readAppBindings(entries, { name, endpoints, components, bundles, isIncomplete }, reader);
   const facts: AppDraft["facts"] = {
     name,
     file,
@@ -87,7 +88,7 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
     settings: pick<AppSettings>(readValues(sections, reader), appSettings, watchdogSettings),
     groups: readGroups(sections, reader),
     tags: readPairs(sections, "tags", reader),
-    components: [...new Set(lists.flatMap((list) => list.components))],
+    components,
     processGroups: readProcessGroups(sections, reader),
     bundles,
     requires: { ...readDeviceNeeds(sections, reader), modules: readModuleRequirements(requires, context) },

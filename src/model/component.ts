@@ -80,7 +80,7 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
   const provides = within(sections, "provides");
   const requires = within(sections, "requires");
   const { sources, hasLostSome: hasLostSources } = readSources(sections, file, context);
-  const { interfaces, hasLostSome: hasLostInterfaces } = readApiUses(sections, context);
+  const uses = readApiUses(sections, context);
   const required = withOptions(requires, "component", reader).map(({ path, chosen }) => {
     const component = findComponent(path, file, context);
     return { component, provideHeader: chosen.has("provide-header"), span: path.span };
@@ -99,18 +99,18 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
     sources,
     flags: readFlags(sections, "kept", reader),
     externalBuild: wordsOf(sections, "externalBuild", reader).map((word) => expand(word, reader)),
-    interfaces,
+    interfaces: uses.interfaces,
     subComponents,
     headerDirs: wordsOf(provides, "headerDir", reader).flatMap((word) => folderFromCwd(word, reader) ?? []),
     libraries: [...librariesIn(requires), ...subComponents.flatMap((sub) => sub.component.providedLibraries)],
     providedLibraries: librariesIn(provides),
-    pools: readPools(sections, interfaces, reader),
+    pools: readPools(sections, uses, reader),
     bundles: readBundles(sections, file, reader, (problem) => context.absentProducts.push(problem)),
     requires: { ...readDeviceNeeds(sections, reader), modules: readModuleRequirements(requires, context) },
   };
   checkOneWayToBuild(component, sections, reader);
   const isForeign = refuseForeignLanguages(sections, reader);
-  const hasLostParts = hasLostSources || hasLostInterfaces || required.some((sub) => !sub.component);
+  const hasLostParts = hasLostSources || uses.hasLostSome || required.some((sub) => !sub.component);
   if (isForeign || hasLostParts || mayHaveLost(definition, "sources", "provides", "requires")) {
     context.incomplete.add(component);
   }

@@ -1,4 +1,4 @@
-import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { type Diagnostic, error, type Note, type Span } from "./diagnostic.ts";
 import type { FileKind, Files } from "./files.ts";
 import { Source } from "./source.ts";
@@ -80,7 +80,10 @@ function findSimilar(files: Files, search: Search): string | undefined {
     const suffix = suffixes.find((candidate) => candidate && sibling.endsWith(candidate));
     return suffix ? sibling.slice(0, -suffix.length) : sibling;
   });
-  const match = nearest(name.slice(parent.length), stems);
+  const match = nearest(
+    name.slice(parent.length),
+    stems.filter((stem) => [extname(stem), ""].includes(extname(name))),
+  );
   return match && locate(files, { ...search, name: parent + match }) ? parent + match : undefined;
 }
 

@@ -15,9 +15,19 @@ const MAX_INCLUDED_CHARACTERS: number = 16 * 1024 * 1024;
 
 const DIRECTIVES = ["#include", "#if", "#elif", "#else", "#endif"];
 
-/** What matters in skipped text. It may be prose, so a lone apostrophe or `dir/*.c` opens nothing. */
-const IN_SKIPPED_TEXT =
-  /\/\/.*|(?<![\w.}-])\/\*[\s\S]*?(?:\*\/|$)|(?<![\w\\])(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*')|#(?:if|elif|else|endif)\b/g;
+/** What matters in skipped text. It may be prose, so a lone apostrophe or a glob after a slash opens nothing. */
+const IN_SKIPPED_TEXT: RegExp = new RegExp(
+  [
+    /\/\/.*/,
+    /(?<![\w.}-])\/\*[\s\S]*?(?:\*\/|$)/,
+    /\/\*.{0,200}?\*\//,
+    /(?<![\w\\])(?:"(?:\\.|[^"\\\n]){0,4096}"|'[^'\n]{0,4096}')/,
+    /#(?:if|elif|else|endif)\b/,
+  ]
+    .map((part) => part.source)
+    .join("|"),
+  "g",
+);
 
 interface Conditional {
   readonly span: Span;
