@@ -59,6 +59,10 @@ export function* chunksOf(content: Content, chunkBytes: number = CHUNK_BYTES): G
   }
 }
 
+export function wholeOf(content: Content): Buffer {
+  return content.read(0, content.size);
+}
+
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -1,20 +1,26 @@
 import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { writeWhole } from "../host/whole.ts";
-import { chunksOf, onDisk } from "./content.ts";
+import { type Chunks, chunksOf, onDisk } from "./content.ts";
+import type { Entry } from "./entry.ts";
 import { writeNewFile } from "./output.ts";
 import { type Member, readArchive } from "./tar/read.ts";
 
+type Extractable = Pick<Member, "kind" | "path" | "mode" | "target"> & { readonly chunks: Chunks };
+
 /** Makes `folder`, which must be missing or empty, whole or not at all. Set-user-ID and like bits are dropped. */
-export function extractMembers(members: AsyncIterable<Member>, folder: string): Promise<void> {
+export function extractMembers(
+  members: AsyncIterable<Extractable> | Iterable<Extractable>,
+  folder: string,
+): Promise<void> {
   return writeWhole(folder, async (draft) => {
     mkdirSync(draft);
-    const links: Member[] = [];
+    const links = new Map<string, string>();
     for await (const member of members) {
       const path = join(draft, member.path);
       mkdirSync(member.kind === "folder" ? path : dirname(path), { recursive: true });
       if (member.kind === "link") {
-        links.push(member);
+        links.set(path, member.target);
         continue;
       }
       if (member.kind === "file") await writeNewFile(path, member.chunks);
@@ -22,11 +28,19 @@ export function extractMembers(members: AsyncIterable<Member>, folder: string): 
       chmodSync(path, (member.mode & 0o777) | (member.kind === "folder" ? 0o700 : 0));
     }
     // Last, so that nothing is written through one even where the file system ignores case.
-    for (const { path, target } of links) symlinkSync(target, join(draft, path));
+    for (const [path, target] of links) symlinkSync(target, path);
   });
 }
 
 /** Unpacks a bare tar.bz2, such as a binary `.app` package. */
 export function extractArchive(archiveFile: string, folder: string): Promise<void> {
   return extractMembers(readArchive(chunksOf(onDisk(archiveFile))), folder);
+}
+
+/** Lays out arranged entries as `extractMembers` would. */
+export function writeTree(entries: readonly Entry[], folder: string): Promise<void> {
+  const members = entries.map((entry) => {
+    return { mode: 0, target: "", chunks: entry.kind === "file" ? chunksOf(entry.content) : [], ...entry };
+  });
+  return extractMembers(members, folder);
 }

@@ -2,10 +2,12 @@ import { fail } from "../text/diagnostic.ts";
 
 /** What comes before each payload of an update pack. `size` counts the payload's bytes. */
 export type Header =
-  | { readonly command: "updateSystem"; readonly md5: string; readonly size: number }
-  | AppHeader
+  | ArchiveHeader
   | { readonly command: "removeApp"; readonly name: string }
   | { readonly command: "updateFirmware"; readonly size: number };
+
+export type ArchiveHeader =
+  { readonly command: "updateSystem"; readonly md5: string; readonly size: number } | AppHeader;
 
 export interface AppHeader {
   readonly command: "updateApp";
@@ -28,6 +30,10 @@ export function isPlaceholder(header: Header): boolean {
   return header.command === "updateApp" && header.size === PLACEHOLDER.length;
 }
 
+export function hasArchive(header: Header): header is ArchiveHeader {
+  return "md5" in header && !isPlaceholder(header);
+}
+
 export function payloadSize(header: Header): number {
   return header.command === "removeApp" ? 0 : header.size;
 }
@@ -44,9 +50,7 @@ export function printHeader(header: Header): Buffer {
   const values: Partial<Record<(typeof MEMBERS)[number], string | number>> = header;
   const lines = MEMBERS.flatMap((member) => {
     const value = values[member];
-    return value === undefined
-      ? []
-      : `${indent}"${member}":${typeof value === "string" ? quote(value) : value}`;
+    return value === undefined ? [] : `${indent}"${member}":${printValue(value)}`;
   });
   const bytes = Buffer.from(`{\n${lines.join(",\n")}\n}`);
   parseHeader(bytes);
@@ -54,8 +58,8 @@ export function printHeader(header: Header): Buffer {
 }
 
 /** To a device, any quote after a backslash is part of the text, so a last backslash takes its other spelling. */
-function quote(text: string): string {
-  return JSON.stringify(text).replace(/\\\\"$/, '\\u005c"');
+export function printValue(value: string | number): string {
+  return JSON.stringify(value).replace(/\\\\"$/, '\\u005c"');
 }
 
 /** Where the header at the start of `bytes` ends, if it does. */

@@ -9,7 +9,8 @@ export const LIMITS = {
   allPathsBytes: 16 * 1024 * 1024,
   unpackedBytes: 2 * 1024 * 1024 * 1024,
   /** Of a config or properties file, which is read whole. */
-  textBytes: 16 * 1024 * 1024,
+  textBytes: 4 * 1024 * 1024,
+  allTextBytes: 16 * 1024 * 1024,
 } as const;
 
 export function failLimit(what: string, limit: number): never {
@@ -21,6 +22,13 @@ export class Budget {
   #entries = 0;
   #pathsBytes = 0;
   #unpackedBytes = 0;
+  #textBytes = 0;
+
+  spendOnText(size: number): void {
+    this.#textBytes += size;
+    if (size > LIMITS.textBytes) failLimit("the size of a config file", LIMITS.textBytes);
+    if (this.#textBytes > LIMITS.allTextBytes) failLimit("the size of all config files", LIMITS.allTextBytes);
+  }
 
   spend(size: number, ...paths: string[]): void {
     for (const path of paths) {

@@ -1,5 +1,7 @@
 export const PROPERTIES_FILE = "info.properties";
 export const VERSION_FILE = "version";
+/** What an IMA-signed section carries. */
+export const CERTIFICATE_FILE = "ima_pub.cert";
 
 /** Where a device keeps each app, in a folder named by its md5. A system's `apps/<name>` links there. */
 export const APPS_FOLDER = "/legato/apps/";

@@ -1,0 +1,135 @@
+import { existsSync, lutimesSync, mkdtempSync, rmSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import type { Variables } from "../host/variables.ts";
+import { fail } from "../text/diagnostic.ts";
+import { chunksOf, onDisk, wholeOf } from "./content.ts";
+import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
+import { writeTree } from "./extract.ts";
+import { writeChunksWhole } from "./output.ts";
+import { DEFAULT_MTIME, type PayloadOptions } from "./payload.ts";
+import { CERTIFICATE_FILE, PROPERTIES_FILE } from "./properties.ts";
+import { appLinks, hashEntries, type Staged } from "./stage.ts";
+import { frame, writePack } from "./write.ts";
+
+const SCRIPT = "ima-sign.sh";
+
+export interface SignerSettings {
+  readonly key: string;
+  readonly certificate: string;
+  readonly sdkRoot: string;
+  readonly variables: Variables;
+  readonly cwd: string;
+}
+
+/** Paths are absolute. */
+export interface Signer {
+  readonly key: string;
+  readonly certificate: string;
+  readonly script: string;
+  readonly fakeroot: string;
+  readonly variables: Variables;
+}
+
+/** Fails if anything that signing needs is missing. */
+export function findSigner({ key, certificate, sdkRoot, variables, cwd }: SignerSettings): Signer {
+  const folders = [join(sdkRoot, "bin"), ...(variables.PATH?.split(":") ?? [])].map((path) =>
+    resolve(cwd, path),
+  );
+  const find = (name: string): string | undefined => folders.map((path) => join(path, name)).find(existsSync);
+  const existing = (what: string, path: string): string => {
+    if (!existsSync(resolve(cwd, path))) fail("missing-signing-file", `the ${what} '${path}' does not exist`);
+    return resolve(cwd, path);
+  };
+  return {
+    key: existing("private key", key),
+    certificate: existing("certificate", certificate),
+    script:
+      find(SCRIPT) ??
+      fail(
+        "missing-signing-tool",
+        `cannot sign: ${SCRIPT} is neither in ${folders[0]} nor on PATH`,
+        "it comes with Legato, in 3rdParty/ima-support-tools: check that out, and set LEGATO_ROOT",
+      ),
+    fakeroot: find("fakeroot") ?? fail("missing-signing-tool", "cannot sign: fakeroot is not on PATH"),
+    variables: { ...variables, PATH: folders.join(":") },
+  };
+}
+
+/** The section as it is signed, under a new md5. For a system, `apps` gives the md5s of the signed apps. */
+export function withCertificate(staged: Staged, signer: Signer, apps?: ReadonlyMap<string, string>): Staged {
+  const links = new Map(appLinks(apps ?? new Map()).map((link) => [link.path, link]));
+  const relinked = staged.entries.map((entry) => links.get(entry.path) ?? entry);
+  // Unlike the first md5, this one covers info.properties, as it was before signing.
+  const { md5, hashed } = hashEntries([...relinked, certificateEntry(signer)]);
+  const entries = hashed.map((entry) => {
+    if (entry.kind !== "file" || entry.path !== PROPERTIES_FILE) return entry;
+    return dataEntry(entry.path, wholeOf(entry.content).toString().replaceAll(staged.header.md5, md5));
+  });
+  return { header: { ...staged.header, md5 }, entries };
+}
+
+/** `staged` comes from `withCertificate`; `appPacks` follow it in the pack. Gives the pack's size. */
+export function writeSignedPack(
+  path: string,
+  staged: Staged,
+  signer: Signer,
+  options: PayloadOptions = {},
+  appPacks: readonly string[] = [],
+): Promise<number> {
+  const folder = dirname(resolve(path));
+  return writePack(path, [
+    frame(staged.header, signed(staged.entries, signer, options, folder), folder),
+    ...appPacks,
+  ]);
+}
+
+/** A signed binary package. Gives its size. */
+export function writeSignedArchive(
+  path: string,
+  entries: readonly Entry[],
+  signer: Signer,
+  options: PayloadOptions = {},
+): Promise<number> {
+  return writeChunksWhole(
+    path,
+    signed([...entries, certificateEntry(signer)], signer, options, dirname(resolve(path))),
+  );
+}
+
+function certificateEntry({ certificate }: Signer): Entry {
+  return fileEntry(CERTIFICATE_FILE, certificate, 0o644);
+}
+
+/** The script signs the files of a folder and makes the archive itself, since signatures are attributes. */
+async function* signed(
+  entries: readonly Entry[],
+  { fakeroot, script, key, variables }: Signer,
+  { mtime = DEFAULT_MTIME }: PayloadOptions,
+  folder: string,
+): AsyncGenerator<Buffer> {
+  const { execa } = await import("execa");
+  const work = mkdtempSync(join(folder, ".mk-sign-"));
+  try {
+    const [staging, archive] = [join(work, "staging.signed"), join(work, "signed.tar.bz2")];
+    const arranged = arrange(entries);
+    await writeTree(arranged, staging);
+    for (const { path } of arranged) lutimesSync(join(staging, path), mtime, mtime);
+    const args = [script, "--sign", "-y", "legato", "-d", staging, "-t", archive, "-p", key];
+    const result = await execa(fakeroot, args, {
+      env: variables,
+      extendEnv: false,
+      all: true,
+      reject: false,
+      stdin: "ignore",
+    });
+    if (result.failed || !existsSync(archive)) {
+      const what = result.failed
+        ? `failed (${result.signal ?? `exit code ${result.exitCode}`})`
+        : "made no archive";
+      fail("signing-failed", `${script} ${what}`, ...result.all.split("\n").filter(Boolean));
+    }
+    yield* chunksOf(onDisk(archive));
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+}

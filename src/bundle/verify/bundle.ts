@@ -1,0 +1,102 @@
+import { basename } from "node:path";
+import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
+import {
+  APPS_CONFIG,
+  appLinksOf,
+  appsOf,
+  childrenOf,
+  configOf,
+  cpuOfBundle,
+  installedApps,
+  isProgram,
+  systemOf,
+} from "../facts.ts";
+import { placed } from "../frames.ts";
+import { hasArchive, isPlaceholder, sectionName } from "../header.ts";
+import type { Bundle, Part } from "../inspect.ts";
+import { ANY_VERSION, APPS_FOLDER } from "../properties.ts";
+import { checkSection } from "./section.ts";
+
+/** All that can be known of a bundle by itself. Each message names the file. */
+export function checkBundle(bundle: Bundle): Diagnostic[] {
+  const system = systemOf(bundle);
+  const cpu = cpuOfBundle(bundle);
+  const ofSections = bundle.parts.flatMap((part) => {
+    const { header } = part;
+    if (!hasArchive(header)) return [];
+    return placed(sectionName(header), [...checkSection(part, header), ...checkCpu(part, cpu)]);
+  });
+  const ofSystem = system ? [...checkLinks(bundle, system), ...checkAppsConfig(system)] : [];
+  return placed(bundle.file, [...ofSections, ...ofSystem]);
+}
+
+/** Proves that each app that the bundle leaves out is on a device that runs `base`. */
+export function checkAgainstBase(bundle: Bundle, base: Bundle): Diagnostic[] {
+  return [...checkSameCpu(bundle, base), ...checkLeftOut(bundle, base)];
+}
+
+export function checkSameCpu(bundle: Bundle, base: Bundle): Diagnostic[] {
+  const [cpu, baseCpu] = [cpuOfBundle(bundle), cpuOfBundle(base)];
+  if (!cpu || !baseCpu || cpu === baseCpu) return [];
+  return [error("mixed-cpu", `${bundle.file} is built for ${cpu}, but ${base.file} for ${baseCpu}`)];
+}
+
+export function checkLeftOut(bundle: Bundle, base: Bundle): Diagnostic[] {
+  const sections = appsOf(bundle);
+  const onDevice = installedApps(base);
+  const problems = [...installedApps(bundle)].flatMap(([name, md5]) => {
+    const header = sections.get(name)?.header;
+    const held = onDevice.get(name);
+    if ((header && !isPlaceholder(header)) || (held && (held === md5 || md5 === ANY_VERSION))) return [];
+    const [code, state] = header
+      ? ["missing-from-base", "left out as unchanged"]
+      : ["not-preloaded", "preloaded"];
+    const has = !held ? "has no such app" : held === ANY_VERSION ? "may have any version" : `has ${held}`;
+    return error(code, `app '${name}' (${md5}) is ${state}, but a device that runs ${base.file} ${has}`);
+  });
+  return placed(bundle.file, problems);
+}
+
+function checkCpu({ items }: Part, cpu: string | undefined): Diagnostic[] {
+  return [...items.values()]
+    .filter((item) => cpu && item.cpu && item.cpu !== cpu)
+    .map((item) => {
+      const report = isProgram(item) ? error : warning;
+      return report(
+        "mixed-cpu",
+        `${item.path} is built for ${item.cpu}, but the rest of the bundle for ${cpu}`,
+      );
+    });
+}
+
+function checkLinks({ parts }: Bundle, system: Part): Diagnostic[] {
+  const links = appLinksOf(system);
+  const problems = [...links.values()]
+    .filter(({ target }) => target !== APPS_FOLDER + basename(target))
+    .map(({ path }) => `${path} is not a link into ${APPS_FOLDER}`);
+  const seen = new Set<string>();
+  for (const { header } of parts) {
+    if (header.command !== "updateApp") continue;
+    const { name, md5 } = header;
+    const target = links.get(name)?.target;
+    if (seen.has(name)) problems.push(`app '${name}' has two sections`);
+    else if (target === undefined)
+      problems.push(`app '${name}' has a section, but the system does not link to it`);
+    else if (basename(target) !== md5)
+      problems.push(`app '${name}' is ${md5}, but the system links to ${target}`);
+    seen.add(name);
+  }
+  return problems.map((problem) => error("link-mismatch", problem));
+}
+
+function checkAppsConfig(system: Part): Diagnostic[] {
+  const tree = configOf(system, APPS_CONFIG);
+  if (!tree) return [];
+  const [linked, configured] = [appLinksOf(system), childrenOf(tree)];
+  return [...new Set([...linked.keys(), ...configured.keys()])]
+    .filter((name) => linked.has(name) !== configured.has(name))
+    .map((name) => {
+      const [has, lacks] = linked.has(name) ? ["apps/", APPS_CONFIG] : [APPS_CONFIG, "apps/"];
+      return error("link-mismatch", `app '${name}' is in the system's ${has}, but not in its ${lacks}`);
+    });
+}
