@@ -33,7 +33,7 @@ void le_arg_AddPositionalCallback(le_arg_StringCallbackFunc_t callback);
 void le_arg_AllowMorePositionalArgsThanCallbacks(void);
 void le_arg_AllowLessPositionalArgsThanCallbacks(void);
 
-/// Returns how many arguments to skip after the bad one. The error is one of:
+/// The scan stops at the first error, so the result is not used. The error is one of:
 /// LE_BAD_PARAMETER, unknown option; LE_NOT_FOUND, no value; LE_UNSUPPORTED, a value for a flag;
 /// LE_FORMAT_ERROR or LE_OUT_OF_RANGE, bad number; LE_OVERFLOW or LE_UNDERFLOW, too many or too few arguments.
 typedef size_t (*le_arg_ErrorHandlerFunc_t)(size_t index, le_result_t error);
