@@ -1,0 +1,110 @@
+import { basename, dirname, extname, join, resolve } from "node:path";
+import type { Model } from "../model/types.ts";
+import { Failure } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import { Source } from "../text/source.ts";
+import { loadProject } from "./load.ts";
+import type { Project, ProjectOptions } from "./types.ts";
+
+const MOST_LEVELS_UP = 8;
+const MOST_LEVELS_DOWN = 3;
+const MOST_FOLDERS = 600;
+/** Of systems, and again of apps. */
+const MOST_LOADED = 12;
+
+const NEVER_SEARCHED = /^(?:[._]|node_modules$|build$)/;
+const PLAIN_FILE = /\.(?:[chaos]|cpp|so|api|[cm]def|sinc|txt|md|sh|py|json)$/;
+
+export interface Owner {
+  /** An .sdef or an .adef. */
+  readonly path: string;
+  readonly project: Project;
+}
+
+export interface OwnerSearch extends Omit<ProjectOptions, "subject"> {
+  /** Folders to look in after those around the file. */
+  readonly alsoIn?: readonly string[];
+  /** How a candidate is read, if not by `loadProject` with these options. */
+  readonly load?: (path: string) => Promise<Project>;
+}
+
+/**
+ * The nearest system, or else app, that reads `file`. A part checked alone lacks its system's search paths,
+ * variables and servers, so much would seem to be missing. An .sdef has no owner.
+ */
+export async function findOwner(file: string, search: OwnerSearch): Promise<Owner | undefined> {
+  const { files, cwd } = search;
+  const path = resolve(cwd, file);
+  if (path.endsWith(".sdef")) return undefined;
+  const nearby = definitionsAround(path, search);
+  for (const suffix of path.endsWith(".adef") ? [".sdef"] : [".sdef", ".adef"]) {
+    const candidates = nearby.filter((candidate) => candidate.endsWith(suffix));
+    for (const candidate of likeliestFirst(candidates, path, files).slice(0, MOST_LOADED)) {
+      const project = await tryLoading(candidate, search);
+      if (project && filesOf(project.model, files).has(files.realPath(path))) {
+        return { path: candidate, project };
+      }
+    }
+  }
+  return undefined;
+}
+
+/** The real paths of the definition and .api files that a model was read from. */
+export function filesOf({ definitionFiles, apis }: Model, files: Files): Set<string> {
+  return new Set([...definitionFiles, ...apis.map((api) => api.path)].map((path) => files.realPath(path)));
+}
+
+async function tryLoading(path: string, search: OwnerSearch): Promise<Project | undefined> {
+  try {
+    return await (search.load?.(path) ?? loadProject({ ...search, subject: { kind: "file", path } }));
+  } catch (cause) {
+    // A stranger's broken package is no fault of the file in question.
+    if (cause instanceof Failure) return undefined;
+    throw cause;
+  }
+}
+
+/** Those that name the file, then those in a folder above it, then the rest. */
+function likeliestFirst(candidates: readonly string[], path: string, files: Files): string[] {
+  const name = path.endsWith(".cdef") ? basename(dirname(path)) : basename(path, extname(path));
+  const ranked = candidates.map((candidate) => {
+    const source = files.read(candidate);
+    const namesIt = source instanceof Source && source.text.includes(name);
+    const isAbove = path.startsWith(join(dirname(candidate), "/"));
+    return { candidate, rank: 2 * Number(namesIt) + Number(isAbove) };
+  });
+  return ranked.sort((left, right) => right.rank - left.rank).map(({ candidate }) => candidate);
+}
+
+/** Systems and apps, nearest first. However many folders lie beside the way up, each one on it is read. */
+function definitionsAround(path: string, { files, variables, alsoIn = [] }: OwnerSearch): string[] {
+  const visited = new Set<string>();
+  const found = new Set<string>();
+  for (const top of [...foldersAbove(path, files), ...alsoIn]) {
+    // Below these lie other people's projects.
+    const isShared =
+      top === variables.HOME || (dirname(dirname(top)) === dirname(top) && !alsoIn.includes(top));
+    const queue = [{ folder: top, depth: isShared ? MOST_LEVELS_DOWN : 0 }];
+    for (const { folder, depth } of queue) {
+      if (folder !== top && (visited.has(folder) || visited.size >= MOST_FOLDERS)) continue;
+      visited.add(folder);
+      for (const name of files.list(folder)) {
+        if (/\.[as]def$/.test(name)) found.add(join(folder, name));
+        else if (depth < MOST_LEVELS_DOWN && !NEVER_SEARCHED.test(name) && !PLAIN_FILE.test(name)) {
+          queue.push({ folder: join(folder, name), depth: depth + 1 });
+        }
+      }
+    }
+  }
+  return [...found];
+}
+
+/** Up to the root of the repository. A submodule's `.git` is a file, so its parent project is reached too. */
+function foldersAbove(path: string, files: Files): string[] {
+  const folders: string[] = [];
+  for (let folder = dirname(path); folders.length < MOST_LEVELS_UP; folder = dirname(folder)) {
+    folders.push(folder);
+    if (folder === dirname(folder) || files.kind(join(folder, ".git")) === "directory") break;
+  }
+  return folders;
+}
