@@ -44,6 +44,7 @@ run(process.execPath, [
   "node_modules/typescript/bin/tsc",
   "--declaration",
   "--emitDeclarationOnly",
+  "--noCheck",
   "--outDir",
   "dist/types",
 ]);

@@ -22,7 +22,7 @@ export function resolveSection(name: Word, table: SectionTable, parent: string |
   const message = `unknown section '${name.text}'${parent ? ` in '${parent}'` : ""}`;
   const known = Object.keys(table).filter((key) => table[key]?.shape !== "retired");
   const homes = Object.entries(sectionTables).flatMap(([kind, top]) =>
-    homesOf(name.text, top, `a .${kind} file`),
+    homesOf(name.text, top, `.${kind} files`),
   );
   const key = homes.length > 0 ? undefined : nearest(name.text, known);
   const details =
