@@ -7,11 +7,21 @@ import type { ApiType, Field } from "./types.ts";
 
 /** Of a bound, a struct and a whole message. */
 export const MAX_BYTES: number = 256 * 1024 * 1024;
+const MOST_FIELDS = 1000;
 /** A request has one bit for each. */
 const MOST_OUTPUTS = 32;
 
 /** The parameters or members of a declaration, without those that are broken. */
 export function resolveFields(node: FieldsNode, scope: Scope): Field[] {
+  const surplus = node.fields[MOST_FIELDS];
+  if (surplus) {
+    scope.fail(
+      "limit-exceeded",
+      `at most ${MOST_FIELDS} parameters or members are allowed`,
+      surplus.name.span,
+    );
+    return [];
+  }
   const fields = node.fields.flatMap((field) => resolveField(field, node.kind, scope) ?? []);
   checkNames(fields, node, scope);
 

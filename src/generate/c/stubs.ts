@@ -1,0 +1,162 @@
+import type { Api, ApiFunction } from "../../model/api/types.ts";
+import {
+  asyncSignature,
+  canRespondLater,
+  cType,
+  functionSignature,
+  handlerOf,
+  handlerSignature,
+  head,
+  type Prefixed,
+  respondSignature,
+  slotOf,
+  unpackedArguments,
+} from "./signatures.ts";
+import { functionDefinition, identifier, indented } from "./text.ts";
+
+// The code between users' functions and the marshaller. Each function here gives parts for `fileText`.
+
+export interface End extends Prefixed {
+  /** The name of its `mk_ipc_Api`. */
+  readonly table: string;
+}
+
+/** It points at the name under which the interface is bound. Users' code may aim it elsewhere. */
+export function instanceNamePointer(prefix: string): string {
+  return `${prefix}_ServiceInstanceNamePtr`;
+}
+
+export function clientStubs(end: End): string[] {
+  const { api, prefix } = end;
+  const client = `&mk_client_${prefix}`;
+  const notifyCases = api.functions.flatMap((declared, id) => {
+    const handler = handlerOf(declared);
+    if (!handler) return [];
+    const values = unpackedArguments(handlerSignature(handler, "", end), "context");
+    return [`case ${id}: ((${cType(handler, end)})handler)(${values}); break;`];
+  });
+  const notify = notifyCases.length > 0 ? `mk_notify_${prefix}` : undefined;
+  const notifyHead = `static void ${notify}(uint32_t id, mk_ipc_Argument* arguments, mk_ipc_Function handler, void* context)`;
+  return [
+    notify ? functionDefinition(notifyHead, ["(void)arguments;", ...switchOnId(notifyCases)]) : "",
+    `extern LE_SHARED __attribute__((weak)) mk_ipc_Dispatch ${directName(api)};`,
+    initialised(`static const mk_ipc_Client mk_client_${prefix}`, end, [
+      `.notify = ${notify ?? "NULL"}`,
+      `.direct = ${directName(api)}`,
+    ]),
+    functionDefinition(`void ${prefix}_ConnectService(void)`, [`mk_ipc_Connect(${client}, true);`]),
+    functionDefinition(`le_result_t ${prefix}_TryConnectService(void)`, [
+      `return mk_ipc_Connect(${client}, false);`,
+    ]),
+    functionDefinition(`void ${prefix}_DisconnectService(void)`, [`mk_ipc_Disconnect(${client});`]),
+    functionDefinition(
+      `void ${prefix}_SetServerDisconnectHandler(${prefix}_DisconnectHandler_t handler, void* contextPtr)`,
+      [`mk_ipc_OnServerLost(${client}, handler, contextPtr);`],
+    ),
+    ...api.functions.map((declared, id) => {
+      const signature = functionSignature(declared, end);
+      const call = `mk_ipc_Call(${[client, id, ...signature.parameters.map(({ name }) => name)].join(", ")})`;
+      const member = resultMember(declared);
+      return functionDefinition(head(signature), [
+        member ? `return (${signature.result})${call}.${member};` : `${call};`,
+      ]);
+    }),
+  ];
+}
+
+export function serverStubs(end: End, isAsync: boolean): string[] {
+  const { api, prefix } = end;
+  const server = `mk_server_${prefix}`;
+  const relays = api.functions.flatMap((declared, id) => {
+    const handler = handlerOf(declared);
+    return handler ? [{ id, signature: handlerSignature(handler, `mk_relay_${prefix}_${id}`, end) }] : [];
+  });
+  const relayTable = relays.map(({ id, signature }) => `[${id}] = (mk_ipc_Function)${signature.name},`);
+  return [
+    `static mk_ipc_Server ${server};`,
+    ...relays.map(({ id, signature }) => {
+      const names = signature.parameters.map(({ name }) => name);
+      const values = [`&${server}`, names.at(-1), id, ...names.slice(0, -1)];
+      return functionDefinition(`static ${head(signature)}`, [`mk_ipc_Relay(${values.join(", ")});`]);
+    }),
+    relays.length > 0
+      ? [`static const mk_ipc_Function mk_relays_${prefix}[] = {`, ...indented(relayTable), "};"].join("\n")
+      : "",
+    dispatcher(end, isAsync),
+    initialised(`static mk_ipc_Server ${server}`, end, [
+      `.dispatch = mk_dispatch_${prefix}`,
+      `.relays = ${relays.length > 0 ? `mk_relays_${prefix}` : "NULL"}`,
+      `.isAsync = ${isAsync}`,
+    ]),
+    functionDefinition(`void ${prefix}_AdvertiseService(void)`, [`mk_ipc_Advertise(&${server});`]),
+    functionDefinition(`le_msg_ServiceRef_t ${prefix}_GetServiceRef(void)`, [`return ${server}.service;`]),
+    functionDefinition(`le_msg_SessionRef_t ${prefix}_GetClientSessionRef(void)`, [
+      `return ${server}.session;`,
+    ]),
+    ...api.functions.flatMap((declared, id) => {
+      if (!isAsync || !canRespondLater(declared)) return [];
+      const signature = respondSignature(declared, end);
+      const [command, ...outputs] = signature.parameters.map(({ name }) => name);
+      return [
+        functionDefinition(head(signature), [
+          `mk_ipc_Respond(${[`&${server}`, command, id, ...outputs].join(", ")});`,
+        ]),
+      ];
+    }),
+  ];
+}
+
+/** Clients that are loaded later find this, and then call the server without any message. */
+export function directEntry({ api, prefix }: Prefixed): string[] {
+  return [
+    `LE_SHARED mk_ipc_Dispatch ${directName(api)};`,
+    functionDefinition(dispatchHead(directName(api)), [
+      `return mk_dispatch_${prefix}(id, arguments, command);`,
+    ]),
+  ];
+}
+
+/** The 1 is the version of `mk_ipc_Dispatch`: libraries of two versions do not find each other, and use IPC. */
+export function directName({ name, hash }: Api): string {
+  return `mk_direct1_${identifier(name)}_${hash}`;
+}
+
+function dispatchHead(name: string): string {
+  return `mk_ipc_Value ${name}(uint32_t id, mk_ipc_Argument* arguments, void* command)`;
+}
+
+function dispatcher(end: End, isAsync: boolean): string {
+  const cases = end.api.functions.map((declared, id) => {
+    const respondsLater = isAsync && canRespondLater(declared);
+    const signature = respondsLater ? asyncSignature(declared, end) : functionSignature(declared, end);
+    const call = `${signature.name}(${unpackedArguments(signature, "command")})`;
+    const member = respondsLater ? undefined : resultMember(declared);
+    const assignment = member ? `result.${member} = ${member === "integer" ? "(uint64_t)" : ""}` : "";
+    return `case ${id}: ${assignment}${call}; break;`;
+  });
+  return functionDefinition(`static ${dispatchHead(`mk_dispatch_${end.prefix}`)}`, [
+    "mk_ipc_Value result = {0};",
+    "(void)arguments;",
+    "(void)command;",
+    ...switchOnId(cases),
+    "return result;",
+  ]);
+}
+
+function resultMember({ result }: ApiFunction): string | undefined {
+  return result && slotOf(result).replace("value.", "");
+}
+
+function switchOnId(cases: readonly string[]): string[] {
+  return ["switch (id)", "{", ...indented([...cases, "default: break;"]), "}"];
+}
+
+function initialised(variable: string, { table, prefix }: End, members: readonly string[]): string {
+  const all = [
+    `.api = &${table}`,
+    `.prefix = "${prefix}"`,
+    `.instanceName = &${instanceNamePointer(prefix)}`,
+    ...members,
+  ];
+  return [`${variable} = {`, ...indented(all.map((member) => `${member},`)), "};"].join("\n");
+}
