@@ -1,5 +1,6 @@
 // Bundles src into dist. Split chunks let a command load only the code that it runs.
-import { rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -24,3 +25,8 @@ await build({
   },
   logLevel: "warning",
 });
+
+const dist = join(root, "dist");
+const id = createHash("sha256");
+for (const name of readdirSync(dist).sort()) id.update(readFileSync(join(dist, name)));
+writeFileSync(join(dist, "build-id"), id.digest("hex").slice(0, 32));

@@ -1,1 +1,3 @@
+export { build } from "./build/build.ts";
+export type { BuildEvent, BuildOptions, BuildResult } from "./build/types.ts";
 export { type Diagnostic, Failure, type Span } from "./text/diagnostic.ts";

@@ -8,6 +8,10 @@ export interface CommandModule {
 // Loaded on demand, so that a command pays only for its own code.
 const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
   mk: () => import("./commands/mk.ts"),
+  mkapp: () => import("./commands/mkapp.ts"),
+  mkcomp: () => import("./commands/mkcomp.ts"),
+  mkexe: () => import("./commands/mkexe.ts"),
+  mksys: () => import("./commands/mksys.ts"),
 };
 
 export async function main(tool: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 /** Lets `write` fill a file or folder beside `path`, then renames it: `path` is never seen half-written. */
@@ -15,12 +15,25 @@ export async function writeWhole<T>(path: string, write: (draft: string) => Prom
 }
 
 export function writeFileWhole(path: string, content: string | Uint8Array): void {
+  writeWholeSync(path, (draft) => writeFileSync(draft, content));
+}
+
+export function writeWholeSync(path: string, write: (draft: string) => void): void {
   const draft = draftBeside(path);
   try {
-    writeFileSync(draft, content);
+    write(draft);
     renameSync(draft, path);
-  } finally {
+  } catch (cause) {
     rmSync(draft, { force: true });
+    throw cause;
+  }
+}
+
+/** Removes what killed processes left in `folder`. */
+export function removeOrphanedDrafts(folder: string): void {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    const owner = /^\.mk-draft-(\d+)-/.exec(name)?.[1];
+    if (owner && !existsSync(`/proc/${owner}`)) rmSync(join(folder, name), { recursive: true, force: true });
   }
 }
 

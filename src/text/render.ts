@@ -1,7 +1,7 @@
-import { isAbsolute, relative } from "node:path";
 import { codeFrameColumns } from "@babel/code-frame";
 import type { Diagnostic, Span } from "./diagnostic.ts";
 import type { Files } from "./files.ts";
+import { displayPath } from "./paths.ts";
 import { Source } from "./source.ts";
 
 export interface RenderOptions {
@@ -23,11 +23,6 @@ export function renderDiagnostic(diagnostic: Diagnostic, options: RenderOptions)
     parts.push(indent + renderMessage("note", note.message, note.span, options));
   }
   return `${parts.join("\n")}\n`;
-}
-
-export function displayPath(path: string, cwd: string): string {
-  const below = isAbsolute(path) ? relative(cwd, path) : path;
-  return below.startsWith("..") ? path : below || ".";
 }
 
 function renderMessage(

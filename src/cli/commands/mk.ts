@@ -11,6 +11,7 @@ interface Subcommand {
 }
 
 const subcommands: Readonly<Record<string, Subcommand>> = {
+  cache: { summary: "Show or clear the build cache.", load: () => import("./mk-cache.ts") },
   toolchain: {
     summary: "Show each tool, and the variable that chose it.",
     load: () => import("./mk-toolchain.ts"),

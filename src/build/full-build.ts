@@ -1,0 +1,149 @@
+import { availableParallelism } from "node:os";
+import type { Cache } from "../execute/cache.ts";
+import { Disk } from "../execute/disk.ts";
+import { Executor } from "../execute/executor.ts";
+import { lockFolder } from "../execute/lock.ts";
+import { takeSnapshot } from "../execute/snapshot.ts";
+import { removeOrphanedDrafts } from "../host/whole.ts";
+import { makePlan, type Plan } from "../plan/plan.ts";
+import { loadProject } from "../project/load.ts";
+import type { Project } from "../project/types.ts";
+import { Failure, warning } from "../text/diagnostic.ts";
+import { displayPath } from "../text/paths.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
+import { rememberBuild, stateOf } from "./last-build.ts";
+import { openCache } from "./open-cache.ts";
+import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
+import { resolveSettings } from "./settings.ts";
+import { Stopped, Transcript } from "./transcript.ts";
+import { treeStamp } from "./tree-stamp.ts";
+import type { BuildOptions, BuildResult } from "./types.ts";
+
+/** What the phases of one build share. */
+interface Run {
+  readonly options: BuildOptions;
+  readonly cache: Cache;
+  readonly disk: Disk;
+  readonly files: RecordedFiles;
+  readonly transcript: Transcript;
+}
+
+export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
+  const cache = openCache(options.variables, options.cwd);
+  const disk = new Disk(cache);
+  const run = { options, cache, disk, files: recordedFiles(disk), transcript: new Transcript(options) };
+  try {
+    const project = await load(run);
+    return await carryOut(run, project, plan(run, project));
+  } catch (cause) {
+    if (cause instanceof Failure) run.transcript.add(cause.diagnostics);
+    else if (!(cause instanceof Stopped)) throw cause;
+    return resultOf(run, undefined);
+  }
+}
+
+async function load({ options, disk, files, transcript }: Run): Promise<Project> {
+  const project = await loadProject({
+    ...options,
+    target: options.target ?? HOST_TARGET,
+    files,
+    purpose: "build",
+  });
+  for (const archive of project.model.archives) disk.observe(archive);
+  transcript.report(project.diagnostics);
+  transcript.stopOnErrors();
+  const { sdk, toolchain } = project;
+  if (sdk.kind === "built-in" && toolchain.target === HOST_TARGET) {
+    transcript.emit({ kind: "note", text: "building on the built-in SDK, since LEGATO_ROOT is not set" });
+  } else if (sdk.kind === "built-in") {
+    const text = "LEGATO_ROOT is not set, so this is built on the built-in SDK and is not for a real module";
+    transcript.report([warning("built-in-sdk", text)]);
+    transcript.stopOnErrors();
+  }
+  return project;
+}
+
+function plan({ options, files, cache, transcript }: Run, project: Project): Plan {
+  const { model, toolchain, sdk } = project;
+  if (!model.root) {
+    // There is nothing to build, whatever errors the user has allowed.
+    throw new Failure(project.diagnostics);
+  }
+  const settings = resolveSettings(options, project);
+  const report = transcript.report.bind(transcript);
+  const stopOnErrors = transcript.stopOnErrors.bind(transcript);
+  return makePlan({ model, toolchain, sdk, settings, files, cache, report, stopOnErrors }, model.root);
+}
+
+async function carryOut(run: Run, project: Project, plan: Plan): Promise<BuildResult> {
+  const { options, disk, files, transcript } = run;
+  const { signal = new AbortController().signal } = options;
+  const unlock = await lockFolder(project.workDir, signal, () => {
+    const text = `waiting for another build in ${displayPath(project.workDir, options.cwd)}`;
+    transcript.emit({ kind: "note", text }, { isLasting: false });
+  });
+  try {
+    const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
+    const trees = {
+      roots: [...plan.unseenInputs],
+      excluded: [project.workDir, run.cache.folder, ...outputs],
+    };
+    const stamp = treeStamp(trees);
+    await execute(run, plan, signal);
+    const result = resultOf(run, outputs);
+    const snapshot = takeSnapshot(disk);
+    if (snapshot && stamp !== undefined) {
+      const [variablesRead, unseen] = [[...project.model.variablesRead], { trees, stamp }];
+      const events = transcript.lasting;
+      rememberBuild(options, { snapshot, answers: files.answers(), variablesRead, unseen, events, result });
+    }
+    return result;
+  } finally {
+    unlock();
+  }
+}
+
+async function execute(
+  { options, disk, cache, transcript }: Run,
+  plan: Plan,
+  signal: AbortSignal,
+): Promise<void> {
+  const { folder, stem } = stateOf(options);
+  removeOrphanedDrafts(folder);
+  const executor = new Executor({
+    stateDir: folder,
+    journalName: `${stem}.journal`,
+    disk,
+    cache,
+    // One more than there are processors, so that none idles while a compiler is being started.
+    jobs: options.jobs ?? availableParallelism() + 1,
+    signal,
+    cwd: options.cwd,
+    report: (event): void => transcript.emit(event),
+  });
+  try {
+    await executor.run(options.generateOnly ? plan.generators : plan.steps);
+    transcript.stopOnErrors();
+    if (!options.generateOnly) await executor.run(plan.deliveries.map(({ step }) => step));
+  } finally {
+    executor.close();
+  }
+  if (cache.writeFault !== undefined) {
+    const text = `the cache in ${cache.folder} cannot be written (${cache.writeFault}); MK_CACHE_DIR names another`;
+    transcript.emit({ kind: "note", text }, { isLasting: false });
+  }
+}
+
+/** `outputs` is absent after a failure. */
+function resultOf({ disk, files, transcript }: Run, outputs: readonly string[] | undefined): BuildResult {
+  const folders = [...disk.listings].filter(([, { isWhole }]) => isWhole).map(([path]) => path);
+  const missing = files.answers().flatMap(([, path, answer]) => (answer === "missing" ? [path] : []));
+  const paths = new Set([...disk.observations.keys(), ...folders, ...missing]);
+  return {
+    succeeded: outputs !== undefined,
+    outputs: outputs ?? [],
+    diagnostics: transcript.diagnostics,
+    steps: transcript.steps,
+    sources: [...paths].filter((path) => !disk.products.has(path)),
+  };
+}

@@ -1,0 +1,153 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { build } from "../build/build.ts";
+import type { BuildRequest, BuildResult } from "../build/types.ts";
+import { displayPath } from "../text/paths.ts";
+import { interruptibly } from "./interrupt.ts";
+import { showProgress } from "./progress.ts";
+
+/** The flags of mksys, mkapp, mkexe and mkcomp, as Commander names them. Each tool has only some. */
+export interface BuildFlags {
+  readonly target: string;
+  readonly objectDir?: string;
+  readonly outputDir?: string;
+  readonly libOutputDir?: string;
+  readonly interfaceSearch?: string[];
+  readonly sourceSearch?: string[];
+  readonly cflags?: string[];
+  readonly cxxflags?: string[];
+  readonly ldflags?: string[];
+  readonly debugDir?: string;
+  readonly jobs?: number;
+  readonly verbose?: boolean;
+  readonly dontRunNinja?: boolean;
+  readonly generateCode?: boolean;
+  readonly pie?: boolean;
+  readonly imaSign?: boolean;
+  readonly key?: string;
+  readonly pubCert?: string;
+  readonly maxSize?: string;
+  readonly allow?: string[];
+  readonly strict?: boolean;
+  readonly explain?: boolean;
+  readonly json?: boolean;
+}
+
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function withSuffix(suffix: string): (path: string) => string {
+  return (path) => {
+    if (path.endsWith(suffix)) return path;
+    throw new InvalidArgumentError(`Its name must end in ${suffix}.`);
+  };
+}
+
+/** A command with the flags that all four tools have. */
+export function buildCommand(name: string, description: string, example: string): Command {
+  const command = new Command(name)
+    .description(description)
+    .showHelpAfterError("(add --help for usage)")
+    .addHelpText("after", `\nExample:\n  ${example}`)
+    .option("-t, --target <name>", "the device to build for", "localhost")
+    .option("-w, --object-dir <dir>", "the work folder")
+    .option("-i, --interface-search <dir>", "look here for .api files and headers (repeatable)", collect)
+    .option("-s, --source-search <dir>", "look here for apps, components and sources (repeatable)", collect)
+    .addOption(new Option("-c, --component-search <dir>").hideHelp())
+    .option("-C, --cflags <flags>", "more flags for compiling C (repeatable)", collect)
+    .option("-X, --cxxflags <flags>", "more flags for compiling C++ (repeatable)", collect)
+    .option("-L, --ldflags <flags>", "more flags for linking (repeatable)", collect)
+    .option("-d, --debug-dir <dir>", "strip what is built, and keep its debug symbols here")
+    .option("-j, --jobs <count>", "how many steps to run at once", parseJobs)
+    .option("-v, --verbose", "show each command")
+    .option("-g, --generate-code", "check, and write code and config, but compile nothing")
+    .option("-n, --dont-run-ninja", "the same as --generate-code")
+    .option("--allow <code>", "do not report the diagnostic with this code (repeatable)", collect)
+    .option("--strict", "fail on warnings")
+    .option("--explain", "say why each step runs")
+    .option("--json", "print the result as JSON");
+  // The old name of -s shares its list, so that folders keep the order in which they were given.
+  return command.on("option:component-search", (folder: string) => {
+    command.setOptionValue("sourceSearch", collect(folder, command.getOptionValue("sourceSearch")));
+  });
+}
+
+export function addBundleFlags(command: Command): Command {
+  return command
+    .option("-o, --output-dir <dir>", "where to put the bundle (default: the current folder)")
+    .option("--max-size <size>", "fail if the bundle is larger, such as 800K or 1.5M")
+    .option("-S, --ima-sign", "also write a bundle that is signed for IMA")
+    .option("-K, --key <file>", "the private key to sign with")
+    .option("-P, --pub-cert <file>", "the certificate of that key");
+}
+
+export function libraryDirOption(): Option {
+  return new Option("-l, --lib-output-dir <dir>", "where to put libraries (default: the current folder)");
+}
+
+export function noPieOption(): Option {
+  return new Option("-p, --no-pie", "do not ask for position-independent executables");
+}
+
+export function osTypeOption(): Option {
+  return new Option("-T, --os-type <type>", "only linux").argParser((type) => {
+    if (type === "linux") return type;
+    throw new InvalidArgumentError(
+      `mktools builds for linux only${type === "rtos" ? ", not for an RTOS" : ""}.`,
+    );
+  });
+}
+
+/** Builds, shows how it goes, and sets the exit code. */
+export async function runBuild(flags: BuildFlags, request: Omit<BuildRequest, "cwd">): Promise<void> {
+  const cwd = process.cwd();
+  const progress = showProgress({ verbose: flags.verbose ?? false, explain: flags.explain ?? false });
+  const options = { ...requestOf(flags), ...request, cwd, colour: progress.hasColour };
+  const result = await interruptibly((signal) => {
+    const means = { variables: { ...process.env }, jobs: flags.jobs || undefined, signal };
+    return build({ ...options, ...means, onEvent: progress.onEvent }).finally(progress.close);
+  });
+  if (!result.succeeded) process.exitCode = 1;
+  if (flags.json) await printResult(result, cwd);
+  else if (result.succeeded) process.stdout.write(`${summaryOf(result, options)}\n`);
+}
+
+function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cwd"> {
+  const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, outputDir, debugDir } = flags;
+  return {
+    ...{ target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, outputDir, debugDir },
+    workDir: flags.objectDir || undefined,
+    libraryDir: flags.libOutputDir,
+    generateOnly: flags.generateCode || flags.dontRunNinja,
+    noPie: flags.pie === false,
+    sign: flags.imaSign,
+    key: flags.key,
+    certificate: flags.pubCert,
+    maxSize: flags.maxSize,
+    allow: flags.allow,
+    strict: flags.strict,
+  };
+}
+
+function parseJobs(text: string): number {
+  if (/^\d{1,4}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It takes a whole number.");
+}
+
+function summaryOf({ outputs: [output], steps }: BuildResult, { cwd, generateOnly }: BuildRequest): string {
+  if (output === undefined)
+    return generateOnly ? "Generated code and config" : "Built; there is no library to keep";
+  if (steps.length === 0) return `${displayPath(output, cwd)} is up to date`;
+  const restored = steps.filter(({ outcome }) => outcome === "restored").length;
+  const share = restored > 0 ? `, ${restored} of ${steps.length} steps from the cache` : "";
+  return `Built ${displayPath(output, cwd)} in ${process.uptime().toFixed(1)} s${share}`;
+}
+
+async function printResult(
+  { succeeded, outputs, diagnostics, steps }: BuildResult,
+  cwd: string,
+): Promise<void> {
+  const { printJson } = await import("./report.ts");
+  const { diagnosticsAsJson } = await import("../text/json.ts");
+  printJson({ succeeded, outputs, diagnostics: diagnosticsAsJson(diagnostics, cwd), steps });
+}

@@ -1,0 +1,32 @@
+import {
+  addBundleFlags,
+  type BuildFlags,
+  buildCommand,
+  collect,
+  noPieOption,
+  runBuild,
+  withSuffix,
+} from "../build-command.ts";
+
+interface AppFlags extends BuildFlags {
+  readonly appendToVersion?: string[];
+  readonly binPack?: boolean;
+}
+
+export async function run(args: string[]): Promise<void> {
+  const example = "mkapp -t wp85 -a rc1 hello.adef";
+  await addBundleFlags(buildCommand("mkapp", "Build one app into an update bundle.", example))
+    .argument("<app.adef>", "the app's definition", withSuffix(".adef"))
+    .option("-a, --append-to-version <text>", "add this to the app's version, after a dot", collect)
+    .option("-b, --bin-pack", "also write a binary package, which a system can list in place of the .adef")
+    .addOption(noPieOption())
+    .action((path: string, flags: AppFlags) => {
+      const versionSuffix = flags.appendToVersion?.join("");
+      return runBuild(flags, {
+        subject: { kind: "file", path },
+        versionSuffix,
+        binaryPackage: flags.binPack,
+      });
+    })
+    .parseAsync(args, { from: "user" });
+}

@@ -1,0 +1,28 @@
+import { basename } from "node:path";
+import {
+  type BuildFlags,
+  buildCommand,
+  libraryDirOption,
+  noPieOption,
+  osTypeOption,
+  runBuild,
+} from "../build-command.ts";
+
+interface ExecutableFlags extends BuildFlags {
+  readonly output: string;
+}
+
+export async function run(args: string[]): Promise<void> {
+  const example = "mkexe -o bin/hello -l lib helloComponent extra.c";
+  await buildCommand("mkexe", "Build one executable, outside any app.", example)
+    .argument("<contents...>", "components, C and C++ files, and libraries")
+    .requiredOption("-o, --output <file>", "the executable to write")
+    .addOption(libraryDirOption())
+    .addOption(noPieOption())
+    .addOption(osTypeOption())
+    .action((contents: string[], flags: ExecutableFlags) => {
+      const subject = { kind: "executable", name: basename(flags.output), contents } as const;
+      return runBuild(flags, { subject, outputPath: flags.output });
+    })
+    .parseAsync(args, { from: "user" });
+}

@@ -1,0 +1,198 @@
+import type { Stats } from "node:fs";
+import { basename, dirname } from "node:path";
+import type { Cache } from "./cache.ts";
+import { digestOf, digestOfFile } from "./digest.ts";
+import { MISSING, namesIn, settlesAt, stampOf, statOf } from "./stamp.ts";
+import type { Lookups } from "./step.ts";
+
+/** One version of one file. */
+export interface Fact {
+  readonly path: string;
+  readonly digest: string;
+  /** While the file has this stamp, it has this digest. Empty if it was edited too recently to tell. */
+  readonly stamp: string;
+}
+
+/** A fact as this build saw it. */
+export interface Observation extends Fact {
+  stamp: string;
+  readonly stampSeen: string;
+  /** A task that starts after this time reads this very version, unless the stamp changes. */
+  readonly steadySince: number;
+}
+
+export interface Listing {
+  readonly names: ReadonlySet<string>;
+  /** Every name matters, and not only those that were sought. */
+  isWhole: boolean;
+  /** What relative names lead to; null if to nothing. */
+  readonly answers: Map<string, string | null>;
+}
+
+/** Compilers and system libraries are this large. All work folders share what is known of them. */
+const LARGE_FILE_BYTES: number = 1024 * 1024;
+
+/** The build's view of the disk: it looks at each file once, and remembers all that it saw. */
+export class Disk {
+  readonly observations: Map<string, Observation> = new Map();
+  readonly listings: Map<string, Listing> = new Map();
+  /** Every name that was sought in any folder. */
+  readonly sought: Set<string> = new Set();
+  /** The files that this build made, or would have made had they not been up to date. */
+  readonly products: Set<string> = new Set();
+  /** Set when something changed after the build had looked at it. */
+  isUnsteady = false;
+  readonly #known = new Map<string, Fact>();
+  readonly #cache: Cache;
+
+  constructor(cache: Cache) {
+    this.#cache = cache;
+  }
+
+  /** Facts from an earlier build spare the hashing of files whose stamps are unchanged. */
+  learn(facts: Iterable<Fact>): void {
+    for (const fact of facts) if (fact.stamp) this.#known.set(fact.path, fact);
+  }
+
+  observe(path: string): Observation {
+    const seen = this.observations.get(path);
+    if (seen) return seen;
+    const now = Date.now();
+    const stats = statOf(path);
+    const stampSeen = stampOf(stats);
+    const known = this.#known.get(path);
+    const isKnown = known?.stamp === stampSeen;
+    const isSettled = isKnown || settlesAt(stats) < now;
+    const digest = isKnown ? known.digest : this.#digest(path, stats, isSettled);
+    const steadySince = Math.min(now, settlesAt(stats));
+    const observation = { path, digest, stamp: isSettled ? stampSeen : "", stampSeen, steadySince };
+    this.observations.set(path, observation);
+    return observation;
+  }
+
+  /** Takes note of a file that the build has just written. Nobody else edits it within the same tick. */
+  wrote(path: string, knownDigest?: string): Observation {
+    const stats = statOf(path);
+    const stamp = stampOf(stats);
+    const digest = knownDigest ?? this.#digest(path, stats, false);
+    const observation = { path, digest, stamp, stampSeen: stamp, steadySince: 0 };
+    this.observations.set(path, observation);
+    this.products.add(path);
+    this.#addToListings(path);
+    return observation;
+  }
+
+  /** Looks again, to see whether the file is still as it was observed. */
+  stillHolds(observation: Observation): boolean {
+    const now = Date.now();
+    const stats = statOf(observation.path);
+    if (stampOf(stats) !== observation.stampSeen) return false;
+    if (observation.stamp) return true;
+    if (this.#digest(observation.path, stats, false) !== observation.digest) return false;
+    if (settlesAt(stats) < now) observation.stamp = observation.stampSeen;
+    return true;
+  }
+
+  /** For use after a command that may have written anywhere. */
+  refresh(): void {
+    for (const [path, observation] of this.observations) {
+      if (this.stillHolds(observation)) continue;
+      this.observations.delete(path);
+      this.isUnsteady = true;
+    }
+    for (const [folder, { names: before, isWhole }] of this.listings) {
+      const names = new Set(namesIn(folder));
+      const [old, now] = [before, names].map((list) => namesThatMatter(list, isWhole, this.sought));
+      this.isUnsteady ||= old !== now;
+      this.listings.set(folder, { names, isWhole, answers: new Map() });
+    }
+  }
+
+  /** The names in a folder, all of which the build then depends on. */
+  list(folder: string): ReadonlySet<string> {
+    const listing = this.#listing(folder);
+    listing.isWhole = true;
+    return listing.names;
+  }
+
+  /** Takes note of a folder that the build has just given these names, and no others. */
+  filled(folder: string, names: Iterable<string>): void {
+    this.listings.set(folder, { names: new Set([...names].sort()), isWhole: true, answers: new Map() });
+    this.products.add(folder);
+  }
+
+  /** The paths at which the names exist. */
+  lookUp({ folders, names }: Lookups): string[] {
+    const distinctNames = [...new Set(names)];
+    const paths = new Set<string>();
+    for (const folder of new Set(folders)) {
+      const { answers } = this.#listing(folder);
+      for (const name of distinctNames) {
+        let path = answers.get(name);
+        if (path === undefined) {
+          path = this.#find(folder, name);
+          answers.set(name, path);
+        }
+        if (path !== null) paths.add(path);
+      }
+    }
+    return [...paths];
+  }
+
+  /** Goes down one folder at a time, so that a name such as `sys/types.h` mostly costs no system call. */
+  #find(folder: string, name: string): string | null {
+    let path = folder;
+    for (const part of name.split("/")) {
+      if (part !== "" && part !== "." && part !== "..") {
+        this.sought.add(part);
+        if (!this.#listing(path).names.has(part)) return null;
+      }
+      path = `${path}/${part}`;
+    }
+    return path;
+  }
+
+  #listing(folder: string): Listing {
+    let listing = this.listings.get(folder);
+    if (!listing) {
+      listing = { names: new Set(namesIn(folder)), isWhole: false, answers: new Map() };
+      this.listings.set(folder, listing);
+    }
+    return listing;
+  }
+
+  #addToListings(path: string): void {
+    for (let entry = path; entry !== dirname(entry); entry = dirname(entry)) {
+      const folder = dirname(entry);
+      const listing = this.listings.get(folder);
+      if (!listing || listing.names.has(basename(entry))) continue;
+      const names = new Set([...listing.names, basename(entry)].sort());
+      this.listings.set(folder, { names, isWhole: listing.isWhole, answers: new Map() });
+    }
+  }
+
+  #digest(path: string, stats: Stats | undefined, isSettled: boolean): string {
+    if (!stats) return MISSING;
+    if (!stats.isFile()) return "not a file";
+    try {
+      if (!isSettled || stats.size < LARGE_FILE_BYTES) return digestOfFile(path);
+      const key = digestOf(`digest ${stats.dev} ${stampOf(stats)}`);
+      const remembered = this.#cache.read(key)?.toString();
+      if (remembered) return remembered;
+      const digest = digestOfFile(path);
+      this.#cache.write(key, digest);
+      return digest;
+    } catch {
+      // Whatever needs the file will say what is wrong with it.
+      return "unreadable";
+    }
+  }
+}
+
+export function namesThatMatter(
+  names: Iterable<string>,
+  isWhole: boolean,
+  sought: ReadonlySet<string>,
+): string {
+  return [...names].filter((name) => isWhole || sought.has(name)).join("/");
+}

@@ -1,0 +1,203 @@
+import { setMaxListeners } from "node:events";
+import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { error, Failure } from "../text/diagnostic.ts";
+import { displayPath } from "../text/paths.ts";
+import type { Cache } from "./cache.ts";
+import type { Disk, Observation } from "./disk.ts";
+import { pathsOf, recipeDigest, rivalsOf, type Staleness, staleness } from "./freshness.ts";
+import { Journal, type TaskRecord } from "./journal.ts";
+import { runCommand } from "./process.ts";
+import { schedule, withNeeds } from "./schedule.ts";
+import { restoreResult, storeResult } from "./shared-results.ts";
+import type { BuildEvent, Command, CommandOutput, Step, Task, TaskContext } from "./step.ts";
+
+/** Results are recorded in batches, since the tasks of a batch mostly have the same files to look at again. */
+const BATCH_MS = 1000;
+
+export interface ExecutorOptions {
+  /** For the journal and for drafts. The caller holds its lock. */
+  readonly stateDir: string;
+  readonly journalName: string;
+  readonly disk: Disk;
+  readonly cache: Cache;
+  readonly jobs: number;
+  readonly signal: AbortSignal;
+  /** Reasons show paths relative to this. */
+  readonly cwd: string;
+  report(event: BuildEvent): void;
+}
+
+interface Finished {
+  readonly task: Task;
+  readonly record: TaskRecord<Observation>;
+  readonly startedAt: number;
+}
+
+/** Brings steps up to date: from the work folder if it can, else from the cache, else by running them. */
+export class Executor {
+  readonly #options: ExecutorOptions;
+  readonly #journal: Journal;
+  readonly #draftDir: string;
+  readonly #done = new Set<Step>();
+  readonly #helpers = new Map<Task, Promise<readonly string[]>>();
+  #unrecorded: Finished[] = [];
+  #recordedAt: number = Date.now();
+
+  constructor(options: ExecutorOptions) {
+    this.#options = options;
+    this.#journal = new Journal(join(options.stateDir, options.journalName), options.disk);
+    this.#draftDir = join(options.stateDir, "drafts");
+    setMaxListeners(0, options.signal);
+  }
+
+  /** Steps that an earlier call has done are not done again. */
+  async run(goals: readonly Step[]): Promise<void> {
+    const { disk, jobs, signal, report } = this.#options;
+    const steps = withNeeds(goals).filter((step) => !this.#done.has(step));
+    const total = this.#done.size + steps.length;
+    const failures = await schedule(steps, jobs, async (step) => {
+      signal.throwIfAborted();
+      report({ kind: "progress", done: this.#done.size, total });
+      const task = step.prepare(disk);
+      if (task) await this.#perform(task);
+      this.#done.add(step);
+    });
+    signal.throwIfAborted();
+    if (failures.length > 0) throw combine(failures);
+  }
+
+  /** Keeps what was achieved, whether or not the build succeeded. */
+  close(): void {
+    this.#recordFinished();
+    rmSync(this.#draftDir, { recursive: true, force: true, maxRetries: 2 });
+    this.#journal.save();
+  }
+
+  async #perform(task: Task): Promise<readonly string[]> {
+    const { disk, cache, report } = this.#options;
+    const name = nameOf(task);
+    let record = this.#journal.get(name);
+    const stale = staleness(task, record, disk);
+    if (stale || !record) {
+      const reason = this.#describe(stale);
+      this.#journal.delete(name);
+      record = task.reuse === "shared" ? restoreResult(task, disk, cache) : undefined;
+      if (record) {
+        this.#journal.set(name, record);
+        report({ kind: "restored", title: task.title, reason });
+      } else {
+        report({ kind: "started", title: task.title, reason });
+        record = await this.#execute(task).finally(() => report({ kind: "finished", title: task.title }));
+      }
+    }
+    for (const output of task.outputs) disk.products.add(output);
+    if (record.messages) report({ kind: "messages", text: record.messages });
+    return pathsOf(record.found);
+  }
+
+  async #execute(task: Task): Promise<TaskRecord> {
+    const { disk } = this.#options;
+    const observe = (path: string): Observation => disk.observe(path);
+    const inputs = task.inputs.map(observe);
+    const drafts = new Map<string, string>();
+    const startedAt = Date.now();
+    const { found = [], messages = "" } = await task.run(this.#contextFor(task, drafts));
+    for (const output of task.outputs) {
+      const draft = drafts.get(output);
+      if (draft === undefined) continue;
+      mkdirSync(dirname(output), { recursive: true });
+      renameSync(draft, output);
+    }
+    const record = {
+      recipe: recipeDigest(task),
+      inputs,
+      found: found.map(observe),
+      rivals: rivalsOf(task, found, disk).map(observe),
+      outputs: task.outputs.map((output) => disk.wrote(output)),
+      messages,
+    };
+    if (task.reuse !== "never") this.#unrecorded.push({ task, record, startedAt });
+    if (Date.now() - this.#recordedAt > BATCH_MS) this.#recordFinished();
+    return record;
+  }
+
+  #contextFor(task: Task, drafts: Map<string, string>): TaskContext {
+    const { disk, signal, report } = this.#options;
+    let scratchFolder: string | undefined;
+    // Never the same twice, because a compiler that outlived a killed build may still write to an old one.
+    const scratch = (): string => {
+      if (scratchFolder === undefined) mkdirSync(this.#draftDir, { recursive: true });
+      scratchFolder ??= mkdtempSync(`${this.#draftDir}/`);
+      return scratchFolder;
+    };
+    const attempt = (command: Command): Promise<CommandOutput> => {
+      report({ kind: "command", args: command.args });
+      return runCommand(command, signal);
+    };
+    return {
+      disk,
+      signal,
+      attempt,
+      run: async (command): Promise<CommandOutput> => {
+        const output = await attempt(command);
+        if (output.failure === undefined) return output;
+        const text = (command.isStdoutData ? "" : output.stdout) + output.stderr;
+        report({ kind: "messages", text });
+        const message = `${task.title} failed: ${command.args[0]} ${output.failure}`;
+        throw new Failure([error("command-failed", message, undefined, { notes: command.advise?.(text) })]);
+      },
+      scratch,
+      draft: (output): string => {
+        const draft = join(scratch(), basename(output));
+        drafts.set(output, draft);
+        return draft;
+      },
+      perform: (helper): Promise<readonly string[]> => {
+        const found = this.#helpers.get(helper) ?? this.#perform(helper);
+        this.#helpers.set(helper, found);
+        return found;
+      },
+    };
+  }
+
+  /** A result is kept only if no file that it came from may have changed while its task ran. */
+  #recordFinished(): void {
+    const { disk, cache } = this.#options;
+    const verdicts = new Map<Observation, boolean>();
+    const holds = (observation: Observation): boolean => {
+      const verdict = verdicts.get(observation) ?? disk.stillHolds(observation);
+      verdicts.set(observation, verdict);
+      return verdict;
+    };
+    for (const { task, record, startedAt } of this.#unrecorded) {
+      const isSound = [record.inputs, record.found, record.rivals].every((files) =>
+        files.every((file) => file.steadySince <= startedAt && holds(file)),
+      );
+      if (!isSound) {
+        disk.isUnsteady = true;
+        continue;
+      }
+      this.#journal.set(nameOf(task), record);
+      if (task.reuse === "shared") storeResult(task, record, cache);
+    }
+    cache.settle();
+    this.#unrecorded = [];
+    this.#recordedAt = Date.now();
+  }
+
+  #describe(stale: Staleness | undefined): string {
+    return [stale?.path && displayPath(stale.path, this.#options.cwd), stale?.what].filter(Boolean).join(" ");
+  }
+}
+
+function nameOf(task: Task): string {
+  return task.outputs[0] ?? task.title;
+}
+
+function combine(failures: readonly unknown[]): unknown {
+  const distinct = [...new Set(failures)];
+  const expected = distinct.filter((cause) => cause instanceof Failure);
+  if (expected.length === 0) return distinct[0];
+  return new Failure(expected.flatMap((failure) => failure.diagnostics));
+}

@@ -1,0 +1,55 @@
+import { digestOfFile } from "./digest.ts";
+import { type Disk, namesThatMatter } from "./disk.ts";
+import { namesIn, settlesAt, stampOf, statOf } from "./stamp.ts";
+
+/** All that a build saw of the disk and left on it. While it holds, another build would do nothing. */
+export interface Snapshot {
+  /** A digest is kept only if the file had been edited too recently for its stamp to be enough. */
+  readonly files: readonly (readonly [path: string, stamp: string, digest?: string])[];
+  /** `names` are those that matter. The stamp is empty if it is too recent to be enough. */
+  readonly folders: readonly (readonly [path: string, stamp: string, names: string, isWhole: boolean])[];
+  readonly sought: readonly string[];
+}
+
+/** Nothing if anything has changed since the build looked at it. */
+export function takeSnapshot(disk: Disk): Snapshot | undefined {
+  const observations = [...disk.observations.values()];
+  if (disk.isUnsteady || !observations.every((observation) => disk.stillHolds(observation))) return undefined;
+  const folders: Snapshot["folders"][number][] = [];
+  for (const [path, { names, isWhole }] of disk.listings) {
+    const now = Date.now();
+    const stats = statOf(path);
+    const expected = namesThatMatter(names, isWhole, disk.sought);
+    if (expected !== namesThatMatter(namesIn(path), isWhole, disk.sought)) return undefined;
+    folders.push([path, settlesAt(stats) < now ? stampOf(stats) : "", expected, isWhole]);
+  }
+  const files = observations.map(({ path, stamp, stampSeen, digest }) => {
+    return stamp ? ([path, stamp] as const) : ([path, stampSeen, digest] as const);
+  });
+  return { files, folders, sought: [...disk.sought] };
+}
+
+export function snapshotHolds({ files, folders, sought }: Snapshot): boolean {
+  const soughtNames = new Set(sought);
+  return (
+    files.every(([path, stamp, digest]) => {
+      const stats = statOf(path);
+      return (
+        stampOf(stats) === stamp && (digest === undefined || !stats?.isFile() || hasDigest(path, digest))
+      );
+    }) &&
+    folders.every(([path, stamp, names, isWhole]) => {
+      return (
+        stampOf(statOf(path)) === stamp || namesThatMatter(namesIn(path), isWhole, soughtNames) === names
+      );
+    })
+  );
+}
+
+function hasDigest(path: string, digest: string): boolean {
+  try {
+    return digestOfFile(path) === digest;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,92 @@
+import { basename, join } from "node:path";
+import { dataEntry, type Entry } from "../bundle/entry.ts";
+import { type Staged, stageApp } from "../bundle/stage.ts";
+import { printConfig } from "../config/print.ts";
+import type { Disk } from "../execute/disk.ts";
+import { placeContent } from "../execute/place.ts";
+import type { Step } from "../execute/step.ts";
+import { appConfig } from "../generate/config/app.ts";
+import type { App } from "../model/types.ts";
+import { error, Failure } from "../text/diagnostic.ts";
+import { type BundledFile, bundledFiles } from "./bundled.ts";
+import { chore, generator, PROGRAM_MODE } from "./chore.ts";
+import { planComponent } from "./component.ts";
+import { type PlanContext, type Product, workPath } from "./context.ts";
+import { copyEntry, isCopy } from "./copies.ts";
+import { planExecutable } from "./executable.ts";
+import { fillFolder } from "./fill-folder.ts";
+import { packTask } from "./pack.ts";
+import { planSdkLibrary } from "./sdk.ts";
+import { checkSymbols } from "./symbols.ts";
+
+export interface PlannedApp {
+  readonly app: App;
+  /** Fills its staging folder. */
+  readonly stage: Step;
+  /** Known once `stage` is done. */
+  staged(): Staged;
+  /** Its section of an update pack. */
+  readonly section: Product;
+}
+
+const PACK_MS = 30;
+
+export function planApp(context: PlanContext, app: App): PlannedApp {
+  const { toolchain, sdk } = context;
+  const folder = workPath(context, "app", app.name);
+  const components = app.components.map((component) => planComponent(context, component));
+  const libraries: Product[] = components.flatMap(({ library }) => library ?? []);
+  // No device has the built-in SDK's library, so an app brings it along.
+  if (sdk.kind === "built-in" && libraries.length > 0) libraries.push(planSdkLibrary(context));
+  const programs = app.executables.map((executable) => {
+    const title = `${app.name}/${executable.name}`;
+    return { executable, program: planExecutable(context, executable, { folder, title }) };
+  });
+  const config = (): string => printConfig(appConfig(app, toolchain.target, sdk.release));
+  generator(context, (disk) => placeContent(disk, join(folder, "staging", "root.cfg"), config()));
+
+  let staged: Staged;
+  const needs = [...components.flatMap(({ steps }) => steps), ...programs.map(({ program }) => program.step)];
+  const stage = chore(needs, (disk) => {
+    const built = (subfolder: string, { path }: Product): Entry => {
+      return copyEntry(context, disk, join("read-only", subfolder, basename(path)), path, PROGRAM_MODE);
+    };
+    const bundled = bundledEntries(context, disk, app);
+    const entries = [
+      dataEntry("root.cfg", config()),
+      ...programs.map(({ program }) => built("bin", program)),
+      ...libraries.map((library) => built("lib", library)),
+      ...bundled,
+    ];
+    staged = stageApp({ name: app.name, version: app.version, legatoVersion: sdk.version, entries });
+    fillFolder(disk, join(folder, "staging"), staged.entries);
+    for (const { executable, program } of programs) {
+      context.report(checkSymbols(context, disk, executable, program, bundled.filter(isCopy)));
+    }
+  });
+
+  const path = join(folder, `${app.name}.${toolchain.target}.update`);
+  const step: Step = {
+    needs: [stage],
+    cost: PACK_MS,
+    prepare: () => packTask(context, app.name, staged, path),
+  };
+  return { app, stage, staged: () => staged, section: { path, step } };
+}
+
+function bundledEntries(context: PlanContext, disk: Disk, app: App): Entry[] {
+  const byPath = new Map<string, BundledFile>();
+  for (const file of [...app.components, app].flatMap(({ bundles }) =>
+    bundledFiles(context, disk, bundles),
+  )) {
+    const path = join(file.mapping.permissions.write ? "writeable" : "read-only", file.destination);
+    const earlier = byPath.get(path) ?? file;
+    if (disk.observe(earlier.source).digest !== disk.observe(file.source).digest) {
+      const message = `two different files are bundled as '/${file.destination}'`;
+      const notes = [{ message: `this one bundles '${earlier.source}'`, span: earlier.mapping.span }];
+      throw new Failure([error("duplicate-destination", message, file.mapping.span, { notes })]);
+    }
+    byPath.set(path, earlier);
+  }
+  return Array.from(byPath, ([path, { source, mode }]) => copyEntry(context, disk, path, source, mode));
+}

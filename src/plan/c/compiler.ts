@@ -1,0 +1,149 @@
+import { readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { delimiter, isAbsolute, join, resolve } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import type { Disk } from "../../execute/disk.ts";
+import { MISSING, statOf } from "../../execute/stamp.ts";
+import type { Command, Task, TaskResult } from "../../execute/step.ts";
+import type { Variables } from "../../host/variables.ts";
+import type { SourceFile } from "../../model/types.ts";
+import type { Note } from "../../text/diagnostic.ts";
+import { citedLegatoNames, realLegatoNotes } from "../../toolchain/built-in-coverage.ts";
+import { oncePerBuild, type PlanContext, type Product, workPath } from "../context.ts";
+import { COMPILER_VARIABLES } from "./compiler-variables.ts";
+
+export type Language = SourceFile["language"];
+
+/** What a compiler says of itself. */
+export interface CompilerFacts {
+  readonly family: "gcc" | "clang" | "unknown";
+  readonly majorVersion: number;
+  /** Its version text, and the digests of the programs that it is made of. */
+  readonly identity: readonly string[];
+  readonly includeDirs: readonly string[];
+  readonly libraryDirs: readonly string[];
+}
+
+/** `path` holds its facts. As an input of all that it makes, that file stands for the whole compiler. */
+export interface Compiler extends Product {
+  /** The program and the flags that every run of it gets. */
+  readonly command: readonly string[];
+  /** How to run it, and the tools that go with it. */
+  readonly surroundings: Omit<Command, "args">;
+  /** Those of the variables that decide its output, for recipes. */
+  readonly settings: readonly string[];
+  /** Known once `step` is done. */
+  facts(): CompilerFacts;
+}
+
+export const LANGUAGE_NAMES: Readonly<Record<Language, string>> = { c: "c", cxx: "c++" };
+
+/** The driver looks for these in its own folders, and then on PATH. */
+const HELPERS = ["as", "ld", "collect2"];
+
+export const planCompiler: (context: PlanContext, language: Language) => Compiler = oncePerBuild(
+  (context, language) => {
+    const { toolchain, model, sdk, settings } = context;
+    const tool = toolchain.tools[language === "c" ? "CC" : "CXX"];
+    const variables: Variables = {
+      ...model.variables,
+      SOURCE_DATE_EPOCH: String(settings.epoch),
+      // Compilers take this name for the current folder, so debug data does not hold the real one.
+      PWD: "/proc/self/cwd",
+    };
+    const path = workPath(context, "compiler", `${language}.json`);
+    let facts: CompilerFacts | undefined;
+    const compiler: Compiler = {
+      path,
+      command: [...tool.command, ...(toolchain.sysroot ? [`--sysroot=${toolchain.sysroot}`] : [])],
+      surroundings: {
+        cwd: settings.cwd,
+        variables,
+        advise: sdk.kind === "built-in" ? adviseRealLegato : undefined,
+      },
+      settings: COMPILER_VARIABLES.map((name) => `${name}=${variables[name] ?? ""}`),
+      facts: () => (facts ??= JSON.parse(readFileSync(path, "utf8")) as CompilerFacts),
+      step: { needs: [], cost: 20, prepare: () => probe(compiler, language, tool.path) },
+    };
+    return compiler;
+  },
+);
+
+export function canMapFileNames({ family, majorVersion }: CompilerFacts): boolean {
+  return (family === "gcc" && majorVersion >= 8) || (family === "clang" && majorVersion >= 10);
+}
+
+function adviseRealLegato(printed: string): Note[] {
+  return realLegatoNotes(citedLegatoNames(stripVTControlCharacters(printed)));
+}
+
+function probe(compiler: Compiler, language: Language, program: string | undefined): Task {
+  const { cwd, variables } = compiler.surroundings;
+  const args = [...compiler.command, "-v", "-E", "-x", LANGUAGE_NAMES[language], "/dev/null"];
+  const searchPath = foldersIn(variables.PATH, cwd);
+  const programs = program === undefined ? [] : [program];
+  const hasRelativePaths = compiler.settings.some((setting) => /^\w*PATH=(.*:)?[^/]/.test(setting));
+  return {
+    title: `Examining ${args[0]}`,
+    inputs: programs,
+    outputs: [compiler.path],
+    recipe: [...args, ...compiler.settings, ...programs, ...searchPath, hasRelativePaths ? cwd : ""],
+    reuse: "shared",
+    async run({ run, draft, disk }): Promise<TaskResult> {
+      const { stderr } = await run({ args, cwd, variables: { ...variables, LC_ALL: "C" } });
+      const found = partsOf(stderr, searchPath, cwd, disk);
+      const digests = [...programs, ...found].map((part) => disk.observe(part).digest);
+      const [banner = "", family = "unknown", major] =
+        /^.*\b(gcc|clang) version (\d+).*$/m.exec(stderr) ?? [];
+      const libraryPath = `${setting(stderr, "LIBRARY_PATH")}:${variables.LIBRARY_PATH ?? ""}`;
+      const facts: CompilerFacts = {
+        family: family as CompilerFacts["family"],
+        majorVersion: Number(major ?? 0),
+        identity: [banner, ...digests.filter((digest) => digest !== MISSING)],
+        includeDirs: includeDirsIn(stderr).map((folder) =>
+          isAbsolute(folder) ? folder : `${cwd}/${folder}`,
+        ),
+        libraryDirs: [...new Set(foldersIn(libraryPath, cwd))],
+      };
+      writeFileSync(draft(compiler.path), `${JSON.stringify(facts, null, 2)}\n`);
+      return { found };
+    },
+  };
+}
+
+/** The programs behind the driver, and each place where a new one would be found first. */
+function partsOf(report: string, searchPath: readonly string[], cwd: string, disk: Disk): string[] {
+  const [, quoted, bare] = /^ (?:"(\/[^"]+)"|(\/.+?)) (?:-cc1|-E) /m.exec(report) ?? [];
+  const parts = [quoted ?? bare].filter((part) => part !== undefined);
+  const folders = new Set([...foldersIn(setting(report, "COMPILER_PATH"), cwd), ...searchPath]);
+  for (const helper of HELPERS) {
+    for (const folder of folders) {
+      const candidate = join(folder, helper);
+      parts.push(candidate);
+      if (disk.observe(candidate).digest !== MISSING) break;
+    }
+  }
+  return parts;
+}
+
+/** Those that do not exist count too: a header may appear there. */
+function includeDirsIn(report: string): string[] {
+  const searched = /search starts here:\n([\s\S]*)End of search list/.exec(report)?.[1] ?? "";
+  const entries = [...searched.matchAll(/^ (.+)$/gm), ...report.matchAll(/nonexistent directory "(.+)"$/gm)];
+  return entries.map(([, folder = ""]) => folder);
+}
+
+function setting(report: string, name: string): string {
+  return new RegExp(`^${name}=(.*)$`, "m").exec(report)?.[1] ?? "";
+}
+
+function foldersIn(list: string | undefined, cwd: string): string[] {
+  return (list ?? "")
+    .split(delimiter)
+    .filter(Boolean)
+    .map((folder) => resolve(cwd, realFolder(folder)));
+}
+
+/** A `..` after a symlink cannot be resolved by its text. */
+function realFolder(folder: string): string {
+  return folder.includes("..") && statOf(folder) ? realpathSync.native(folder) : folder;
+}

@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { dirname, isAbsolute } from "node:path";
+import type { Lookups } from "../../execute/step.ts";
+import { isWithin } from "../../text/paths.ts";
+
+/** Where a compiler looks for headers. */
+export interface HeaderSearch {
+  /** Those on its command line, and that of the source. */
+  readonly folders: readonly string[];
+  readonly systemFolders: readonly string[];
+}
+
+/** The target to ask for with `-MT`. It spares the reader from finding where an odd file name ends. */
+export const DEPFILE_TARGET = "object";
+
+/** Neither shows in a depfile: a header that was asked after and not included, and a file that `as` reads. */
+const UNLISTED_FILE = /__has_include(?:_next)?\s*\(\s*["<]([^">]+)|\.incbin\s+\\"([^"\\]+)/g;
+
+/** The files that a compiler's `-MD` lists, in the Makefile syntax of gcc and clang. */
+export function parseDepfile(text: string): string[] {
+  const rule = text.replace(/\\\r?\n/g, " ").split("\n", 1)[0] ?? "";
+  const words =
+    rule.slice(rule.indexOf(": ") + 1).match(/(?:(?:\\\\)*\\[ \t]|\\+(?![\\ \t])|[^ \t])+/g) ?? [];
+  return words.map((word) => {
+    if (!/[\\$]/.test(word)) return word;
+    // Backslashes are doubled only where they come before a blank.
+    const unescaped = word.replace(/((?:\\\\)*)\\([ \t])/g, (_, pairs: string, blank: string) => {
+      return pairs.slice(pairs.length / 2) + blank;
+    });
+    return unescaped.replaceAll("\\#", "#").replaceAll("$$", "$");
+  });
+}
+
+export function readDepfile(path: string, cwd: string): string[] {
+  return parseDepfile(readFileSync(path, "utf8")).map((file) => (isAbsolute(file) ? file : `${cwd}/${file}`));
+}
+
+/**
+ * A depfile does not say how each header was spelled, or who included it. So every spelling that could have led
+ * to it is sought in every folder where a search could have started.
+ */
+export function headerLookups({ folders, systemFolders }: HeaderSearch, headers: readonly string[]): Lookups {
+  const allFolders = new Set([...folders, ...systemFolders]);
+  const systemSet = new Set(systemFolders);
+  const names = new Set<string>();
+  const includers = new Set<string>();
+  for (const header of headers) {
+    let isOfSystem = false;
+    for (let end = header.lastIndexOf("/"); end > 0; end = header.lastIndexOf("/", end - 1)) {
+      const folder = header.slice(0, end);
+      if (allFolders.has(folder)) names.add(header.slice(end + 1));
+      isOfSystem ||= systemSet.has(folder);
+    }
+    if (!isOfSystem) includers.add(dirname(header));
+  }
+  return { folders: [...allFolders, ...includers], names };
+}
+
+/** Every path at which a file that a depfile would not list is, or could appear. */
+export function unlistedFiles(search: HeaderSearch, texts: Iterable<string>, cwd: string): string[] {
+  const paths = new Set<string>();
+  for (const text of texts) {
+    for (const [, header, data] of text.matchAll(UNLISTED_FILE)) {
+      const name = header ?? data ?? "";
+      const folders = [...search.folders, ...(header ? search.systemFolders : [cwd])];
+      for (const folder of folders) paths.add(isAbsolute(name) ? name : `${folder}/${name}`);
+    }
+  }
+  return [...paths];
+}
+
+export function isSystemHeader({ systemFolders }: HeaderSearch, header: string): boolean {
+  return systemFolders.some((folder) => isWithin(folder, header));
+}
+
+export function hasUnlistedFiles(text: string): boolean {
+  return text.search(UNLISTED_FILE) >= 0;
+}

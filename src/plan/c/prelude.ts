@@ -1,0 +1,150 @@
+import { writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { digestOf } from "../../execute/digest.ts";
+import { placeContent } from "../../execute/place.ts";
+import type { Task, TaskContext, TaskResult } from "../../execute/step.ts";
+import { Source } from "../../text/source.ts";
+import { oncePerBuild, type PlanContext, workPath } from "../context.ts";
+import { type Argument, foldersOf, hasSideEffects, someFlag, spell } from "./arguments.ts";
+import { type Compiler, canMapFileNames, LANGUAGE_NAMES, type Language, planCompiler } from "./compiler.ts";
+import { DEPFILE_TARGET, type HeaderSearch, headerLookups, readDepfile } from "./headers.ts";
+
+// More than half the time of a usual compile goes to the C library's headers, which legato.h starts with. That
+// start, the prelude, is precompiled once for all sources that begin by including legato.h. The rest of
+// legato.h cannot be: it holds the component's name. gcc itself falls back to the prelude's text if a source's
+// macros would have changed it.
+
+/** Precompiling costs about as much as this many sources gain. */
+const FEWEST_USERS = 6;
+
+/** Flags that differ between components without changing the prelude, or that gcc checks by itself. */
+const HARMLESS_FLAG = /^-(?:[DU].|Wno-)/;
+/** These read other text first, or put each macro's origin in debug data. */
+const FORBIDDING_FLAG = /^(?:@|-include|-imacros|-Wp,|-x|-g\w*3$|-nostdinc|-[DU]$)/;
+
+const STARTS_WITH_LEGATO_H =
+  /^(?:\s|\/\/.*[^\\\n]\n|\/\/\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*#\s*include\s*["<]legato\.h[">]/;
+const LONGEST_OPENING_COMMENT = 64 * 1024;
+
+export interface Prelude {
+  /** Nothing if the prelude cannot be used, or would not pay. */
+  use(sourceText: string, search: HeaderSearch, taskContext: TaskContext): Promise<PreludeUse | undefined>;
+}
+
+export interface PreludeUse {
+  readonly file: string;
+  /** A depfile leaves out what the precompiled header came from. */
+  readonly headers: readonly string[];
+}
+
+interface Group {
+  users: number;
+  task?: Task;
+}
+
+const groupFor: (context: PlanContext, key: string) => Group = oncePerBuild(() => ({ users: 0 }));
+
+/** `commonFlags` are the same for many sources; `ownFlags` are those of one component. */
+export function planPrelude(
+  context: PlanContext,
+  language: Language,
+  commonFlags: readonly Argument[],
+  ownFlags: readonly Argument[],
+): Prelude | undefined {
+  const allFlags = [...commonFlags, ...ownFlags];
+  const hasForcedInclude = allFlags.some((flag) => typeof flag !== "string" && /^-i[nm]/.test(flag.option));
+  const isForbidden = hasForcedInclude || someFlag(allFlags, FORBIDDING_FLAG) || hasSideEffects(allFlags);
+  const opening = legatoOpening(context, undefined);
+  // A launcher's own cache, or another machine, could not use the precompiled file.
+  if (isForbidden || !opening || context.toolchain.launcher.length > 0) return undefined;
+
+  const flags = [
+    ...commonFlags,
+    ...ownFlags.filter((flag) => typeof flag === "string" && !HARMLESS_FLAG.test(flag)),
+  ];
+  const key = digestOf(JSON.stringify([language, spell(flags)]));
+  const group = groupFor(context, key);
+  group.users++;
+  const compiler = planCompiler(context, language);
+  const file = workPath(context, "prelude", key, "legato.inc");
+  const sharedFolders = foldersOf(flags);
+
+  return {
+    async use(sourceText, search, { disk, perform }): Promise<PreludeUse | undefined> {
+      const facts = compiler.facts();
+      if (group.users < FEWEST_USERS || facts.family !== "gcc" || !canMapFileNames(facts)) return undefined;
+      if (!STARTS_WITH_LEGATO_H.test(sourceText.slice(0, LONGEST_OPENING_COMMENT))) return undefined;
+      const candidates = disk.lookUp({ folders: search.folders, names: ["legato.h"] });
+      if (candidates.some((path) => path !== opening.path)) return undefined;
+
+      if (!group.task) placeContent(disk, file, opening.text);
+      group.task ??= precompile(context, compiler, language, flags, file, dirname(opening.path));
+      const headers = await perform(group.task);
+      const ownFolders = search.folders.filter((folder) => !sharedFolders.includes(folder));
+      const shadows = disk.lookUp({ folders: ownFolders, names: headerLookups(search, headers).names });
+      return headers.length > 0 && shadows.length === 0 ? { file, headers } : undefined;
+    },
+  };
+}
+
+function precompile(
+  { settings: { cwd } }: PlanContext,
+  compiler: Compiler,
+  language: Language,
+  flags: readonly Argument[],
+  file: string,
+  legatoFolder: string,
+): Task {
+  const output = `${file}.gch`;
+  const header = ["-iquote", legatoFolder, "-x", `${LANGUAGE_NAMES[language]}-header`, file];
+  const args = [...compiler.command, ...spell(flags), ...header];
+  const search = { folders: foldersOf(flags), systemFolders: compiler.facts().includeDirs };
+  return {
+    title: "Precompiling legato.h",
+    inputs: [file, compiler.path],
+    outputs: [output],
+    recipe: [...args, ...compiler.settings],
+    reuse: "local",
+    lookups: (found) => headerLookups(search, found),
+    async run({ attempt, draft }): Promise<TaskResult> {
+      const target = draft(output);
+      const outputs = ["-MD", "-MT", DEPFILE_TARGET, "-MF", `${target}.d`, "-o", target];
+      const { failure, stderr } = await attempt({ args: [...args, ...outputs], ...compiler.surroundings });
+      // Whatever is wrong, the compile of a source will say it better.
+      if (failure || stderr) {
+        writeFileSync(target, "");
+        return {};
+      }
+      return { found: readDepfile(`${target}.d`, cwd).filter((path) => path !== file) };
+    },
+  };
+}
+
+const legatoOpening: (context: PlanContext, key: undefined) => { path: string; text: string } | undefined =
+  oncePerBuild(({ sdk, files }) => {
+    const path = sdk.interfaceDirs
+      .map((folder) => join(folder, "legato.h"))
+      .find((it) => files.kind(it) === "file");
+    const source = path === undefined ? undefined : files.read(path);
+    const text = source instanceof Source ? openingOf(source.text) : undefined;
+    return path !== undefined && text !== undefined ? { path, text } : undefined;
+  });
+
+/** The directives inside a header's guard, up to the last `#include <...>` before anything else. */
+export function openingOf(header: string): string | undefined {
+  const lines = header
+    .replace(/\/\*[\s\S]*?\*\/|\/\/.*/g, "")
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+  const [guard = "", definition = "", ...body] = lines;
+  if (!/^#\s*ifndef/.test(guard) || !/^#\s*define/.test(definition)) return undefined;
+  let [depth, end] = [0, 0];
+  for (const [at, line] of body.entries()) {
+    if (!line.startsWith("#") || line.endsWith("\\") || line.includes("le_log.h")) break;
+    if (/^#\s*if/.test(line)) depth++;
+    if (/^#\s*endif/.test(line)) depth--;
+    if (depth === 0 && /^#\s*include\s*</.test(line)) end = at + 1;
+  }
+  return end > 0 ? `${body.slice(0, end).join("\n")}\n` : undefined;
+}

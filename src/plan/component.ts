@@ -1,0 +1,147 @@
+import { basename, join } from "node:path";
+import { dataEntry } from "../bundle/entry.ts";
+import type { Step } from "../execute/step.ts";
+import { componentHeaders, componentUnit } from "../generate/c/component.ts";
+import { componentDefines } from "../generate/c/startup.ts";
+import type { Component } from "../model/types.ts";
+import { type Argument, folderArgument, parseFlags } from "./c/arguments.ts";
+import { includePath, userFlags } from "./c/flags.ts";
+import { type Linked, planLink } from "./c/link.ts";
+import { generator } from "./chore.ts";
+import { oncePerBuild, type PlanContext } from "./context.ts";
+import { planExternalBuild } from "./external-build.ts";
+import { fillFolder } from "./fill-folder.ts";
+import { libraryFlags, runPathFlag } from "./libraries.ts";
+import { planMarshaller, planSdkLibrary } from "./sdk.ts";
+import { planGeneratedUnit, planSources } from "./sources.ts";
+
+export interface PlannedComponent {
+  readonly component: Component;
+  /** Only a component with sources has one. */
+  readonly library?: Linked;
+  /** After these, it and all its sub-components are built. */
+  readonly steps: readonly Step[];
+  /** Those of itself and its sub-components. They may make headers that its users include. */
+  readonly externalBuilds: readonly Step[];
+}
+
+const UNIT_NAME = "_componentMain.c";
+
+export const planComponent: (context: PlanContext, component: Component) => PlannedComponent = oncePerBuild(
+  (context, component) => {
+    const below = subComponentsOf(component).map((sub) => planComponent(context, sub));
+    const steps = [...new Set(below.flatMap((sub) => sub.steps))];
+    const externalBuilds = [...new Set(below.flatMap((sub) => sub.externalBuilds))];
+    if (component.externalBuild.length > 0) {
+      const step = planExternalBuild(context, component, component.externalBuild, steps);
+      return { component, steps: [step], externalBuilds: [step] };
+    }
+    if (component.sources.length === 0) return { component, steps, externalBuilds };
+    const library = planLibrary(context, component, below, externalBuilds);
+    return { component, library, steps: [library.step], externalBuilds };
+  },
+);
+
+/** At any depth, each once, and before those that it requires. */
+export function subComponentsOf(component: Component): Component[] {
+  const visited = new Set<Component>();
+  const visit = (parent: Component): void => {
+    for (const { component: sub } of parent.subComponents.toReversed()) {
+      if (visited.has(sub)) continue;
+      visit(sub);
+      visited.add(sub);
+    }
+  };
+  visit(component);
+  return [...visited].reverse();
+}
+
+/** Its `ldflags`, then the shared libraries of its `lib:` entries. */
+export function linkFlagsOf({ settings }: PlanContext, component: Component): Argument[] {
+  const shared = component.libraries.filter(({ isStatic }) => !isStatic).flatMap(({ flags }) => flags);
+  return parseFlags([...component.flags.link, ...shared], settings.cwd);
+}
+
+function planLibrary(
+  context: PlanContext,
+  component: Component,
+  below: readonly PlannedComponent[],
+  externalBuilds: readonly Step[],
+): Linked {
+  const { sdk, settings } = context;
+  const { name, buildDir, sources } = component;
+  const [sourceDir, objectDir] = [join(buildDir, "src"), join(buildDir, "obj")];
+  const generate = generator(context, (disk) => {
+    const unit = componentUnit(component, { release: sdk.release, standAlone: settings.standAlone });
+    const files = [...componentHeaders(component, sdk.release), [UNIT_NAME, unit] as const];
+    fillFolder(
+      disk,
+      sourceDir,
+      files.map(([file, text]) => dataEntry(file, text)),
+    );
+  });
+  const ownFlags = [
+    ...includePath([sourceDir, ...externalDirsOf(component), ...headerDirsOf(component)]),
+    ...componentDefines(name, sdk.release),
+    ...component.pools.filter(({ api }) => !api).map((pool) => `-D_mem_${pool.name}_POOL_SIZE=,${pool.size}`),
+  ];
+  const needs = [generate, ...externalBuilds];
+  const objects = [
+    ...planSources(context, {
+      owner: component,
+      sources,
+      objectDir,
+      ownFlags,
+      flags: component.flags,
+      needs,
+    }),
+    planGeneratedUnit(context, { name, path: join(sourceDir, UNIT_NAME), objectDir, generate }),
+    ...planMarshaller(context, component),
+  ];
+
+  const libraries = below.flatMap(({ library }) => library ?? []);
+  const sdkLibrary = planSdkLibrary(context);
+  const output = join(objectDir, `libComponent_${name}.so`);
+  return planLink(context, {
+    title: basename(output),
+    output,
+    language: sources.some(({ language }) => language === "cxx") ? "cxx" : "c",
+    objects,
+    libraries: [...libraries, sdkLibrary],
+    needs: externalBuilds,
+    flags: [
+      "-shared",
+      ...libraryFlags(libraries).folders,
+      ...userFlags(context, "link"),
+      ...linkFlagsOf(context, component),
+      ...externalLibraryFolders(below),
+      runPathFlag(context, "library"),
+      ...libraryFlags(libraries).names,
+      ...sdkLibrary.flags,
+    ],
+  });
+}
+
+export function externalLibraryFolders(components: readonly PlannedComponent[]): Argument[] {
+  return components
+    .filter(({ component }) => component.externalBuild.length > 0)
+    .map(({ component }) => folderArgument("-L", component.buildDir));
+}
+
+/** A sub-component with an external build has no interfaces, so its own folders stand in for them. */
+function externalDirsOf({ subComponents }: Component): string[] {
+  return subComponents.flatMap(({ component }) => {
+    return component.externalBuild.length > 0 ? [component.dir, component.buildDir] : [];
+  });
+}
+
+/** Its own, those of its sub-components, and those that these pass on with `[provide-header]`. */
+function headerDirsOf(component: Component, visited: Set<Component> = new Set()): string[] {
+  if (visited.has(component)) return [];
+  visited.add(component);
+  const inherited = component.subComponents.flatMap(({ component: sub }) => {
+    const passedOn = sub.subComponents.filter(({ provideHeader }) => provideHeader);
+    return [...passedOn.flatMap((entry) => headerDirsOf(entry.component, visited)), ...sub.headerDirs];
+  });
+  return [...inherited, ...component.headerDirs];
+}

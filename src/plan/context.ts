@@ -1,0 +1,87 @@
+import { join } from "node:path";
+import type { Signer } from "../bundle/ima.ts";
+import type { Cache } from "../execute/cache.ts";
+import type { Step } from "../execute/step.ts";
+import type { Flags, Model } from "../model/types.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import type { Sdk, Toolchain } from "../toolchain/types.ts";
+
+/** What the user asked for, beyond the definition files. Paths are absolute. */
+export interface Settings {
+  readonly cwd: string;
+  readonly workDir: string;
+  /** The folder of the definition file that was named, else `cwd`. */
+  readonly topDir: string;
+  /** Where bundles go. */
+  readonly outputDir: string;
+  /** The program of mkexe, or the library of mkcomp. */
+  readonly outputPath?: string;
+  /** Where mkexe and mkcomp put components' libraries. */
+  readonly libraryDir?: string;
+  readonly debugDir?: string;
+  /** Those of the command line, then those of the system. */
+  readonly flags: Flags;
+  readonly pie: boolean;
+  readonly standAlone: boolean;
+  readonly binaryPackage: boolean;
+  readonly maxSize?: number;
+  readonly signer?: Signer;
+  /** Seconds since 1970: the time of every bundled file, and what `__DATE__` gives. */
+  readonly epoch: number;
+  /** Whether compilers should colour their messages. */
+  readonly colour: boolean;
+}
+
+/** What all parts of one plan work from. */
+export interface PlanInputs {
+  readonly model: Model;
+  readonly toolchain: Toolchain;
+  readonly sdk: Sdk;
+  readonly settings: Settings;
+  readonly files: Files;
+  readonly cache: Cache;
+  /** Takes the problems that steps find. Any that are errors stop the build before it delivers. */
+  report(diagnostics: readonly Diagnostic[]): void;
+  /** Fails if an error has been reported. */
+  stopOnErrors(): void;
+}
+
+/** An entry of `compile_commands.json`. */
+export interface CompileCommand {
+  readonly directory: string;
+  readonly file: string;
+  readonly arguments: readonly string[];
+  readonly output: string;
+}
+
+/** A file, and the step after which it exists. */
+export interface Product {
+  readonly path: string;
+  readonly step: Step;
+}
+
+export interface PlanContext extends PlanInputs {
+  /** The steps that only write code and config: all that `--generate-code` runs. */
+  readonly generators: Step[];
+  readonly compileCommands: CompileCommand[];
+  /** Files and folders that commands may read without the build seeing it. */
+  readonly unseenInputs: Set<string>;
+}
+
+/** Makes `plan` give the same answer whenever one build asks it for the same thing. */
+export function oncePerBuild<Key, Value>(
+  plan: (context: PlanContext, key: Key) => Value,
+): (context: PlanContext, key: Key) => Value {
+  const answersByBuild = new WeakMap<PlanContext, Map<Key, Value>>();
+  return (context, key) => {
+    const answers = answersByBuild.get(context) ?? new Map<Key, Value>();
+    answersByBuild.set(context, answers);
+    if (!answers.has(key)) answers.set(key, plan(context, key));
+    return answers.get(key) as Value;
+  };
+}
+
+export function workPath({ settings }: PlanContext, ...parts: string[]): string {
+  return join(settings.workDir, ...parts);
+}

@@ -1,0 +1,79 @@
+import { join } from "node:path";
+import { placeContent } from "../execute/place.ts";
+import { executableComponentName, executableUnit } from "../generate/c/executable.ts";
+import { componentDefines } from "../generate/c/startup.ts";
+import type { Executable } from "../model/types.ts";
+import { parseFlags } from "./c/arguments.ts";
+import { userFlags } from "./c/flags.ts";
+import { type Linked, planLink } from "./c/link.ts";
+import { generator } from "./chore.ts";
+import { externalLibraryFolders, linkFlagsOf, planComponent } from "./component.ts";
+import type { PlanContext } from "./context.ts";
+import { libraryFlags, runPathFlag } from "./libraries.ts";
+import { planSdkLibrary } from "./sdk.ts";
+import { planGeneratedUnit, planSources } from "./sources.ts";
+
+export interface ExecutableOptions {
+  /** Where its generated source and its objects go, below `src` and `obj`. */
+  readonly folder: string;
+  readonly title: string;
+  /** Named on mkexe's command line. */
+  readonly libraries?: readonly string[];
+}
+
+export function planExecutable(
+  context: PlanContext,
+  executable: Executable,
+  options: ExecutableOptions,
+): Linked {
+  const { sdk, settings } = context;
+  const { name, sources } = executable;
+  const { folder, title } = options;
+  const components = executable.components.toReversed().map((component) => planComponent(context, component));
+  const externalBuilds = components.flatMap((component) => component.externalBuilds);
+
+  const main = join(folder, "src", name, "_main.c");
+  const objectDir = join(folder, "obj", name);
+  const generate = generator(context, (disk) =>
+    placeContent(disk, main, executableUnit(executable, sdk.release)),
+  );
+  const owner = { name, dir: settings.topDir };
+  const ownFlags = componentDefines(executableComponentName(executable), sdk.release);
+  const objects = [
+    planGeneratedUnit(context, { name: title, path: main, objectDir, generate }),
+    ...planSources(context, { owner, sources, objectDir, ownFlags, needs: externalBuilds }),
+  ];
+
+  const libraries = components.flatMap(({ library }) => library ?? []);
+  const archives = executable.components
+    .flatMap((component) => component.libraries)
+    .filter((it) => it.isStatic);
+  // Twice over, since components and archives may need each other in any order.
+  const dependencies = [
+    ...parseFlags([...new Set(archives.flatMap(({ flags }) => flags))], settings.cwd),
+    ...components.flatMap(({ component, library }) => {
+      return [...libraryFlags(library ? [library] : []).names, ...linkFlagsOf(context, component)];
+    }),
+  ];
+  const sdkLibrary = planSdkLibrary(context);
+  return planLink(context, {
+    title,
+    output: join(objectDir, "bin", name),
+    language: sources.some(({ language }) => language === "cxx") ? "cxx" : "c",
+    objects,
+    libraries: [...libraries, sdkLibrary],
+    needs: externalBuilds,
+    flags: [
+      ...(settings.pie ? ["-fPIE", "-pie"] : []),
+      "-rdynamic",
+      runPathFlag(context, "program"),
+      ...libraryFlags(libraries).folders,
+      ...externalLibraryFolders(components),
+      ...dependencies,
+      ...dependencies,
+      ...sdkLibrary.flags,
+      ...userFlags(context, "link"),
+      ...parseFlags(options.libraries ?? [], settings.cwd),
+    ],
+  });
+}

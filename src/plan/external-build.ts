@@ -1,0 +1,83 @@
+import { mkdirSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { join as joinWords } from "shlex";
+import { TICK_MS } from "../execute/stamp.ts";
+import type { Step, Task, TaskResult } from "../execute/step.ts";
+import { packagePath } from "../host/locations.ts";
+import type { Variables } from "../host/variables.ts";
+import { spell } from "./c/arguments.ts";
+import { planCompiler } from "./c/compiler.ts";
+import { includePath, projectIncludeDirs, userFlags } from "./c/flags.ts";
+import type { PlanContext } from "./context.ts";
+
+/** A component or kernel module with commands of its own. */
+export interface ExternallyBuilt {
+  readonly name: string;
+  readonly dir: string;
+  readonly buildDir: string;
+}
+
+/** Nothing is known of these commands, but a build of a whole package is the usual thing. */
+const GUESSED_MS = 5000;
+const ABSOLUTE_PATH = /\/[^\s"'`;|&<>()=:,]+/g;
+
+/** The commands run whenever anything at all has changed in the project or in a file that they name. */
+export function planExternalBuild(
+  context: PlanContext,
+  { name, dir, buildDir }: ExternallyBuilt,
+  commands: readonly string[],
+  needs: readonly Step[],
+): Step {
+  const named = commands.flatMap((command) => command.match(ABSOLUTE_PATH) ?? []);
+  for (const path of [context.settings.topDir, dir, ...named]) context.unseenInputs.add(resolve(path));
+  const task: Task = {
+    title: `Running the external build of ${name}`,
+    inputs: [],
+    outputs: [],
+    recipe: commands,
+    reuse: "never",
+    async run({ run, disk }): Promise<TaskResult> {
+      mkdirSync(buildDir, { recursive: true });
+      const variables = { ...crossVariables(context), PWD: buildDir };
+      let messages = "";
+      for (const command of commands) {
+        const { stdout, stderr } = await run({ args: ["/bin/sh", "-c", command], cwd: buildDir, variables });
+        messages += stdout + stderr;
+      }
+      // What it wrote a moment ago would look like an edit made while the next steps run.
+      await setTimeout(TICK_MS);
+      disk.refresh();
+      return { messages };
+    },
+  };
+  return { needs: [planCompiler(context, "c").step, ...needs], cost: GUESSED_MS, prepare: () => task };
+}
+
+function crossVariables(context: PlanContext): Variables {
+  const { toolchain, model, sdk, files } = context;
+  const sysroot = toolchain.sysroot ? [`--sysroot=${toolchain.sysroot}`] : [];
+  const includes = includePath(projectIncludeDirs(context));
+  const flags = (kind: "c" | "cxx" | "link"): string => {
+    return joinWords([
+      ...sysroot,
+      ...spell([...userFlags(context, kind), ...(kind === "link" ? [] : includes)]),
+    ]);
+  };
+  // A Yocto toolchain lies in usr/bin/<target>, with its host tools around it.
+  const { directory } = toolchain;
+  const hostTools = ["usr/bin", "usr/sbin", "bin", "sbin"].map((tools) =>
+    resolve(directory ?? "", "../../..", tools),
+  );
+  const toolDirs = directory ? [directory, ...hostTools.filter((it) => files.kind(it) === "directory")] : [];
+  // Our own commands stay ahead of the original's.
+  const path = [packagePath("bin"), join(sdk.root, "bin"), ...toolDirs, model.variables.PATH];
+  return {
+    ...model.variables,
+    CFLAGS: flags("c"),
+    CXXFLAGS: flags("cxx"),
+    LDFLAGS: flags("link"),
+    CPPFLAGS: joinWords(sysroot),
+    PATH: path.filter(Boolean).join(delimiter),
+  };
+}

@@ -1,0 +1,62 @@
+import { basename, join } from "node:path";
+import type { Step } from "../execute/step.ts";
+import { IPC_FOLDER } from "../generate/c/marshaller.ts";
+import type { Flags, SourceFile } from "../model/types.ts";
+import { type Argument, parseFlags } from "./c/arguments.ts";
+import { planCompile } from "./c/compile.ts";
+import type { Owner } from "./c/file-names.ts";
+import { commonFlags, fileMarks, includePath, ownCodeFlags, userFlags } from "./c/flags.ts";
+import type { PlanContext, Product } from "./context.ts";
+
+export interface Sources {
+  readonly owner: Owner;
+  readonly sources: readonly SourceFile[];
+  readonly objectDir: string;
+  readonly ownFlags: readonly Argument[];
+  /** Those of a Component.cdef. */
+  readonly flags?: Flags;
+  readonly needs: readonly Step[];
+}
+
+export interface GeneratedUnit {
+  /** Of the component or executable. */
+  readonly name: string;
+  readonly path: string;
+  readonly objectDir: string;
+  readonly generate: Step;
+}
+
+/** The user's own C and C++ files, C first. */
+export function planSources(context: PlanContext, sources: Sources): Product[] {
+  const { owner, objectDir, needs } = sources;
+  const namesTaken = new Map<string, number>();
+  const distinct = new Map(sources.sources.map((source) => [source.path, source]));
+  const ordered = [...distinct.values()].sort((left, right) => left.language.length - right.language.length);
+  return ordered.map((source) => {
+    const name = basename(source.path);
+    const twins = namesTaken.get(name) ?? 0;
+    namesTaken.set(name, twins + 1);
+    const ownFlags = [
+      ...sources.ownFlags,
+      ...parseFlags(sources.flags?.[source.language] ?? [], context.settings.cwd),
+      ...fileMarks(context, source.path),
+    ];
+    const object = join(objectDir, twins > 0 ? `${name}.${twins}.o` : `${name}.o`);
+    const common = commonFlags(context, source.language);
+    return planCompile(context, { source, object, owner, commonFlags: common, ownFlags, needs });
+  });
+}
+
+export function planGeneratedUnit(context: PlanContext, unit: GeneratedUnit): Product {
+  const { name, path, objectDir, generate } = unit;
+  return planCompile(context, {
+    title: `generated code of ${name}`,
+    isGenerated: true,
+    source: { path, language: "c" },
+    object: join(objectDir, "generated", `${basename(path)}.o`),
+    owner: { name: "mktools", dir: IPC_FOLDER },
+    commonFlags: ownCodeFlags(context, userFlags(context, "c")),
+    ownFlags: includePath([IPC_FOLDER]),
+    needs: [generate],
+  });
+}

@@ -1,0 +1,125 @@
+import { lstatSync, readlinkSync } from "node:fs";
+import { basename, join } from "node:path";
+import { quote } from "shlex";
+import { dataEntry, type Entry, linkEntry } from "../bundle/entry.ts";
+import { ANY_VERSION } from "../bundle/properties.ts";
+import { type Staged, stageSystem } from "../bundle/stage.ts";
+import { printConfig } from "../config/print.ts";
+import type { Disk } from "../execute/disk.ts";
+import { placeContent } from "../execute/place.ts";
+import type { Step, Task } from "../execute/step.ts";
+import { systemConfigs } from "../generate/config/system.ts";
+import type { System, SystemCommand } from "../model/types.ts";
+import { type Diagnostic, fail, warning } from "../text/diagnostic.ts";
+import { type PlannedApp, planApp } from "./app.ts";
+import { chore, generator, PROGRAM_MODE } from "./chore.ts";
+import { planComponent } from "./component.ts";
+import { type PlanContext, type Product, workPath } from "./context.ts";
+import { copyEntry } from "./copies.ts";
+import { fillFolder } from "./fill-folder.ts";
+import { packTask, precompressTask } from "./pack.ts";
+import { planSdkLibrary } from "./sdk.ts";
+
+export interface PlannedSystem {
+  /** Fills its staging folder. */
+  readonly stage: Step;
+  /** Known once `stage` is done. */
+  staged(): Staged;
+  readonly apps: readonly PlannedApp[];
+  /** Its own section of an update pack. */
+  readonly section: Product;
+}
+
+const LINK_LIBRARY_MODE = 0o775;
+const FRAMEWORK_COMPRESSION_MS = 1000;
+const PACK_MS = 50;
+
+export function planSystem(context: PlanContext, system: System): PlannedSystem {
+  const { toolchain, sdk } = context;
+  if (system.modules.length > 0) fail("not-supported", "kernel modules cannot be built yet");
+  const stagingDir = workPath(context, "staging");
+  const apps = system.apps.map((app) => planApp(context, app));
+  const linked = new Set(system.links.map(({ component }) => planComponent(context, component)));
+  const linkLibraries = [...linked].flatMap(({ library }) => library ?? []);
+  const configs = (): [path: string, text: string][] => {
+    const trees = Object.entries(systemConfigs(system, toolchain.target, sdk.release));
+    return trees.map(([name, tree]) => [`config/${name}.cfg`, printConfig(tree)]);
+  };
+  generator(context, (disk) => {
+    for (const [path, text] of configs()) placeContent(disk, join(stagingDir, path), text);
+  });
+
+  // Most of a system's bytes are the framework's, and are ready to compress long before its apps are built.
+  let programs: Entry[];
+  const precompress: Step = {
+    needs: [planSdkLibrary(context).step, ...[...linked].flatMap(({ steps }) => steps)],
+    cost: FRAMEWORK_COMPRESSION_MS,
+    prepare(disk): Task | undefined {
+      const additions = [
+        ...system.commands.map(commandEntry),
+        ...linkLibraries.map(({ path }) =>
+          copyEntry(context, disk, `lib/${basename(path)}`, path, LINK_LIBRARY_MODE),
+        ),
+      ];
+      const all = [...frameworkEntries(context, disk), ...additions];
+      programs = [...new Map(all.map((entry) => [entry.path, entry])).values()];
+      return sdk.kind === "legato" ? precompressTask(context, "the framework", programs) : undefined;
+    },
+  };
+
+  let staged: Staged;
+  const stage = chore([precompress, ...apps.map((app) => app.stage)], (disk) => {
+    const entries = [...programs, ...configs().map(([path, text]) => dataEntry(path, text))];
+    const md5s = new Map(apps.map(({ app, staged }) => [app.name, linkedMd5(app, staged().header.md5)]));
+    staged = stageSystem({ name: system.name, legatoVersion: sdk.version, apps: md5s, entries });
+    fillFolder(disk, stagingDir, staged.entries);
+    context.report(apps.flatMap(checkPinnedHash));
+  });
+
+  const path = workPath(context, `${system.name}.${toolchain.target}.section`);
+  const step: Step = {
+    needs: [stage],
+    cost: PACK_MS,
+    prepare: () => packTask(context, "the system", staged, path),
+  };
+  return { stage, staged: () => staged, apps, section: { path, step } };
+}
+
+/** Which version of an app the system asks the device for. */
+export function linkedMd5({ preloaded }: PlannedApp["app"], builtMd5: string): string {
+  if (preloaded?.kind === "pinned") return preloaded.md5;
+  return preloaded?.kind === "anyVersion" ? ANY_VERSION : builtMd5;
+}
+
+function checkPinnedHash({ app: { name, preloaded }, staged }: PlannedApp): Diagnostic[] {
+  const { md5 } = staged().header;
+  if (preloaded?.kind !== "pinned" || preloaded.md5 === md5) return [];
+  const message = `app '${name}' is pinned to ${preloaded.md5}, but its sources build to ${md5}`;
+  const notes = [{ message: "a device takes this system only if it already holds the pinned version" }];
+  return [warning("preloaded-hash-mismatch", message, preloaded.span, { notes })];
+}
+
+function frameworkEntries(context: PlanContext, disk: Disk): Entry[] {
+  const { sdk } = context;
+  if (sdk.kind === "built-in") {
+    const { path } = planSdkLibrary(context);
+    return [copyEntry(context, disk, `lib/${basename(path)}`, path, PROGRAM_MODE)];
+  }
+  return ["bin", "lib"].flatMap((folder) => {
+    const names = [...disk.list(join(sdk.frameworkDir, folder))].filter((name) => !name.startsWith("."));
+    return names.flatMap((name) => {
+      const [path, source] = [`${folder}/${name}`, join(sdk.frameworkDir, folder, name)];
+      disk.observe(source);
+      const stats = lstatSync(source);
+      if (stats.isSymbolicLink()) return linkEntry(path, readlinkSync(source));
+      // The umask of whoever built or unpacked the SDK must not reach the bundle.
+      const mode = stats.mode & 0o100 ? PROGRAM_MODE : 0o644;
+      return stats.isFile() ? copyEntry(context, disk, path, source, mode) : [];
+    });
+  });
+}
+
+function commandEntry({ name, app, path }: SystemCommand): Entry {
+  const run = `/legato/systems/current/bin/app runProc ${app} ${quote(`--exe=${path.value.replace(/^\//, "")}`)}`;
+  return dataEntry(`bin/${name.value}`, `#!/bin/sh\nexec ${run} -- "$@"\n`, PROGRAM_MODE);
+}

@@ -1,0 +1,76 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseDepfile } from "../../src/plan/c/headers.ts";
+import { parseTrace } from "../../src/plan/c/link.ts";
+import { readElf } from "../../src/plan/elf.ts";
+import { makeFolder, writeFiles } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
+
+for (const compiler of ["gcc", "clang"]) {
+  test.skipIf(lacks(compiler))(`a depfile of ${compiler} gives back any file name`, async () => {
+    // clang writes a backslash as a slash.
+    const characters = [..."a $#:%'é=(*", ...(compiler === "gcc" ? "\\\t" : "")];
+    const stems = fc.sample(fc.string({ unit: fc.constantFrom(...characters), maxLength: 6 }), {
+      seed: 1,
+      numRuns: 150,
+    });
+    const names = [...new Set(stems)].map((stem) => `h${stem}.h`);
+    const folder = makeFolder(Object.fromEntries(names.map((name) => [name, ""])));
+    writeFiles(folder, { "main.c": names.map((name) => `#include "${name}"\n`).join("") });
+    const { stdout } = await execa(compiler, ["-MM", "-MP", "-MT", "object", "main.c"], { cwd: folder });
+    expect(parseDepfile(stdout)).toEqual(["main.c", ...names]);
+  });
+}
+
+test("a linker's trace is read in its old and new forms", () => {
+  const lines = [
+    "/usr/lib/crti.o",
+    "-lm (/sys root/libm.so)",
+    "(/x/libgcc.a)_udivsi3.o",
+    "/y/libz.a(crc.o)",
+    "libgcc_s.so.1 (/z/libgcc_s.so.1)",
+    "/a (copy)/b.so",
+  ];
+  expect(parseTrace(lines.join("\n"))).toEqual([
+    "/usr/lib/crti.o",
+    "/sys root/libm.so",
+    "/x/libgcc.a",
+    "/y/libz.a",
+    "/z/libgcc_s.so.1",
+    "/a (copy)/b.so",
+  ]);
+});
+
+const LIBRARY = `#include <math.h>
+void wanted(void);
+__attribute__((weak)) void optional(void);
+double offered(double x) { wanted(); optional(); return cos(x); }
+`;
+
+for (const compiler of ["gcc", "arm-linux-gnueabihf-gcc"]) {
+  test.skipIf(lacks(compiler))(
+    `the symbols of a library from ${compiler} are read, and damage is survived`,
+    async () => {
+      const folder = makeFolder({ "x.c": LIBRARY });
+      await execa(compiler, ["-shared", "-fPIC", "-Wl,--build-id=0x1234abcd", "x.c", "-lm", "-o", "x.so"], {
+        cwd: folder,
+      });
+      const elf = readElf(join(folder, "x.so"));
+      expect(elf?.exports).toContain("offered");
+      expect(elf?.imports.toSorted()).toEqual(["cos", "wanted"]);
+      expect(elf).toMatchObject({ needed: expect.arrayContaining(["libm.so.6"]), buildId: "1234abcd" });
+
+      const whole = readFileSync(join(folder, "x.so"));
+      const survives = fc.property(fc.integer({ min: -2000, max: 63 }), fc.nat(255), (at, value) => {
+        const damaged = Buffer.from(whole);
+        damaged[at < 0 ? whole.length + at : at] = value;
+        writeFiles(folder, { "damaged.so": damaged });
+        expect(() => readElf(join(folder, "damaged.so"))).not.toThrow();
+      });
+      fc.assert(survives, { seed: 1, numRuns: 200 });
+    },
+  );
+}
