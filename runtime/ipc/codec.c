@@ -2,7 +2,7 @@
 #include "internal.h"
 
 /* Enough for any type that an interface can hold. */
-#define ALIGNMENT 8
+#define MK_IPC_ALIGNMENT 8
 
 static const uint8_t WireSizes[MK_IPC_HANDLER + 1] = {
     [MK_IPC_8] = 1,      [MK_IPC_16] = 2,   [MK_IPC_32] = 4,   [MK_IPC_64] = 8,
@@ -43,13 +43,13 @@ static size_t RoundUp(size_t size, size_t unit)
 static size_t RoomFor(const mk_ipc_Row* row)
 {
     bool isByValue = mk_ipc_IsScalar(row) && !(row->flags & MK_IPC_OUT);
-    return isByValue ? 0 : RoundUp(mk_ipc_FullCount(row) * row->size, ALIGNMENT);
+    return isByValue ? 0 : RoundUp(mk_ipc_FullCount(row) * row->size, MK_IPC_ALIGNMENT);
 }
 
 mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const mk_ipc_Row* parent)
 {
     const mk_ipc_Row* rows = mk_ipc_Children(api, parent);
-    size_t start = RoundUp(parent->childCount * sizeof(mk_ipc_Argument), ALIGNMENT);
+    size_t start = RoundUp(parent->childCount * sizeof(mk_ipc_Argument), MK_IPC_ALIGNMENT);
     size_t size = start;
     size_t index;
     for (index = 0; index < parent->childCount; index++)

@@ -1,16 +1,16 @@
 /* The handlers and pending commands of all threads, by number. */
 #include "internal.h"
 
-#define BUCKET_COUNT 64
+#define MK_IPC_BUCKETS 64
 
-static mk_ipc_Ticket* Buckets[BUCKET_COUNT];
+static mk_ipc_Ticket* Buckets[MK_IPC_BUCKETS];
 static uint32_t LastNumber = 1;
 static pthread_mutex_t TicketMutex = PTHREAD_MUTEX_INITIALIZER;
 
 /* The link that leads to the ticket; if there is none, the one at the end of its bucket. */
 static mk_ipc_Ticket** LinkTo(uint32_t number)
 {
-    mk_ipc_Ticket** link = &Buckets[number / 2 % BUCKET_COUNT];
+    mk_ipc_Ticket** link = &Buckets[number / 2 % MK_IPC_BUCKETS];
     while (*link && (*link)->number != number)
     {
         link = &(*link)->next;
@@ -59,7 +59,7 @@ bool mk_ipc_Revoke(le_msg_SessionRef_t session, mk_ipc_Ticket* copy)
     mk_ipc_Ticket* ticket = NULL;
     size_t bucket;
     pthread_mutex_lock(&TicketMutex);
-    for (bucket = 0; bucket < BUCKET_COUNT && !ticket; bucket++)
+    for (bucket = 0; bucket < MK_IPC_BUCKETS && !ticket; bucket++)
     {
         ticket = Buckets[bucket];
         while (ticket && ticket->session != session)

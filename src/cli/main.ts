@@ -7,6 +7,7 @@ export interface CommandModule {
 
 // Loaded on demand, so that a command pays only for its own code.
 const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
+  ifgen: () => import("./commands/ifgen.ts"),
   mk: () => import("./commands/mk.ts"),
   mkapp: () => import("./commands/mkapp.ts"),
   mkcomp: () => import("./commands/mkcomp.ts"),

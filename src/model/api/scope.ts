@@ -2,7 +2,7 @@ import type { Heading } from "../../syntax/api/tree.ts";
 import { type Details, type Diagnostic, error, type Located, type Span } from "../../text/diagnostic.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import type { Reference } from "../types.ts";
-import type { Api, ApiType, BasicType, BasicTypeName, Definition, NamedType } from "./types.ts";
+import type { Api, ApiType, BasicType, BasicTypeName, Definition, Named, NamedType } from "./types.ts";
 
 const BASIC_SIZES: Readonly<Record<BasicTypeName, number>> = {
   int8: 1,
@@ -29,6 +29,8 @@ export const BASIC_TYPES: ReadonlyMap<string, BasicType> = new Map(
     { kind: "basic", name: name as BasicTypeName, size },
   ]),
 );
+
+const MOST_EXPLAINED = 100;
 
 /** What C programmers reach for, where spelling alone would suggest something else. */
 const C_HABITS = new Map([
@@ -88,7 +90,7 @@ export class Scope {
   ): T | undefined {
     const [first = "", second] = value.split(".");
     const api = second === undefined ? undefined : this.imports.get(first);
-    const found = api ? exported(api).find(({ name }) => name === second) : local.get(value);
+    const found = api ? byName(exported(api)).get(second) : local.get(value);
     if (found) {
       this.references.push({ from: span, to: found.span });
       return found;
@@ -127,7 +129,12 @@ export class Scope {
   }
 }
 
-const MOST_EXPLAINED = 100;
+const indexes = new WeakMap<readonly Named[], unknown>();
+
+function byName<T extends Named>(items: readonly T[]): ReadonlyMap<string | undefined, T> {
+  if (!indexes.has(items)) indexes.set(items, new Map(items.map((item) => [item.name, item])));
+  return indexes.get(items) as ReadonlyMap<string, T>;
+}
 
 function suggest(replacement: string, span: Span): Details {
   return {
