@@ -9,6 +9,7 @@ import {
   within,
 } from "../syntax/definition/tree.ts";
 import { error, type Span, startOf } from "../text/diagnostic.ts";
+import { sortedBy } from "../text/order.ts";
 import type { Context } from "./context.ts";
 import { readFlags } from "./flags.ts";
 import { readBundles } from "./mappings.ts";
@@ -82,6 +83,10 @@ function readModule(definition: Definition, buildDir: string, context: Context):
   const params = entriesOf(sections, "params", "assignments").map(({ name, value }) => {
     return [identifier(asWord(name), "a parameter", reader), reader.scope.unquote(value.text)] as const;
   });
+  const objects = [
+    ...readBuiltObjects(definition, context),
+    ...readPreBuilt(sections, externalBuild.length > 0, reader),
+  ];
   checkOneWayToBuild(definition, reader);
   return {
     name: nameOf(file),
@@ -90,10 +95,7 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     buildDir,
     optional: false,
     loadManual: readValues(sections, reader).load?.value === "manual",
-    objects: [
-      ...readBuiltObjects(definition, context),
-      ...readPreBuilt(sections, externalBuild.length > 0, reader),
-    ],
+    objects: sortedBy(objects, (object) => object.preBuilt ?? `${object.name}.ko`),
     flags: readFlags(sections, "kept", reader),
     externalBuild,
     params: new Map(params),

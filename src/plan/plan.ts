@@ -5,6 +5,7 @@ import type { Step } from "../execute/step.ts";
 import type { App, Component, Executable, Root, System } from "../model/types.ts";
 import { fail } from "../text/diagnostic.ts";
 import { planApp } from "./app.ts";
+import { planBinaryPackages } from "./binary-package.ts";
 import { chore, copyOfProgram, generator } from "./chore.ts";
 import { planComponent, subComponentsOf } from "./component.ts";
 import { type PlanContext, type PlanInputs, type Product, workPath } from "./context.ts";
@@ -72,10 +73,12 @@ function systemGoals(context: PlanContext, system: System): Goals {
 
 function appGoals(context: PlanContext, app: App): Goals {
   const planned = planApp(context, app);
-  if (context.settings.binaryPackage) fail("not-supported", "binary packages cannot be built yet");
-  return bundleGoals(context, app.name, [planned.section], (signer) => [
+  const { steps, deliveries } = bundleGoals(context, app.name, [planned.section], (signer) => [
     planSignedApp(context, planned, signer),
   ]);
+  const stem = outputStem(context, app.name);
+  const packages = context.settings.binaryPackage ? planBinaryPackages(context, planned, stem) : [];
+  return { steps, deliveries: [...deliveries, ...packages] };
 }
 
 function bundleGoals(

@@ -10,13 +10,14 @@ import { placeContent } from "../execute/place.ts";
 import type { Step, Task } from "../execute/step.ts";
 import { systemConfigs } from "../generate/config/system.ts";
 import type { System, SystemCommand } from "../model/types.ts";
-import { type Diagnostic, fail, warning } from "../text/diagnostic.ts";
+import { type Diagnostic, warning } from "../text/diagnostic.ts";
 import { type PlannedApp, planApp } from "./app.ts";
 import { chore, generator, PROGRAM_MODE } from "./chore.ts";
 import { planComponent } from "./component.ts";
 import { type PlanContext, type Product, workPath } from "./context.ts";
 import { copyEntry } from "./copies.ts";
 import { fillFolder } from "./fill-folder.ts";
+import { moduleEntries, planModule } from "./kernel/modules.ts";
 import { packTask, precompressTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 
@@ -36,7 +37,6 @@ const PACK_MS = 50;
 
 export function planSystem(context: PlanContext, system: System): PlannedSystem {
   const { toolchain, sdk } = context;
-  if (system.modules.length > 0) fail("not-supported", "kernel modules cannot be built yet");
   const stagingDir = workPath(context, "staging");
   const apps = system.apps.map((app) => planApp(context, app));
   const linked = new Set(system.links.map(({ component }) => planComponent(context, component)));
@@ -68,8 +68,10 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
   };
 
   let staged: Staged;
-  const stage = chore([precompress, ...apps.map((app) => app.stage)], (disk) => {
-    const entries = [...programs, ...configs().map(([path, text]) => dataEntry(path, text))];
+  const moduleSteps = system.modules.flatMap((module) => planModule(context, module));
+  const stage = chore([precompress, ...moduleSteps, ...apps.map((app) => app.stage)], (disk) => {
+    const modules = system.modules.flatMap((module) => moduleEntries(context, disk, module));
+    const entries = [...programs, ...modules, ...configs().map(([path, text]) => dataEntry(path, text))];
     const md5s = new Map(apps.map(({ app, staged }) => [app.name, linkedMd5(app, staged().header.md5)]));
     staged = stageSystem({ name: system.name, legatoVersion: sdk.version, apps: md5s, entries });
     fillFolder(disk, stagingDir, staged.entries);

@@ -32,7 +32,7 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
       dirs: requiredItems(owners.flatMap((owner) => owner.requires.dirs)),
       devices: requiredItems(owners.flatMap((owner) => owner.requires.devices)),
       kernelModules: requiredModules(
-        owners.flatMap((owner) => owner.requires.modules),
+        [app, ...app.components].map((owner) => owner.requires.modules),
         release,
       ),
     }),

@@ -1,15 +1,15 @@
 import { basename } from "node:path";
 import { type ConfigStem, stem } from "../../config/tree.ts";
 import type { KernelModule, ModuleObject } from "../../model/types.ts";
-import { sortedBy } from "../../text/order.ts";
 import type { Release } from "../../toolchain/release.ts";
 import { bundledItems, ifTrue, requiredModules, sortedStem } from "./parts.ts";
 
 /** A system's `modules.cfg`: one entry for each `.ko` file. */
 export function modulesConfig(modules: readonly KernelModule[], release: Release): ConfigStem {
   const entries = modules.flatMap((module) => {
-    const objects = sortedBy(module.objects, (object) => object.name);
-    return objects.map((object) => [`${object.name}.ko`, objectConfig(object, module, release)] as const);
+    return module.objects.map(
+      (object) => [`${object.name}.ko`, objectConfig(object, module, release)] as const,
+    );
   });
   return stem(entries);
 }
@@ -17,7 +17,7 @@ export function modulesConfig(modules: readonly KernelModule[], release: Release
 function objectConfig(object: ModuleObject, module: KernelModule, release: Release): ConfigStem {
   const flags = { isOptional: ifTrue(module.optional), loadManual: ifTrue(module.loadManual) };
   const requires = stem({
-    kernelModules: requiredModules([...module.requires, ...object.requires], release),
+    kernelModules: requiredModules([module.requires, object.requires], release),
   });
   if (object.isSubModule) return stem({ ...flags, requires });
   const onDevice = (script: string | undefined): string => {

@@ -38,9 +38,14 @@ export function bindingEntry(
   return [clientName, stem({ [serverAgent.kind]: serverAgent.name, interface: serverName })];
 }
 
-export function requiredModules(requirements: readonly ModuleRequirement[], release: Release): ConfigStem {
-  const files = sortedBy(requirements, ({ name }) => name).flatMap(({ objects, optional }) => {
-    return sortedBy(objects, String).map((object) => ({ file: `${object}.ko`, optional }));
+/** `lists` has the requirements of each owner. */
+export function requiredModules(
+  lists: readonly (readonly ModuleRequirement[])[],
+  release: Release,
+): ConfigStem {
+  const requirements = lists.flatMap((list) => sortedBy(list, ({ name }) => name));
+  const files = requirements.flatMap(({ objects, optional }) => {
+    return objects.map((object) => ({ file: `${object}.ko`, optional }));
   });
   if (!isAtLeast(release, "18.09"))
     return stem(files.map(({ file }, index) => [`kernelModule${index + 1}`, file] as const));

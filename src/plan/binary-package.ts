@@ -1,0 +1,77 @@
+import { dirname, join, relative } from "node:path";
+import { dataEntry, type Entry, folderEntry } from "../bundle/entry.ts";
+import { writeSignedArchive } from "../bundle/ima.ts";
+import { writeArchive } from "../bundle/write.ts";
+import type { Disk } from "../execute/disk.ts";
+import type { Task, TaskResult } from "../execute/step.ts";
+import { packageDefinition } from "../generate/package/adef.ts";
+import { layOutPackage } from "../generate/package/layout.ts";
+import { removeOrphanedDrafts } from "../host/whole.ts";
+import { displayPath } from "../text/paths.ts";
+import type { PlannedApp } from "./app.ts";
+import { bundledFiles } from "./bundled.ts";
+import type { PlanContext, Product } from "./context.ts";
+import { copyEntry } from "./copies.ts";
+import { dependenciesOf, payloadOptions } from "./pack.ts";
+
+const PACK_MS = 30;
+const API_MODE = 0o644;
+const STAGED_AREAS = /^(?:read-only|writeable)\//;
+
+/** `<stem>.app`, and `<stem>.signed.app` as well in a build that signs. */
+export function planBinaryPackages(context: PlanContext, planned: PlannedApp, stem: string): Product[] {
+  const { signer, cwd } = context.settings;
+  const options = payloadOptions(context);
+  const plan = (path: string, means: string[], write: (entries: Entry[]) => Promise<number>): Product => {
+    const prepare = (disk: Disk): Task => {
+      const entries = packageEntries(context, disk, planned);
+      const { inputs, recipe } = dependenciesOf(context, entries);
+      return {
+        title: `Writing ${displayPath(path, cwd)}`,
+        inputs: [...inputs, ...means],
+        outputs: [path],
+        recipe,
+        reuse: "local",
+        async run(): Promise<TaskResult> {
+          removeOrphanedDrafts(dirname(path));
+          await write(entries);
+          return {};
+        },
+      };
+    };
+    return { path, step: { needs: [planned.stage], cost: PACK_MS, prepare } };
+  };
+  const plain = plan(`${stem}.app`, [], (entries) => writeArchive(`${stem}.app`, entries, options));
+  if (!signer) return [plain];
+  const signedPath = `${stem}.signed.app`;
+  const means = [signer.key, signer.certificate, signer.script];
+  return [
+    plain,
+    plan(signedPath, means, (entries) => writeSignedArchive(signedPath, entries, signer, options)),
+  ];
+}
+
+function packageEntries(context: PlanContext, disk: Disk, { app, staged }: PlannedApp): Entry[] {
+  const stagedFiles = staged().entries.filter(({ kind, path }) => kind === "file" && STAGED_AREAS.test(path));
+  const bundled = [...app.components, app].flatMap(({ bundles }) => bundledFiles(context, disk, bundles));
+  const compiled = new Set(stagedFiles.map(({ path }) => path.replace(STAGED_AREAS, "")));
+  for (const { destination } of bundled) compiled.delete(destination);
+  const layout = layOutPackage(
+    app,
+    Array.from(compiled, (path) => `/${path}`),
+  );
+  const dirs = layout.dirs.flatMap(({ path, mapping }) => {
+    const unstaged = STAGED_AREAS.test(`${path}/`) ? [] : bundled.filter((file) => file.mapping === mapping);
+    const copies = unstaged.map(({ source, mode }) => {
+      return copyEntry(context, disk, join(path, relative(mapping.source, source)), source, mode);
+    });
+    // Even if empty, it has to be there when the definition is read.
+    return [folderEntry(path), ...copies];
+  });
+  return [
+    dataEntry(`${app.name}.adef`, packageDefinition(app, layout, context.sdk.release)),
+    ...Array.from(layout.apiFiles, ([path, source]) => copyEntry(context, disk, path, source, API_MODE)),
+    ...stagedFiles,
+    ...dirs,
+  ];
+}
