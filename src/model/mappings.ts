@@ -2,6 +2,7 @@ import { dirname, normalize, resolve } from "node:path";
 import { entriesOf, type MappingEntry, type Section, type Word, within } from "../syntax/definition/tree.ts";
 import { type Diagnostic, error, joinSpans } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
+import { isWithin } from "../text/paths.ts";
 import { expand, search, uncheckedPath } from "./paths.ts";
 import type { Reader } from "./reader.ts";
 import type { Bundles, FileMapping, Permissions, Requirements } from "./types.ts";
@@ -47,7 +48,8 @@ export function readBundles(
       const source = expand(entry.source, reader);
       const mapping = readMapping(entry, source, READ_ONLY, reader);
       const found = mapping && search(entry.source, wanted, reader, source);
-      if (typeof found === "object") onMissing(found);
+      const isMadeByBuild = isWithin(reader.options.workDir, source);
+      if (typeof found === "object" && !isMadeByBuild) onMissing(found);
       if (mapping?.permissions.write && mapping.permissions.execute) {
         reject(
           entry.permissions,
