@@ -41,7 +41,7 @@ const sdkLibrary: (context: PlanContext, key: undefined) => SdkLibrary = oncePer
 });
 
 const marshallerObject: (context: PlanContext, path: string) => Product = oncePerBuild((context, path) => {
-  const flags = [...userFlags(context, "c"), "-O2", ...includePath(context.sdk.interfaceDirs)];
+  const flags = [...userFlags(context, "c"), "-Os", ...includePath(context.sdk.interfaceDirs)];
   return planOwnSource(context, path, IPC_FOLDER, flags);
 });
 
