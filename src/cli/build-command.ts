@@ -148,6 +148,6 @@ async function printResult(
   cwd: string,
 ): Promise<void> {
   const { printJson } = await import("./report.ts");
-  const { diagnosticsAsJson } = await import("../text/json.ts");
-  printJson({ succeeded, outputs, diagnostics: diagnosticsAsJson(diagnostics, cwd), steps });
+  const { toRecords } = await import("../text/record.ts");
+  printJson({ succeeded, outputs, diagnostics: toRecords(diagnostics, cwd), steps });
 }

@@ -97,6 +97,16 @@ export function outsideTarget(server: Dotted, reader: Reader): Target {
   };
 }
 
+/** The extern `name` of an app that is at hand. */
+export function serverIn(
+  app: string,
+  endpoints: AppEndpoints,
+  name: Word,
+): Pick<Target, "serverAgent" | "server"> {
+  const found = endpoints.byExternName(name, "server");
+  return { serverAgent: { kind: "app", name: app }, server: found?.role === "server" ? found : undefined };
+}
+
 /** The client counts as bound, so that it is not reported a second time. */
 function brokenTarget(server: Dotted): Target {
   return {
@@ -168,7 +178,9 @@ function findTarget(server: Dotted, app: Bindable, reader: Reader): Target {
   });
   if (third) {
     const endpoint =
-      app.endpoints.preBuilt(third.text, "server") ?? app.endpoints.byFullName(server, "server");
+      app.endpoints.preBuilt(dottedText(server), "server") ??
+      app.endpoints.preBuilt(third.text, "server") ??
+      app.endpoints.byFullName(server, "server");
     return inside(endpoint?.role === "server" ? endpoint : undefined, dottedText(server));
   }
   if (first.text === "*" && second) return inside(findOwnService(second, app, reader), second.text);
@@ -177,13 +189,14 @@ function findTarget(server: Dotted, app: Bindable, reader: Reader): Target {
 
 /** `*.name`. */
 function findOwnService(name: Word, app: Bindable, reader: Reader): Endpoint | undefined {
-  const servers = app.endpoints.all().filter((endpoint) => endpoint.role === "server");
-  const server = servers.find((endpoint) => endpoint.name === name.text);
+  const extern = app.endpoints.peek(name.text);
+  const server = extern?.role === "server" ? extern : app.endpoints.preBuilt(name.text, "server");
   if (server) reader.refer(name.span, server.span);
   if (server || app.isIncomplete || isNamedInSources(name.text, app, reader)) return server;
   const { files, dirs, binaries } = app.bundles;
   // A bundled program may advertise the name without declaring it.
   const mayBeUndeclared = binaries.length > 0 || [...files, ...dirs].some((item) => item.permissions.execute);
+  const servers = app.endpoints.all().filter((endpoint) => endpoint.role === "server");
   const names = servers.map((endpoint) => endpoint.name).filter((known) => !known.includes("."));
   const { notes = [], fix } = didYouMean(name.text, name.span, names);
   const advice = {
@@ -191,7 +204,7 @@ function findOwnService(name: Word, app: Bindable, reader: Reader): Endpoint | u
   };
   const message = `app '${app.name}' has no server called '${name.text}'`;
   reader.report(
-    (mayBeUndeclared ? warning : error)("unknown-interface", message, name.span, {
+    (mayBeUndeclared ? warning : error)("unknown-server", message, name.span, {
       notes: [...notes, advice],
       fix,
     }),

@@ -2,7 +2,14 @@ import { basename } from "node:path";
 import { appSettings, watchdogSettings } from "../syntax/definition/sections/common.ts";
 import { type Definition, entriesOf, type Section, valuesOf, within } from "../syntax/definition/tree.ts";
 import { error, type Located, type Span, startOf } from "../text/diagnostic.ts";
-import { type BindingTable, listBindings, readAppBindings } from "./app-bindings.ts";
+import { groupedBy } from "../text/order.ts";
+import {
+  type BindingTable,
+  bindToFramework,
+  listBindings,
+  readAppBindings,
+  serverIn,
+} from "./app-bindings.ts";
 import type { Context } from "./context.ts";
 import { AppEndpoints } from "./endpoints.ts";
 import { type ExecutableDraft, readComponentList, readExecutables } from "./executables.ts";
@@ -33,20 +40,31 @@ export function loadApp(file: string, span: Span | undefined, context: Context):
 
 export function finishApp({ facts, executables, endpoints, bindings }: AppDraft): App {
   const all = endpoints.all();
+  const byExecutable = groupedBy(all, ({ built }) => built?.executable);
   return {
     ...facts,
     executables: executables.map(({ name, components, span }) => {
-      return {
-        name,
-        components,
-        span,
-        sources: [],
-        endpoints: all.filter(({ built }) => built?.executable === name),
-      };
+      return { name, components, span, sources: [], endpoints: byExecutable.get(name) ?? [] };
     }),
     endpoints: all,
     bindings: listBindings(all, bindings),
   };
+}
+
+/** Outside a system, the only servers that can be looked up are the app's own. */
+export function finishLoneApp(draft: AppDraft): App {
+  const { listedName, facts, endpoints, bindings } = draft;
+  for (const [client, binding] of bindings) {
+    const { pending } = binding;
+    if (!pending || ![listedName, facts.name].includes(pending.app.text)) continue;
+    bindings.set(client, { ...binding, ...serverIn(facts.name, endpoints, pending.name) });
+  }
+  // Whether an extern client is bound is for the system to say.
+  bindToFramework(
+    endpoints.all().filter((endpoint) => !endpoint.isExtern),
+    bindings,
+  );
+  return finishApp(draft);
 }
 
 export function readGroups(sections: readonly Section[], reader: Reader): Located<string>[] {
@@ -74,7 +92,7 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
   const mayHaveLostSome = mayHaveLost(definition, "executables", "extern");
   const isIncomplete =
     mayHaveLostSome ||
-    mayHaveLost(definition, "bundles", "processes") ||
+    mayHaveLost(definition, "bundles", "file", "dir", "processes", "run", "requires", "components") ||
     lists.some((list) => list.isIncomplete);
   const endpoints = new AppEndpoints({ name, executables, bundles, mayHaveLostSome }, sections, context);
   const entries = entriesOf(sections, "bindings", "bindings");

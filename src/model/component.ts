@@ -111,7 +111,11 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
   checkOneWayToBuild(component, sections, reader);
   const isForeign = refuseForeignLanguages(sections, reader);
   const hasLostParts = hasLostSources || uses.hasLostSome || required.some((sub) => !sub.component);
-  if (isForeign || hasLostParts || mayHaveLost(definition, "sources", "provides", "requires")) {
+  if (
+    isForeign ||
+    hasLostParts ||
+    mayHaveLost(definition, "sources", "provides", "requires", "api", "component", "bundles")
+  ) {
     context.incomplete.add(component);
   }
   return component;

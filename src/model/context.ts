@@ -5,15 +5,7 @@ import { ApiLoader } from "./api/load.ts";
 import type { Registry } from "./once.ts";
 import { folderFromCwd } from "./paths.ts";
 import type { Reader } from "./reader.ts";
-import type { Component, KernelModule } from "./types.ts";
-
-export interface SearchPaths {
-  readonly apps: readonly string[];
-  readonly components: readonly string[];
-  readonly modules: readonly string[];
-  readonly sources: readonly string[];
-  readonly interfaces: readonly string[];
-}
+import type { Component, KernelModule, SearchPaths } from "./types.ts";
 
 /** What is shared by all files of a run, once the outermost has said where to look for the others. */
 export interface Context {
@@ -33,6 +25,21 @@ export interface Context {
 
 /** `top` is the folder of the file on the command line; `system` holds the sections of an .sdef. */
 export function createContext(reader: Reader, top: string, system?: readonly Section[]): Context {
+  const search = reader.options.searchPaths ?? searchPathsOf(reader, top, system);
+  return {
+    reader,
+    search,
+    apis: new ApiLoader(reader.files, reader.options.sdk.release, search.interfaces),
+    components: { done: new Map(), open: [] },
+    modules: { done: new Map(), open: [] },
+    incomplete: new Set(),
+    absentProducts: [],
+    archives: [],
+    unnamedModules: 0,
+  };
+}
+
+function searchPathsOf(reader: Reader, top: string, system: readonly Section[] | undefined): SearchPaths {
   const { sdk, interfaceSearch, sourceSearch } = reader.options;
   const listed = (name: string): string[] => {
     return entriesOf(system ?? [], name, "paths").flatMap(({ path }) => folderFromCwd(path, reader) ?? []);
@@ -41,22 +48,11 @@ export function createContext(reader: Reader, top: string, system?: readonly Sec
   const late = system
     ? [top, ...listed("interfaceSearch"), ...sdk.lateInterfaceDirs]
     : [...sdk.lateInterfaceDirs, top];
-  const interfaces = [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late])];
   return {
-    reader,
-    search: {
-      sources,
-      interfaces,
-      apps: [...sources, ...listed("appSearch"), packagePath("runtime", "patcher")],
-      components: [...sources, ...listed("componentSearch")],
-      modules: [...sources, ...listed("moduleSearch")],
-    },
-    apis: new ApiLoader(reader.files, sdk.release, interfaces),
-    components: { done: new Map(), open: [] },
-    modules: { done: new Map(), open: [] },
-    incomplete: new Set(),
-    absentProducts: [],
-    archives: [],
-    unnamedModules: 0,
+    sources,
+    interfaces: [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late])],
+    apps: [...sources, ...listed("appSearch"), packagePath("runtime", "patcher")],
+    components: [...sources, ...listed("componentSearch")],
+    modules: [...sources, ...listed("moduleSearch")],
   };
 }

@@ -34,7 +34,9 @@ export class AppEndpoints {
   readonly #reader: Reader;
   /** By `exe.component.interface`, which stays their key when `extern:` renames them. */
   readonly #built: Map<string, Endpoint>;
-  readonly #preBuilt: Endpoint[] = [];
+  readonly #executables: ReadonlyMap<string, ExecutableDraft>;
+  /** By role and name. */
+  readonly #preBuilt: Map<string, Endpoint> = new Map();
   readonly #externs: Map<string, Endpoint> = new Map();
   /** Extern names whose entries have been reported already. */
   readonly #excused: Set<string> = new Set();
@@ -42,6 +44,7 @@ export class AppEndpoints {
   constructor(app: AppParts, sections: readonly Section[], context: Context) {
     this.#app = app;
     this.#reader = context.reader;
+    this.#executables = byName(app.executables);
     this.#built = byName(app.executables.flatMap(({ name, components }) => endpointsOf(name, components)));
     for (const { alias, target } of entriesOf(sections, "extern", "externs")) this.makeExtern(target, alias);
     this.readPreBuilt(within(sections, "extern"), "requires", "client", context);
@@ -50,7 +53,7 @@ export class AppEndpoints {
 
   /** In the order of the config tree. */
   all(): Endpoint[] {
-    return [...this.#built.values(), ...sortedBy(this.#preBuilt, (endpoint) => endpoint.name)];
+    return [...this.#built.values(), ...sortedBy(this.#preBuilt.values(), (endpoint) => endpoint.name)];
   }
 
   /** By full or extern name, without reporting a miss. */
@@ -59,14 +62,12 @@ export class AppEndpoints {
   }
 
   preBuilt(name: string, role: Role): Endpoint | undefined {
-    return this.#preBuilt.find((endpoint) => endpoint.name === name && endpoint.role === role);
+    return this.#preBuilt.get(`${role} ${name}`);
   }
 
   /** For a program built elsewhere, whose interface only a binding mentions. */
   addUndeclared({ text, span }: Word, role: Role): Endpoint {
-    const endpoint = { role, name: text, isExtern: false, optional: false, span };
-    this.#preBuilt.push(endpoint);
-    return endpoint;
+    return this.addPreBuilt({ role, name: text, isExtern: false, optional: false, manualStart: false, span });
   }
 
   /** `exe.component.interface`. */
@@ -89,18 +90,20 @@ export class AppEndpoints {
     const exact = this.#externs.get(word.text);
     const found =
       (exact && (!role || exact.role === role) ? exact : undefined) ??
-      this.#preBuilt.find((endpoint) => endpoint.name === word.text && (!role || endpoint.role === role)) ??
-      exact;
+      this.preBuilt(word.text, role ?? "client") ??
+      exact ??
+      this.preBuilt(word.text, role === "server" ? "client" : "server");
     if (found) return this.inRole(word, this.referred(word, found), role);
     if (this.#excused.has(word.text)) return undefined;
 
-    const hidden = this.all().find((endpoint) => endpoint.built?.use.name === word.text);
-    if (hidden) return this.rejectHidden(word, hidden, role);
+    const namesakes = this.all().filter((endpoint) => endpoint.built?.use.name === word.text);
+    const hidden = namesakes.find((endpoint) => endpoint.role === role) ?? namesakes[0];
+    if (hidden && !this.#app.mayHaveLostSome) return this.rejectHidden(word, hidden, role);
     const candidates = this.all().filter(
       (endpoint) => isVisible(endpoint) && (!role || endpoint.role === role),
     );
     const message = `app '${this.#app.name}' has no extern ${role ?? "interface"} '${word.text}'`;
-    const unknown = { code: "unknown-interface", message, isExcused: this.#app.mayHaveLostSome };
+    const unknown = { code: codeOfMiss(role), message, isExcused: this.#app.mayHaveLostSome };
     return lookUp(word, byName(candidates), unknown, this.#reader);
   }
 
@@ -118,7 +121,7 @@ export class AppEndpoints {
           ],
         };
     this.#reader.report(
-      error("unknown-interface", `app '${app}' has no extern interface '${word.text}'`, span, details),
+      error(codeOfMiss(role), `app '${app}' has no extern interface '${word.text}'`, span, details),
     );
     return endpoint.role === role ? endpoint : undefined;
   }
@@ -150,7 +153,7 @@ export class AppEndpoints {
     }
     const executable = lookUp(
       first,
-      byName(this.#app.executables),
+      this.#executables,
       {
         code: "unknown-executable",
         message: `app '${this.#app.name}' has no executable '${first.text}'`,
@@ -206,17 +209,22 @@ export class AppEndpoints {
   private readPreBuilt(block: readonly Section[], section: string, role: Role, context: Context): void {
     for (const entry of withOptions<ApiEntry>(block, section, this.#reader)) {
       const { name, span, api } = readApiEntry(entry, context);
+      const optional = entry.chosen.has("optional");
+      const manualStart = optional || entry.chosen.has("manual-start");
       const first = this.preBuilt(name, role);
-      if (first) reportRepeat(`extern '${name}'`, span, first.span, this.#reader);
-      else
-        this.#preBuilt.push({
-          role,
-          name,
-          isExtern: !name.includes("."),
-          api,
-          optional: entry.chosen.has("optional"),
-          span,
-        });
+      if (!first)
+        this.addPreBuilt({ role, name, isExtern: !name.includes("."), api, optional, manualStart, span });
+      // Legato's own 'mkapp -b' declares each bound client twice.
+      else if (first.api !== api) reportRepeat(`extern '${name}'`, span, first.span, this.#reader);
     }
   }
+
+  private addPreBuilt(endpoint: Endpoint): Endpoint {
+    this.#preBuilt.set(`${endpoint.role} ${endpoint.name}`, endpoint);
+    return endpoint;
+  }
+}
+
+function codeOfMiss(role: Role | undefined): string {
+  return role === "server" ? "unknown-server" : "unknown-interface";
 }

@@ -63,6 +63,7 @@ export function endpointsOf(executable: string, components: readonly Component[]
       isExtern: false,
       api: use.api,
       optional: use.optional,
+      manualStart: use.manualStart,
       built: { executable, component, use },
       span: use.span,
     }));

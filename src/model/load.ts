@@ -2,8 +2,7 @@ import { dirname, resolve } from "node:path";
 import { kindOfFile } from "../syntax/definition/kinds.ts";
 import { type Diagnostic, error, hasErrors } from "../text/diagnostic.ts";
 import { findFile, type Search } from "../text/find.ts";
-import { finishApp, loadApp } from "./app.ts";
-import { bindToFramework } from "./app-bindings.ts";
+import { finishLoneApp, loadApp } from "./app.ts";
 import { componentSearch, inLoadOrder, loadComponent } from "./component.ts";
 import { type Context, createContext } from "./context.ts";
 import { endpointsOf } from "./executables.ts";
@@ -49,6 +48,7 @@ export function loadModel(subject: Subject, options: ModelOptions): Loaded {
     archives: context.archives,
     references: [...reader.references, ...context.apis.references],
     interfaceDirs: context.search.interfaces,
+    searchPaths: context.search,
     variables: scope.all(),
     variablesRead: scope.read,
   };
@@ -82,13 +82,7 @@ function readPart(path: string, context: Context): Root | undefined {
   switch (kindOfFile(path)) {
     case "adef": {
       const draft = loadApp(path, undefined, context);
-      // Whether an extern client is bound is for the system to say.
-      if (draft)
-        bindToFramework(
-          draft.endpoints.all().filter((endpoint) => !endpoint.isExtern),
-          draft.bindings,
-        );
-      return draft && { kind: "app", app: finishApp(draft) };
+      return draft && { kind: "app", app: finishLoneApp(draft) };
     }
     case "cdef": {
       const component = loadComponent(path, undefined, context);

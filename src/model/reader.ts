@@ -11,7 +11,7 @@ import { readSource } from "../text/find.ts";
 import { Source } from "../text/source.ts";
 import { backslashEscapes } from "../toolchain/release.ts";
 import type { Sdk } from "../toolchain/types.ts";
-import type { Reference } from "./types.ts";
+import type { Reference, SearchPaths } from "./types.ts";
 
 /** All paths are absolute. */
 export interface ModelOptions {
@@ -24,6 +24,8 @@ export interface ModelOptions {
   readonly libraryDir?: string;
   readonly interfaceSearch: readonly string[];
   readonly sourceSearch: readonly string[];
+  /** Replaces the search paths that the subject would have by itself. */
+  readonly searchPaths?: SearchPaths;
   readonly versionSuffix?: string;
   /** What mktools cannot build is an error in a build, but only a warning in a check. */
   readonly purpose: "build" | "check";
@@ -91,11 +93,17 @@ export class Reader {
 
 const LOSES_ANY_TEXT = ["file-not-found", "unreadable-file", "unclosed-conditional", "limit-exceeded"];
 
-/** Whether an error may have cost entries of these sections. If so, saying that they are missing is noise. */
+/**
+ * Whether entries of these sections may be out of sight, through an error or because the file is an .sinc
+ * read without its system. If so, saying that they are missing is noise.
+ */
 export function mayHaveLost(definition: Definition, ...names: string[]): boolean {
-  return definition.diagnostics.some(({ code, severity, span }) => {
+  if (definition.path.endsWith(".sinc")) return true;
+  return definition.diagnostics.some(({ code, severity, message, span, fix }) => {
     if (severity !== "error" || !span) return false;
-    if (LOSES_ANY_TEXT.includes(code)) return true;
+    if (LOSES_ANY_TEXT.includes(code) || fix?.replacement === "#include") return true;
+    // A misspelt section is read as the one meant. Any other is skipped, and the message names it and its parent.
+    if (code === "unknown-section") return !fix && names.some((name) => message.includes(`'${name}'`));
     if (code !== "syntax-error") return false;
     const holder = definition.sections.find(({ span: { file, start, end } }) => {
       return file === span.file && start <= span.start && span.start <= end;

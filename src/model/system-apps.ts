@@ -24,16 +24,20 @@ export class SystemApps {
     for (const entry of entriesOf(definition.sections, "apps", "apps")) this.add(entry, context);
   }
 
+  get isIncomplete(): boolean {
+    return this.#mayHaveLostOthers || this.#lost.size > 0;
+  }
+
   has(name: string): boolean {
     return this.#byName.has(name);
   }
 
   /** Reports a miss. */
-  find(word: Word): AppDraft | undefined {
+  find(word: Word, code: "unknown-app" | "unknown-server" = "unknown-app"): AppDraft | undefined {
     const isLost =
       !this.has(word.text) && (this.#lost.has(word.text) || nearest(word.text, this.#lost) !== undefined);
     const message = `there is no app '${word.text}' in this system`;
-    const unknown = { code: "unknown-app", message, isExcused: this.#mayHaveLostOthers || isLost };
+    const unknown = { code, message, isExcused: this.#mayHaveLostOthers || isLost };
     const app = lookUp(word, this.#byName, unknown, this.#reader);
     if (app) this.#reader.refer(word.span, startOf(app.facts.file));
     return app;

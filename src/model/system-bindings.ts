@@ -15,6 +15,7 @@ import {
   outsideTarget,
   ROOT_USER,
   reportBoundTwice,
+  serverIn,
   spanOf,
   userIn,
 } from "./app-bindings.ts";
@@ -53,11 +54,10 @@ function resolveServer(draft: BindingDraft, apps: SystemApps, reader: Reader): B
   const { pending, ...resolved } = draft;
   if (!pending) return draft;
   const isBuiltIn = reader.options.sdk.kind === "built-in" && pending.app.text === BUILT_IN_APP;
-  const app = isBuiltIn && !apps.has(BUILT_IN_APP) ? undefined : apps.find(pending.app);
-  if (!app) return resolved;
-  const server = app.endpoints.byExternName(pending.name, "server");
-  const serverAgent = { kind: "app", name: app.facts.name } as const;
-  return { ...resolved, serverAgent, server: server?.role === "server" ? server : undefined };
+  const app = isBuiltIn && !apps.has(BUILT_IN_APP) ? undefined : apps.find(pending.app, "unknown-server");
+  // A near match is only a guess, and under --allow the binding is built as written.
+  if (!app || !apps.has(pending.app.text)) return resolved;
+  return { ...resolved, ...serverIn(app.facts.name, app.endpoints, pending.name) };
 }
 
 function bind(entry: BindingEntry, apps: SystemApps, users: UserTables, reader: Reader): void {

@@ -20,7 +20,8 @@ export function readSystem(definition: Definition, buildDir: string, context: Co
   const { sections, path: file } = definition;
   for (const { name } of entriesOf(sections, "buildVars", "assignments"))
     identifier(asWord(name), "a variable", reader);
-  const modules = moduleEntries(sections, reader).flatMap((entry) => findModule(entry, context) ?? []);
+  const listed = moduleEntries(sections, reader).map((entry) => findModule(entry, context));
+  const modules = listed.filter((module) => module !== undefined);
   const apps = new SystemApps(definition, context);
   const { userBindings, externs } = wireSystem(sections, apps, reader);
   const hasLostBindings = mayHaveLost(definition, "bindings", "extern");
@@ -44,6 +45,10 @@ export function readSystem(definition: Definition, buildDir: string, context: Co
     links: readLinks(definition, context),
     externalWatchdogKick: values.externalWatchdogKick?.value,
     systemVersions: readPairs(sections, "systemVersions", reader),
+    isIncomplete:
+      apps.isIncomplete ||
+      listed.includes(undefined) ||
+      mayHaveLost(definition, "kernelModules", "kernelModule"),
   };
 }
 

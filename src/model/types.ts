@@ -128,6 +128,8 @@ export interface Endpoint {
   /** Absent for a pre-built client that only a binding names, and when its file is broken. */
   readonly api?: Api;
   readonly optional: boolean;
+  /** Its own code connects or advertises it, rather than the start-up code. Also true of an optional client. */
+  readonly manualStart: boolean;
   /** Absent for a pre-built interface. */
   readonly built?: { readonly executable: string; readonly component: Component; readonly use: ApiUse };
   /** Its `extern:` entry if it has one, else its declaration. */
@@ -307,6 +309,8 @@ export interface System {
   readonly links: readonly RpcLink[];
   readonly externalWatchdogKick?: number;
   readonly systemVersions: ReadonlyMap<string, string>;
+  /** Apps or modules may be missing: an error cost them, or the file is only a part of a system. */
+  readonly isIncomplete: boolean;
 }
 
 /** What to read. Relative paths are relative to the current directory. */
@@ -332,6 +336,15 @@ export interface Reference {
   readonly to: Span;
 }
 
+/** Each in search order. */
+export interface SearchPaths {
+  readonly apps: readonly string[];
+  readonly components: readonly string[];
+  readonly modules: readonly string[];
+  readonly sources: readonly string[];
+  readonly interfaces: readonly string[];
+}
+
 export interface Model {
   /** Absent if the file given could not be read at all. */
   readonly root?: Root;
@@ -347,6 +360,7 @@ export interface Model {
   readonly references: readonly Reference[];
   /** In search order. They are the C include path as well. */
   readonly interfaceDirs: readonly string[];
+  readonly searchPaths: SearchPaths;
   /** What definitions and `externalBuild` commands see, `buildVars` included. */
   readonly variables: Variables;
   /** The names that definitions read, whether set or not. */

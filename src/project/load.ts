@@ -51,7 +51,8 @@ function modelOptionsOf(options: ProjectOptions, { sdk, variables }: Environment
   return {
     ...options,
     sdk,
-    variables,
+    variables: options.partOf?.variables ?? variables,
+    searchPaths: options.partOf?.searchPaths,
     workDir: workDirOf(options),
     libraryDir: options.libraryDir && absolute(options.libraryDir),
     interfaceSearch: options.interfaceSearch?.map(absolute) ?? [],

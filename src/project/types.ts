@@ -21,6 +21,8 @@ export interface ProjectOptions {
   readonly libraryDir?: string;
   /** mkapp's `-a`. */
   readonly versionSuffix?: string;
+  /** Lends the subject the search paths and variables of a system or app that it is a part of. */
+  readonly partOf?: Model;
   /** For a build, the compiler and the SDK's framework must exist, and gcc is asked for its sysroot. */
   readonly purpose: "build" | "check";
 }

@@ -6,6 +6,11 @@ export function displayPath(path: string, cwd: string): string {
   return below.startsWith("..") ? path : below || ".";
 }
 
+/** Messages name files by absolute paths, in quotes. */
+export function withShortPaths(message: string, cwd: string): string {
+  return cwd === "/" ? message : message.replaceAll(`'${cwd}/`, "'");
+}
+
 /** Whether `path` is `folder` or lies below it, by their text alone. */
 export function isWithin(folder: string, path: string): boolean {
   return (

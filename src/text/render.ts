@@ -1,7 +1,7 @@
 import { codeFrameColumns } from "@babel/code-frame";
 import type { Diagnostic, Span } from "./diagnostic.ts";
 import type { Files } from "./files.ts";
-import { displayPath } from "./paths.ts";
+import { displayPath, withShortPaths } from "./paths.ts";
 import { Source } from "./source.ts";
 
 export interface RenderOptions {
@@ -27,10 +27,11 @@ export function renderDiagnostic(diagnostic: Diagnostic, options: RenderOptions)
 
 function renderMessage(
   kind: keyof typeof STYLES,
-  message: string,
+  text: string,
   span: Span | undefined,
   { files, cwd, colour }: RenderOptions,
 ): string {
+  const message = withShortPaths(text, cwd);
   const label = colour ? `\x1b[${STYLES[kind]}m${kind}:\x1b[0m` : `${kind}:`;
   if (!span) return `${label} ${message}`;
   const path = displayPath(span.file, cwd);

@@ -12,6 +12,14 @@ interface Subcommand {
 
 const subcommands: Readonly<Record<string, Subcommand>> = {
   cache: { summary: "Show or clear the build cache.", load: () => import("./mk-cache.ts") },
+  check: {
+    summary: "Find mistakes in definition and .api files, without a compiler.",
+    load: () => import("./mk-check.ts"),
+  },
+  graph: {
+    summary: "Draw a system's apps and bindings, with the broken ones marked.",
+    load: () => import("./mk-graph.ts"),
+  },
   toolchain: {
     summary: "Show each tool, and the variable that chose it.",
     load: () => import("./mk-toolchain.ts"),

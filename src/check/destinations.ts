@@ -1,0 +1,54 @@
+import { posix } from "node:path";
+import { type Diagnostic, error, warning } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import { groupedBy } from "../text/order.ts";
+import { contentsOf, foldersAbove, type Item, sourceWithin } from "./contents.ts";
+import type { Checked } from "./rule.ts";
+
+/** Symlinks can make a bundled folder endless. */
+const MOST_PATHS_COMPARED = 10_000;
+
+export function duplicateDestinations({ apps, files }: Checked): Diagnostic[] {
+  return apps.flatMap((app) => {
+    const items = contentsOf(app);
+    const byPath = groupedBy(items, (item) => item.path);
+    return items.flatMap((item) => {
+      const here: readonly Item[] = byPath.get(item.path) ?? [];
+      const above = foldersAbove(item.path).flatMap((folder) => byPath.get(folder) ?? []);
+      for (const other of [...here.slice(0, here.indexOf(item)), ...above]) {
+        const path = clash(other, item, files);
+        if (path) return describe(path, other, item, app.name);
+      }
+      return [];
+    });
+  });
+}
+
+/** A path that both would fill. `outer` lies at the path of `inner`, or above it. */
+function clash(outer: Item, inner: Item, files: Files): string | undefined {
+  const isSamePlace = outer.path === inner.path;
+  if (isSamePlace && outer.mapping && outer.mapping.source === inner.mapping?.source) return undefined;
+  if (!outer.isFolder || (isSamePlace && !inner.isFolder)) return outer.path;
+  // What a folder of the device holds cannot be known here.
+  if (outer.store === "device" || (inner.store === "device" && inner.isFolder)) return undefined;
+  const pending = [inner.path];
+  for (const path of pending) {
+    const source = sourceWithin(outer, path);
+    const rival = inner.isFolder ? sourceWithin(inner, path) : inner.mapping?.source;
+    const kind = files.kind(source);
+    const rivalKind = inner.isFolder ? files.kind(rival ?? "") : "file";
+    if (kind === "missing" || rivalKind === "missing" || source === rival) continue;
+    if (kind !== "directory" || rivalKind !== "directory") return path;
+    if (pending.length > MOST_PATHS_COMPARED) break;
+    for (const name of files.list(source)) pending.push(posix.join(path, name));
+  }
+  return undefined;
+}
+
+/** Within one part of the bundle the two cannot be packed. Otherwise the device lays one over the other. */
+function describe(path: string, first: Item, second: Item, app: string): Diagnostic {
+  const diagnose = first.store === second.store && first.store !== "device" ? error : warning;
+  const message = `${first.what} and ${second.what} both need '${path}' in app '${app}'`;
+  const notes = [{ message: "the other is here; give one of them another destination", span: first.span }];
+  return diagnose("duplicate-destination", message, second.span, { notes });
+}

@@ -1,0 +1,134 @@
+import { posix } from "node:path";
+import { byName } from "../model/names.ts";
+import { installedFolder, isSandboxed, searchPathOf } from "../model/runtime.ts";
+import type { App } from "../model/types.ts";
+import { type Details, type Diagnostic, error, type Located, warning } from "../text/diagnostic.ts";
+import type { Files } from "../text/files.ts";
+import { groupedBy } from "../text/order.ts";
+import { nearest } from "../text/suggest.ts";
+import { contentsOf, foldersAbove, type Item, sourceWithin } from "./contents.ts";
+import type { Checked } from "./rule.ts";
+
+type Contents = ReadonlyMap<string, readonly Item[]>;
+
+/** A program that is to be started, and the paths in its app at which it is looked for. */
+interface Wanted {
+  readonly app: App;
+  readonly program: Located<string>;
+  readonly paths: readonly string[];
+  /** It is looked for in the device's own folders too. */
+  readonly mayBeOutside: boolean;
+}
+
+export function missingProcessPrograms({ apps, files }: Checked): Diagnostic[] {
+  return apps.flatMap((app) => {
+    const wanted = app.processGroups.flatMap((group) => {
+      const folders = searchPathOf(group, app).split(":");
+      return group.processes.flatMap(({ args: [program] }) =>
+        program ? wantedBy(app, program, folders) : [],
+      );
+    });
+    return missingFrom(app, wanted, files);
+  });
+}
+
+/** A command's path always starts at the root of its app, sandboxed or not. */
+export function missingCommandPrograms({ system, apps, files }: Checked): Diagnostic[] {
+  const named = byName(apps);
+  return [...groupedBy(system?.commands ?? [], (command) => command.app)].flatMap(([name, commands]) => {
+    const app = named.get(name);
+    if (!app) return [];
+    const wanted = commands.map(({ path: program }): Wanted => {
+      const path = posix.resolve(program.value);
+      // It is run without its first slash, so a name that has no other is looked for on PATH.
+      const isBare = posix.dirname(path) === "/";
+      const paths = isBare ? [`/bin${path}`, `/usr/bin${path}`, `/usr/local/bin${path}`] : [path];
+      return { app, program, paths, mayBeOutside: isBare && !isSandboxed(app) };
+    });
+    return missingFrom(app, wanted, files);
+  });
+}
+
+function wantedBy(app: App, program: Located<string>, folders: readonly string[]): Wanted {
+  const tried = program.value.includes("/")
+    ? [program.value]
+    : folders.map((folder) => posix.join(folder, program.value));
+  if (isSandboxed(app))
+    return { app, program, paths: tried.map((path) => posix.resolve("/", path)), mayBeOutside: false };
+  // Outside a sandbox, the app's files lie in its working folder and in the folder where it is installed.
+  const installed = installedFolder(app);
+  const inside = tried.flatMap((path) => {
+    if (path.startsWith(`${installed}/`)) return path.slice(installed.length);
+    return posix.isAbsolute(path) ? [] : path;
+  });
+  const paths = inside.map((path) => posix.resolve("/", path));
+  return { app, program, paths, mayBeOutside: inside.length < tried.length };
+}
+
+function missingFrom(app: App, wanted: readonly Wanted[], files: Files): Diagnostic[] {
+  if (app.isIncomplete || wanted.length === 0) return [];
+  const contents = groupedBy(contentsOf(app), (item) => item.path);
+  return wanted.flatMap((each) => {
+    const found = each.paths.flatMap((path) => itemsAt(path, contents, files));
+    if (found.some(isRunnable)) return [];
+    return (found[0] ? notExecutable(each, found[0]) : notFound(each, contents)) ?? [];
+  });
+}
+
+/** The files at `path`, and the folders that may hold one there. */
+function itemsAt(path: string, contents: Contents, files: Files): Item[] {
+  const folders = foldersAbove(path).flatMap((folder) => contents.get(folder) ?? []);
+  const mayHoldIt = (folder: Item): boolean => {
+    // A bundled folder that is missing is either reported already, or the product of an external build.
+    const isUnseen = folder.store === "device" || files.kind(folder.mapping?.source ?? "") === "missing";
+    return folder.isFolder && (isUnseen || files.kind(sourceWithin(folder, path)) === "file");
+  };
+  return [...(contents.get(path) ?? []).filter((item) => !item.isFolder), ...folders.filter(mayHoldIt)];
+}
+
+function isRunnable({ store, mapping }: Item): boolean {
+  return store === "device" || !mapping || mapping.permissions.execute;
+}
+
+function notExecutable({ app, program, mayBeOutside }: Wanted, item: Item): Diagnostic {
+  const message = `app '${app.name}' has '${program.value}', but may not execute it`;
+  const notes = [{ message: "bundle it with [rx]", span: item.span }];
+  return (mayBeOutside ? warning : error)("missing-program", message, program.span, { notes });
+}
+
+function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): Diagnostic | undefined {
+  const match = likeliestProgram(program.value, contents);
+  if (mayBeOutside && !match) return undefined;
+  const message = `app '${app.name}' has no program '${program.value}'`;
+  if (!match) {
+    const notes = [{ message: "build it in 'executables:', or add it to 'bundles:' or 'requires:'" }];
+    return error("missing-program", message, program.span, { notes });
+  }
+  if (!mayBeOutside) return error("missing-program", message, program.span, suggest(program, match, "/"));
+  return warning(
+    "missing-program",
+    `${message}, so it is looked for on the device`,
+    program.span,
+    suggest(program, match, ""),
+  );
+}
+
+/** The path of the app's program that has this file name, or nearly so. */
+function likeliestProgram(written: string, contents: Contents): string | undefined {
+  const programs = [...contents.values()].flat().filter((item) => {
+    return !item.isFolder && isRunnable(item) && !item.path.endsWith(".so") && !item.path.startsWith("/dev/");
+  });
+  const paths = new Map(programs.map(({ path }) => [posix.basename(path), path]));
+  const name = posix.basename(written);
+  return paths.get(name) ?? paths.get(nearest(name, paths.keys()) ?? "");
+}
+
+/** `root` is how the app's root is written. */
+function suggest({ value, span }: Located<string>, path: string, root: "/" | ""): Details {
+  const isOnPath = !value.includes("/") && posix.dirname(path) === "/bin" && posix.basename(path) !== value;
+  const replacement = isOnPath ? posix.basename(path) : root + path.slice(1);
+  const fix = /^[\w./-]+$/.test(replacement)
+    ? { title: `Change to '${replacement}'`, span, replacement }
+    : undefined;
+  return { notes: [{ message: `did you mean '${replacement}'?` }], fix };
+}

@@ -1,0 +1,42 @@
+import { basename } from "node:path";
+import type { App, Endpoint, Process, ProcessGroup } from "./types.ts";
+
+// What an app's settings mean on a device.
+
+export function isSandboxed(app: App): boolean {
+  return app.settings.sandboxed?.value ?? true;
+}
+
+export function startsAtBoot(app: App): boolean {
+  return app.settings.start?.value !== "manual";
+}
+
+export function processesOf(app: App): Process[] {
+  return app.processGroups.flatMap((group) => group.processes);
+}
+
+/** The `PATH` of the group's processes. */
+export function searchPathOf({ envVars }: ProcessGroup, app: App): string {
+  const ownPrograms = isSandboxed(app) ? "" : `${installedFolder(app)}/bin:`;
+  return envVars.get("PATH")?.value ?? `${ownPrograms}/usr/local/bin:/usr/bin:/bin`;
+}
+
+/** Where the app's programs and read-only files lie, seen from outside a sandbox. */
+export function installedFolder(app: App): string {
+  return `/legato/systems/current/apps/${app.name}/read-only`;
+}
+
+const startedPrograms: WeakMap<App, ReadonlySet<string>> = new WeakMap();
+
+/** The file names of the programs in the app's `run:` sections. */
+export function programsRun(app: App): ReadonlySet<string> {
+  const names =
+    startedPrograms.get(app) ?? new Set(processesOf(app).map(({ args }) => basename(args[0]?.value ?? "")));
+  startedPrograms.set(app, names);
+  return names;
+}
+
+/** Whether starting the app starts the endpoint's program. Any process may hold a pre-built one. */
+export function isStartedWith(app: App, { built }: Endpoint): boolean {
+  return built ? programsRun(app).has(built.executable) : programsRun(app).size > 0;
+}

@@ -1,0 +1,162 @@
+import { join, resolve } from "node:path";
+import { applyPolicy, type Policy } from "../check/policy.ts";
+import type { Variables } from "../host/variables.ts";
+import { COMPONENT_FILE } from "../model/component.ts";
+import { type Diagnostic, Failure, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { diskFiles, type Files } from "../text/files.ts";
+import { findFile } from "../text/find.ts";
+import { type DiagnosticRecord, toRecords } from "../text/record.ts";
+import { findHeaderFolder, isAtLeast, OLDEST_SUPPORTED_RELEASE } from "../toolchain/release.ts";
+import { findSdk, sdkProblems } from "../toolchain/sdk.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
+import { loadProject } from "./load.ts";
+import { filesOf, findOwner } from "./owner.ts";
+import type { Project, ProjectOptions } from "./types.ts";
+
+/** What a system's bindings, overrides or commands can put right in an app. */
+const MENDED_BY_SYSTEMS = [
+  ...["unbound-client", "unknown-server", "protocol-mismatch", "startup-cycle", "server-not-run"],
+  ...["conflicting-limits", "ineffective-limit", "missing-program", "too-many-groups"],
+];
+
+export interface CheckOptions extends Policy {
+  /** Relative paths start here. */
+  readonly cwd: string;
+  /** The environment, which gives `LEGATO_ROOT` and what definition files read. */
+  readonly variables: Variables;
+  /** `localhost` by default. */
+  readonly target?: string;
+  /** `-i` and `-s`. */
+  readonly interfaceSearch?: readonly string[];
+  readonly sourceSearch?: readonly string[];
+  /** Do not look for the system or app that a file is a part of. */
+  readonly alone?: boolean;
+}
+
+export interface CheckResult {
+  /** Sorted by place, each once. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** For each file that was read as a part of a system or app, the path of that one. */
+  readonly owners: ReadonlyMap<string, string>;
+  /** The text that the diagnostics refer to. */
+  readonly files: Files;
+}
+
+/** What `mk check --format json` prints. Throws a `Failure` only for an `allow` that is refused. */
+export async function checkProject(
+  paths: readonly string[],
+  options: CheckOptions,
+): Promise<DiagnosticRecord[]> {
+  const { diagnostics, files } = await checkFiles(paths, options);
+  return toRecords(diagnostics, options.cwd, files);
+}
+
+export async function checkFiles(paths: readonly string[], options: CheckOptions): Promise<CheckResult> {
+  const checker = new Checker(options);
+  const found = [checker.sdkProblems()];
+  // Against the wrong SDK, most of what the definitions name would seem to be missing.
+  if (found.flat().every(({ severity }) => severity === "warning")) {
+    for (const path of paths) found.push(await checker.check(path));
+  }
+  const { owners, settings } = checker;
+  return { diagnostics: applyPolicy(inReadingOrder(found.flat()), options), owners, files: settings.files };
+}
+
+/** The files of one run, which share what has been read. */
+export class Checker {
+  readonly owners: Map<string, string> = new Map();
+  readonly settings: Omit<ProjectOptions, "subject">;
+  readonly #isAlone: boolean;
+  readonly #projects: Map<string, Promise<Project>> = new Map();
+
+  constructor(options: CheckOptions) {
+    this.settings = {
+      ...options,
+      target: options.target ?? HOST_TARGET,
+      files: diskFiles(),
+      purpose: "check",
+    };
+    this.#isAlone = options.alone ?? false;
+  }
+
+  /** A tree that is not built is good enough to check against, but for its switches. */
+  sdkProblems(): readonly Diagnostic[] {
+    const sdk = findSdk(this.settings);
+    const problems = sdkProblems(sdk, this.settings);
+    if (!findHeaderFolder(sdk.root, this.settings.files) || !isAtLeast(sdk.release, OLDEST_SUPPORTED_RELEASE))
+      return problems;
+    return problems.map(({ message, notes = [] }) => {
+      const effect = {
+        message: "its LE_CONFIG_* switches count as off, so a build may see other apps and sources",
+      };
+      return warning("unbuilt-sdk", message, undefined, { notes: [effect, ...notes] });
+    });
+  }
+
+  async check(name: string): Promise<readonly Diagnostic[]> {
+    const path = this.find(name);
+    if (typeof path !== "string") return [path];
+    try {
+      const { diagnostics } = await this.load(path);
+      // What is right by itself needs no excuse from a system.
+      if (diagnostics.length === 0 || this.#isAlone) return diagnostics;
+      return (await this.checkAsPart(path)) ?? diagnostics;
+    } catch (cause) {
+      if (cause instanceof Failure) return cause.diagnostics;
+      throw cause;
+    }
+  }
+
+  /** A folder stands for its component. */
+  find(name: string): string | Diagnostic {
+    const { files, cwd } = this.settings;
+    const path = resolve(cwd, name);
+    if (files.kind(path) !== "directory") return findFile(files, { what: "file", name, folders: [cwd] });
+    const inside = join(path, COMPONENT_FILE);
+    const found = findFile(files, { what: "file", name: inside, folders: [] });
+    if (typeof found === "string") return found;
+    const others = files.list(path).filter((entry) => /\.[as]def$/.test(entry));
+    const advice =
+      others.length > 0
+        ? `name a file in it, such as '${join(name, others[0] ?? "")}'`
+        : "name a definition file";
+    return { ...found, message: `folder '${name}' has no ${COMPONENT_FILE}`, notes: [{ message: advice }] };
+  }
+
+  load(path: string): Promise<Project> {
+    const project =
+      this.#projects.get(path) ?? loadProject({ ...this.settings, subject: { kind: "file", path } });
+    this.#projects.set(path, project);
+    return project;
+  }
+
+  /** With the search paths and variables of its owner, and without what that one's bindings and overrides mend. */
+  private async checkAsPart(path: string): Promise<readonly Diagnostic[] | undefined> {
+    const owner = await findOwner(path, { ...this.settings, load: (candidate) => this.load(candidate) });
+    if (!owner) return undefined;
+    this.owners.set(path, owner.path);
+    const { files } = this.settings;
+    const whole = owner.project;
+    const part = await loadProject({
+      ...this.settings,
+      subject: { kind: "file", path },
+      partOf: whole.model,
+    });
+    if (path.endsWith(".sinc")) {
+      // It has no grammar of its own, so only the whole can say what it means.
+      const own = filesOf(part.model, files);
+      return whole.diagnostics.filter(({ span }) => span && own.has(files.realPath(span.file)));
+    }
+    const keyOf = ({ code, span }: Diagnostic): string =>
+      `${code} ${span && files.realPath(span.file)} ${span?.start}`;
+    const places = whole.diagnostics.flatMap((each) => [
+      each,
+      ...(each.notes ?? []).map(({ span }) => ({ ...each, span })),
+    ]);
+    const remaining = new Set(places.map(keyOf));
+    const mayBeMended = ({ code }: Diagnostic): boolean => MENDED_BY_SYSTEMS.includes(code);
+    return part.diagnostics.filter(
+      (diagnostic) => !mayBeMended(diagnostic) || remaining.has(keyOf(diagnostic)),
+    );
+  }
+}
