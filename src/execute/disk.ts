@@ -25,8 +25,15 @@ export interface Listing {
   readonly names: ReadonlySet<string>;
   /** Every name matters, and not only those that were sought. */
   isWhole: boolean;
-  /** What relative names lead to; null if to nothing. */
-  readonly answers: Map<string, string | null>;
+  /** The paths that names lead to; empty if to nothing. */
+  readonly answers: Map<Name, string>;
+}
+
+/** A relative path that is sought. */
+interface Name {
+  readonly parts: readonly string[];
+  /** The entry that a folder must have; none for a path that starts with dots. */
+  readonly first?: string;
 }
 
 /** Compilers and system libraries are this large. All work folders share what is known of them. */
@@ -43,6 +50,7 @@ export class Disk {
   /** Set when something changed after the build had looked at it. */
   isUnsteady = false;
   readonly #known = new Map<string, Fact>();
+  readonly #names = new Map<string, Name>();
   readonly #cache: Cache;
 
   constructor(cache: Cache) {
@@ -123,33 +131,40 @@ export class Disk {
 
   /** The paths at which the names exist. */
   lookUp({ folders, names }: Lookups): string[] {
-    const distinctNames = [...new Set(names)];
+    const wanted = Array.from(new Set(names), (name) => this.#nameOf(name));
     const paths = new Set<string>();
     for (const folder of new Set(folders)) {
-      const { answers } = this.#listing(folder);
-      for (const name of distinctNames) {
-        let path = answers.get(name);
-        if (path === undefined) {
-          path = this.#find(folder, name);
-          answers.set(name, path);
-        }
-        if (path !== null) paths.add(path);
+      const { names: present, answers } = this.#listing(folder);
+      for (const name of wanted) {
+        // Nearly all names are missing from nearly all folders, so that answer has to cost next to nothing.
+        if (name.first !== undefined && !present.has(name.first)) continue;
+        const path = answers.get(name) ?? this.#find(folder, name);
+        answers.set(name, path);
+        if (path !== "") paths.add(path);
       }
     }
     return [...paths];
   }
 
   /** Goes down one folder at a time, so that a name such as `sys/types.h` mostly costs no system call. */
-  #find(folder: string, name: string): string | null {
+  #find(folder: string, { parts }: Name): string {
     let path = folder;
-    for (const part of name.split("/")) {
-      if (part !== "" && part !== "." && part !== "..") {
-        this.sought.add(part);
-        if (!this.#listing(path).names.has(part)) return null;
-      }
+    for (const part of parts) {
+      if (isEntry(part) && !this.#listing(path).names.has(part)) return "";
       path = `${path}/${part}`;
     }
     return path;
+  }
+
+  #nameOf(text: string): Name {
+    let name = this.#names.get(text);
+    if (!name) {
+      const parts = text.split("/");
+      name = { parts, first: parts.slice(0, 1).find(isEntry) };
+      this.#names.set(text, name);
+      for (const part of parts) this.sought.add(part);
+    }
+    return name;
   }
 
   #listing(folder: string): Listing {
@@ -195,4 +210,8 @@ export function namesThatMatter(
   sought: ReadonlySet<string>,
 ): string {
   return [...names].filter((name) => isWhole || sought.has(name)).join("/");
+}
+
+function isEntry(part: string): boolean {
+  return part !== "" && part !== "." && part !== "..";
 }

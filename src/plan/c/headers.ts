@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname, isAbsolute } from "node:path";
+import { isAbsolute } from "node:path";
 import type { Lookups } from "../../execute/step.ts";
 import { isWithin } from "../../text/paths.ts";
 
@@ -9,6 +9,14 @@ export interface HeaderSearch {
   readonly folders: readonly string[];
   readonly systemFolders: readonly string[];
 }
+
+/** A way to cut a header's path in two. */
+interface Spelling {
+  readonly folder: string;
+  readonly name: string;
+}
+
+const knownSpellings = new Map<string, Spelling[]>();
 
 /** The target to ask for with `-MT`. It spares the reader from finding where an odd file name ends. */
 export const DEPFILE_TARGET = "object";
@@ -45,15 +53,28 @@ export function headerLookups({ folders, systemFolders }: HeaderSearch, headers:
   const names = new Set<string>();
   const includers = new Set<string>();
   for (const header of headers) {
+    const spellings = spellingsOf(header);
     let isOfSystem = false;
-    for (let end = header.lastIndexOf("/"); end > 0; end = header.lastIndexOf("/", end - 1)) {
-      const folder = header.slice(0, end);
-      if (allFolders.has(folder)) names.add(header.slice(end + 1));
+    for (const { folder, name } of spellings) {
+      if (allFolders.has(folder)) names.add(name);
       isOfSystem ||= systemSet.has(folder);
     }
-    if (!isOfSystem) includers.add(dirname(header));
+    if (!isOfSystem && spellings[0]) includers.add(spellings[0].folder);
   }
   return { folders: [...allFolders, ...includers], names };
+}
+
+/** Innermost folder first. Remembered, since every compile asks about the same few hundred headers. */
+function spellingsOf(header: string): readonly Spelling[] {
+  let spellings = knownSpellings.get(header);
+  if (!spellings) {
+    spellings = [];
+    for (let end = header.lastIndexOf("/"); end > 0; end = header.lastIndexOf("/", end - 1)) {
+      spellings.push({ folder: header.slice(0, end), name: header.slice(end + 1) });
+    }
+    knownSpellings.set(header, spellings);
+  }
+  return spellings;
 }
 
 /** Every path at which a file that a depfile would not list is, or could appear. */

@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { Script } from "node:vm";
+import { Cache } from "../execute/cache.ts";
+import { digestOf } from "../execute/digest.ts";
+import { buildId } from "../host/build-id.ts";
+import { cacheFolder, packagePath } from "../host/locations.ts";
+
+// The build tools start here. A rebuild would spend a third of its time on having V8 compile mktools, so they
+// are one CommonJS script, and V8's compiled code is kept in the cache.
+
+type Main = typeof import("./main.ts");
+type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, filename: string) => void;
+
+/** V8 compiles a function when it is first called. Kept code is replaced by that of a run that did much more. */
+const WORTHWHILE_GROWTH = 1.1;
+/** A shorter run has little to add, and asking V8 for its code would slow it down. */
+const SHORTEST_RUN_SECONDS = 1;
+
+export async function launch(tool: string): Promise<void> {
+  restoreVariable("NODE_EXTRA_CA_CERTS");
+  const filename = packagePath("dist", "build-tools.cjs");
+  const cache = new Cache(cacheFolder(process.env, process.cwd()));
+  const key = digestOf(`code ${buildId()} ${process.version} ${process.arch} ${filename}`);
+  const cachedData = cache.read(key);
+  const source = `(function (module, require, __filename) {${readFileSync(filename, "utf8")}\n})`;
+  const script = new Script(source, { filename, cachedData });
+  const module = { exports: {} };
+  (script.runInThisContext() as Wrapper)(module, createRequire(filename), filename);
+  await (module.exports as Main).main(tool);
+
+  const keptBytes = cachedData && !script.cachedDataRejected ? cachedData.length : 0;
+  if (keptBytes > 0 && process.uptime() < SHORTEST_RUN_SECONDS) return;
+  const code = script.createCachedData();
+  if (code.length > keptBytes * WORTHWHILE_GROWTH) cache.write(key, code);
+}
+
+/** The launchers hide it from Node, which would parse all its certificates before running anything. */
+function restoreVariable(name: string): void {
+  const hidden = process.env[`MK_HIDDEN_${name}`];
+  if (hidden === undefined) return;
+  delete process.env[`MK_HIDDEN_${name}`];
+  if (hidden) process.env[name] = hidden;
+  else delete process.env[name];
+}
