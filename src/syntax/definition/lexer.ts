@@ -12,7 +12,6 @@ import * as t from "./tokens.ts";
 import type { Include, Word } from "./tree.ts";
 
 const HEADER = /[A-Za-z]\w*(?=[ \t]*:(?:[\s{]|$))/y;
-const LOOSE_HEADER = /[A-Za-z]\w*(?=\s*:)/y;
 const ANY_WORD = /"[^"\n]*"|[^\s{}"]+|"/y;
 
 /** A pair of braces that is open, or the file itself. */
@@ -60,10 +59,11 @@ class DefinitionLexer {
 
   private section(block: Block): void {
     const name = this.#input.advance().take(NAME);
-    if (!name) {
-      this.skipStrayText(block);
-      return;
-    }
+    if (name) this.sectionNamed(name, block);
+    else this.skipStrayText(block);
+  }
+
+  private sectionNamed(name: Word, block: Block): void {
     const hasColon = this.#input.advance().take(/:/y) !== undefined;
     const { key, spec, problem } = resolveSection(name, block.sections ?? {}, block.opener?.text);
     if (problem) this.report(problem);
@@ -157,8 +157,10 @@ class DefinitionLexer {
 
   private entryOrSection(spec: BlockSpec, block: Block): void {
     const cursor = this.#input.advance();
-    if (spec.shape === "sections" || (spec.shape === "externs" && cursor.peek(LOOSE_HEADER)))
-      this.section(block);
+    const name = spec.shape === "externs" ? cursor.take(NAME) : undefined;
+    if (name && this.#input.advance().next === ":") this.sectionNamed(name, block);
+    else if (name) this.emit(t.Name, name);
+    else if (spec.shape === "sections") this.section(block);
     else if (cursor.next !== "{") this.entryToken(cursor, spec, spec.shape);
     else if (spec.shape === "apps" && this.#tokens.at(-1)?.tokenType === t.Path) this.overrides(block);
     else
