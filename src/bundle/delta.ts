@@ -3,6 +3,7 @@ import { appsOf, systemName, systemOf } from "./facts.ts";
 import { type Frame, frameChunks, readFrames } from "./frames.ts";
 import { type AppHeader, isPlaceholder, PLACEHOLDER, printValue } from "./header.ts";
 import { type Bundle, Inspector } from "./inspect.ts";
+import { refuseToReplace } from "./output.ts";
 import { canRestore } from "./restore.ts";
 import { checkBundle, checkLeftOut, checkSameCpu } from "./verify/bundle.ts";
 import { writePack } from "./write.ts";
@@ -35,6 +36,7 @@ export async function writeDelta(
   file: string,
   options: ReleaseOptions = {},
 ): Promise<Saving> {
+  refuseToReplace([...oldFiles, newFile], file);
   const inspector = new Inspector();
   const olds = await inspector.inspectAll(oldFiles);
   const next = await inspector.inspect(newFile);
@@ -49,6 +51,7 @@ export async function writeDelta(
 
 /** The original's delta, which goes by the headers alone. */
 export async function writePlainDelta(oldFile: string, newFile: string, file: string): Promise<void> {
+  refuseToReplace([oldFile, newFile], file);
   const [old, next] = [await readFrames(oldFile), await readFrames(newFile)];
   requireSystem(oldFile, old);
   requireSystem(newFile, next);

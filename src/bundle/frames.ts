@@ -10,12 +10,12 @@ export interface Frame {
   readonly payload: Content;
 }
 
-export type FileKind = "pack" | "patch" | "archive";
+export type Format = "pack" | "patch" | "archive";
 
 export const PATCH_MAGIC: Buffer = Buffer.from("MKPATCH");
 
 /** By its first bytes. Whatever is neither a patch nor a bare tar.bz2 is taken for a pack. */
-export function kindOfFile(file: string): FileKind {
+export function kindOfFile(file: string): Format {
   const content = onDisk(file);
   const start = content.read(0, Math.min(content.size, PATCH_MAGIC.length));
   if (start.equals(PATCH_MAGIC)) return "patch";

@@ -1,7 +1,10 @@
-import { existsSync, lutimesSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, lutimesSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import { fail } from "../text/diagnostic.ts";
+import { diskFiles } from "../text/files.ts";
+import { findProgram } from "../toolchain/find.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
 import { chunksOf, onDisk, wholeOf } from "./content.ts";
 import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
 import { writeTree } from "./extract.ts";
@@ -32,10 +35,10 @@ export interface Signer {
 
 /** Fails if anything that signing needs is missing. */
 export function findSigner({ key, certificate, sdkRoot, variables, cwd }: SignerSettings): Signer {
-  const folders = [join(sdkRoot, "bin"), ...(variables.PATH?.split(":") ?? [])].map((path) =>
-    resolve(cwd, path),
-  );
-  const find = (name: string): string | undefined => folders.map((path) => join(path, name)).find(existsSync);
+  const bin = join(sdkRoot, "bin");
+  const withSdk = { ...variables, PATH: `${bin}:${variables.PATH ?? ""}` };
+  const find = (name: string): string | undefined =>
+    findProgram(name, { target: HOST_TARGET, cwd, variables: withSdk, files: diskFiles() });
   const existing = (what: string, path: string): string => {
     if (!existsSync(resolve(cwd, path))) fail("missing-signing-file", `the ${what} '${path}' does not exist`);
     return resolve(cwd, path);
@@ -47,11 +50,11 @@ export function findSigner({ key, certificate, sdkRoot, variables, cwd }: Signer
       find(SCRIPT) ??
       fail(
         "missing-signing-tool",
-        `cannot sign: ${SCRIPT} is neither in ${folders[0]} nor on PATH`,
+        `cannot sign: ${SCRIPT} is neither in ${bin} nor on PATH`,
         "it comes with Legato, in 3rdParty/ima-support-tools: check that out, and set LEGATO_ROOT",
       ),
     fakeroot: find("fakeroot") ?? fail("missing-signing-tool", "cannot sign: fakeroot is not on PATH"),
-    variables: { ...variables, PATH: folders.join(":") },
+    variables: withSdk,
   };
 }
 
@@ -108,6 +111,7 @@ async function* signed(
   folder: string,
 ): AsyncGenerator<Buffer> {
   const { execa } = await import("execa");
+  mkdirSync(folder, { recursive: true });
   const work = mkdtempSync(join(folder, ".mk-sign-"));
   try {
     const [staging, archive] = [join(work, "staging.signed"), join(work, "signed.tar.bz2")];

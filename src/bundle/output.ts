@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync, unlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { closeSync, mkdirSync, openSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { writeWhole } from "../host/whole.ts";
+import { fail } from "../text/diagnostic.ts";
 import { type Chunks, type Content, failChanged, readFully } from "./content.ts";
 
 /** The file appears once `chunks` has ended without failing. Gives its size. */
@@ -28,6 +29,41 @@ async function writeAll(descriptor: number, chunks: Chunks): Promise<number> {
   return size;
 }
 
+/** A slip on the command line must not cost the only copy of a release. */
+export function refuseToReplace(inputs: readonly string[], output: string): void {
+  const target = statSync(output, { throwIfNoEntry: false });
+  const input = inputs.find((path) => {
+    const { dev, ino } = statSync(path);
+    return dev === target?.dev && ino === target.ino;
+  });
+  if (input) fail("output-is-input", `the output would replace the input ${input}`, "give it another name");
+}
+
+/** Lends a spool beside `file`. */
+export async function withSpool<T>(file: string, work: (spool: Spool) => Promise<T>): Promise<T> {
+  const spool = new Spool(dirname(file));
+  try {
+    return await work(spool);
+  } finally {
+    spool.close();
+  }
+}
+
+/** Lends an unused path beside `file`, and removes what is there afterwards. */
+export async function withScratchFile<T>(file: string, work: (scratch: string) => Promise<T>): Promise<T> {
+  const scratch = scratchIn(dirname(file));
+  try {
+    return await work(scratch);
+  } finally {
+    rmSync(scratch, { force: true });
+  }
+}
+
+function scratchIn(folder: string): string {
+  mkdirSync(folder, { recursive: true });
+  return join(folder, `.mk-scratch-${randomUUID()}`);
+}
+
 /** Holds bytes on disk for a while. Its file has no name, so even `kill -9` leaves nothing behind. */
 export class Spool {
   readonly #descriptor: number;
@@ -35,7 +71,7 @@ export class Spool {
 
   /** `folder` should be on a real disk: /tmp is often memory. */
   constructor(folder: string) {
-    const path = join(folder, `.mk-spool-${randomUUID()}`);
+    const path = scratchIn(folder);
     this.#descriptor = openSync(path, "wx+");
     unlinkSync(path);
   }

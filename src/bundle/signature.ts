@@ -4,6 +4,7 @@ import { writeFileWhole } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
 import { onDisk } from "./content.ts";
 import { hexDigest } from "./digest.ts";
+import { refuseToReplace } from "./output.ts";
 
 const FORMAT = "mktools signature 1";
 /** More than any key or signature takes. */
@@ -20,6 +21,7 @@ function statementOf(sha256: string): string {
 
 /** Gives the SHA-256 that it signed. */
 export function signFile(file: string, privateKeyFile: string, signatureFile: string): string {
+  refuseToReplace([file, privateKeyFile], signatureFile);
   const key = readKey(privateKeyFile, "private");
   const sha256 = hexDigest("sha256", onDisk(file));
   const signature = sign(null, Buffer.from(statementOf(sha256)), key);

@@ -13,6 +13,8 @@ export interface Staged {
         readonly md5: string;
       };
   readonly entries: readonly Entry[];
+  /** In place of that of the pack's options. */
+  readonly mtime?: number;
 }
 
 export interface AppContents {

@@ -1,9 +1,10 @@
 import { lstatSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { fail } from "../text/diagnostic.ts";
 import { chunksOf } from "./content.ts";
-import { extractMembers } from "./extract.ts";
-import { type Frame, within } from "./frames.ts";
-import { sectionName } from "./header.ts";
+import { extractArchive, extractMembers } from "./extract.ts";
+import { type Frame, kindOfFile, readFrames, within } from "./frames.ts";
+import { hasArchive, sectionName } from "./header.ts";
 import { Budget } from "./limits.ts";
 import { readArchive } from "./tar/read.ts";
 
@@ -38,7 +39,22 @@ export async function unpackFrames(file: string, destinations: readonly Destinat
   }
 }
 
-export function refuseExisting(folder: string): void {
+/** Each section goes into a folder of its name, and a bare archive into `folder` itself. Gives the folders. */
+export async function unpackFile(file: string, names: readonly string[], folder: string): Promise<string[]> {
+  if (kindOfFile(file) === "archive") {
+    refuseExisting(folder);
+    await within(file, () => extractArchive(file, folder));
+    return [folder];
+  }
+  const frames = selectFrames(file, await readFrames(file), names).filter(({ header }) => hasArchive(header));
+  if (frames.length === 0)
+    fail("nothing-to-extract", `${file} holds no files${names.length > 0 ? ` of ${names.join(", ")}` : ""}`);
+  const destinations = frames.map((frame) => ({ frame, folder: join(folder, sectionName(frame.header)) }));
+  await unpackFrames(file, destinations);
+  return destinations.map((destination) => destination.folder);
+}
+
+function refuseExisting(folder: string): void {
   if (lstatSync(folder, { throwIfNoEntry: false })) {
     fail("destination-exists", `'${folder}' exists already`, "remove it, or extract somewhere else");
   }

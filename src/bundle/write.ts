@@ -15,11 +15,13 @@ export function writePack(
   parts: Iterable<PackPart>,
   options?: PayloadOptions,
 ): Promise<number> {
+  const packed = ({ header, entries, mtime = options?.mtime }: Staged): Chunks => {
+    return frame(header, payloadChunks(entries, { ...options, mtime }), dirname(path));
+  };
   async function* chunks(): AsyncGenerator<Uint8Array> {
     for (const part of parts) {
       if (typeof part === "string") yield* chunksOf(onDisk(part));
-      else if ("header" in part)
-        yield* frame(part.header, payloadChunks(part.entries, options), dirname(path));
+      else if ("header" in part) yield* packed(part);
       else yield* part;
     }
   }

@@ -13,6 +13,8 @@ const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
   mkcomp: () => import("./commands/mkcomp.ts"),
   mkexe: () => import("./commands/mkexe.ts"),
   mksys: () => import("./commands/mksys.ts"),
+  "update-pack": () => import("./commands/update-pack.ts"),
+  "update-util": () => import("./commands/update-util.ts"),
 };
 
 export async function main(tool: string): Promise<void> {

@@ -1,4 +1,5 @@
 import { createCipheriv, createHash } from "node:crypto";
+import fc from "fast-check";
 import { Failure } from "../../src/text/diagnostic.ts";
 
 /** Bytes that do not compress, the same for the same seed. */
@@ -22,4 +23,16 @@ export async function outcome(work: Promise<unknown>) {
     if (cause instanceof Failure) return cause.diagnostics[0]?.code;
     throw cause;
   }
+}
+
+/** Copies of `bytes` with a few bytes changed, and now and then cut short. The first `spared` stay. */
+export function damage(bytes: Buffer, spared = 0) {
+  const place = fc.noBias(fc.integer({ min: spared, max: bytes.length - 1 }));
+  const edits = fc.array(fc.tuple(place, fc.integer({ min: 1, max: 255 })), { minLength: 1, maxLength: 4 });
+  const end = fc.oneof({ arbitrary: fc.constant(bytes.length), weight: 5 }, { arbitrary: place, weight: 1 });
+  return fc.tuple(edits, end).map(([changes, length]) => {
+    const copy = Buffer.from(bytes);
+    for (const [at, bits] of changes) copy[at] ^= bits;
+    return copy.subarray(0, length);
+  });
 }

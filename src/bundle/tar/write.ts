@@ -33,6 +33,11 @@ export function* tarChunks(entry: Entry, mtime: number): Generator<Buffer> {
   yield padding(size);
 }
 
+export function* wholeTar(entries: readonly Entry[], mtime: number): Generator<Buffer> {
+  for (const entry of entries) yield* tarChunks(entry, mtime);
+  yield TAR_END;
+}
+
 /** Without the extra blocks of a long name. */
 export function roughTarBytes(entry: Entry): number {
   return TAR_BLOCK + (entry.kind === "file" ? paddedSize(entry.content.size) : 0);

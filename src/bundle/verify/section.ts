@@ -7,7 +7,6 @@ import {
   APP_CONFIG,
   APPS_CONFIG,
   configPaths,
-  isPackedByUs,
   mtimeOf,
   propertiesOf,
   systemVersion,
@@ -15,8 +14,10 @@ import {
 } from "../facts.ts";
 import type { ArchiveHeader } from "../header.ts";
 import type { Part } from "../inspect.ts";
-import { DEFAULT_MTIME } from "../payload.ts";
 import { CERTIFICATE_FILE, PROPERTIES_FILE, VERSION_FILE } from "../properties.ts";
+
+/** Unlike ours, the original's apps.cfg has an app's opening brace on a line of its own. */
+const ORIGINAL_APPS_CONFIG = /^\{\n {2}"\w+"\n\{/;
 
 /** The rules that need only one section of a system or an app. */
 export function checkSection(part: Part, header: ArchiveHeader): Diagnostic[] {
@@ -38,7 +39,7 @@ function checkMd5(part: Part, header: ArchiveHeader): Diagnostic[] {
   const actual = recomputeMd5(part, header);
   if (actual === header.md5) return [];
   const message = `the header's md5 is ${header.md5}, but that of the files is ${actual}`;
-  const excuse = originalExcuse(part, header);
+  const excuse = originalExcuse(part);
   if (excuse) return [warning("md5-unproven", message, undefined, { notes: [{ message: excuse }] })];
   return [
     error("md5-mismatch", message, undefined, { notes: [{ message: "files changed after the build" }] }),
@@ -60,14 +61,13 @@ function recomputeMd5(part: Part, header: ArchiveHeader): string {
 }
 
 /** Why a section that is just as the original tools packed it may have an md5 that cannot be recomputed. */
-function originalExcuse(part: Part, header: ArchiveHeader): string | undefined {
-  if (isPackedByUs(part)) return undefined;
-  const release = propertiesOf(part).get("legato.version") ?? systemVersion(part).legato ?? "";
-  if (/^1[5-7]\./.test(release)) return `the tools of Legato ${release} work out the md5 in another way`;
+function originalExcuse(part: Part): string | undefined {
   const mtime = mtimeOf(part);
-  const isUntouched =
-    mtime !== DEFAULT_MTIME && [...part.items.values()].every((item) => item.mtime === mtime);
-  if (header.command !== "updateSystem" || !isUntouched) return undefined;
+  if ([...part.items.values()].some((item) => item.mtime !== mtime)) return undefined;
+  const release = propertiesOf(part).get("legato.version") ?? systemVersion(part).legato ?? "";
+  if (/^(1[56]\.|17\.0[1-7])/.test(release))
+    return `the tools of Legato ${release} work out the md5 in another way`;
+  if (!ORIGINAL_APPS_CONFIG.test(textOf(part, APPS_CONFIG) ?? "")) return undefined;
   return "on a rebuild, the original mksys also hashes a file of the build before; a clean build can be proven";
 }
 

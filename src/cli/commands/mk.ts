@@ -11,6 +11,10 @@ interface Subcommand {
 }
 
 const subcommands: Readonly<Record<string, Subcommand>> = {
+  bundle: {
+    summary: "List, compare, verify, shrink and sign update bundles.",
+    load: () => import("./mk-bundle.ts"),
+  },
   cache: { summary: "Show or clear the build cache.", load: () => import("./mk-cache.ts") },
   check: {
     summary: "Find mistakes in definition and .api files, without a compiler.",

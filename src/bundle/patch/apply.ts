@@ -1,0 +1,75 @@
+import { Failure, hasErrors } from "../../text/diagnostic.ts";
+import { onDisk } from "../content.ts";
+import { type ReleaseOptions, requireRelated } from "../delta.ts";
+import { hexDigest } from "../digest.ts";
+import { kindOfFile, within } from "../frames.ts";
+import { type Bundle, Inspector } from "../inspect.ts";
+import { type Spool, withScratchFile, withSpool } from "../output.ts";
+import { writeRestored } from "../restore.ts";
+import { checkBundle, checkSameCpu } from "../verify/bundle.ts";
+import { writePack } from "../write.ts";
+import { type Base, bundleBase, installedBase } from "./base.ts";
+import { failWrongBase, PatchDecoder } from "./decode.ts";
+import { type Digests, openPatch } from "./format.ts";
+
+export interface Applied {
+  readonly file: string;
+  readonly size: number;
+  readonly sha256: string;
+  /** Of a patch: whether the new bundle came back byte for byte, and not only file for file. */
+  readonly isIdentical?: boolean;
+}
+
+export function isPatch(file: string): boolean {
+  return kindOfFile(file) === "patch";
+}
+
+/** Does what mkpatch does on a device: makes an update pack of a patch and a folder like /legato. Gives its size. */
+export function patchToPack(patchFile: string, legatoFolder: string, file: string): Promise<number> {
+  return withSpool(file, (spool) => writeAsDelta(patchFile, installedBase(legatoFolder), spool, file));
+}
+
+/** Makes the full new bundle of the old one and a delta or a patch. If anything is wrong, nothing is written. */
+export function applyUpdate(
+  oldFile: string,
+  updateFile: string,
+  file: string,
+  options: ReleaseOptions = {},
+): Promise<Applied> {
+  return withSpool(file, async (spool) => {
+    const digests = isPatch(updateFile)
+      ? await within(updateFile, async () => digestsFor(oldFile, updateFile))
+      : undefined;
+    const inspector = new Inspector(spool);
+    const old = await inspector.inspect(oldFile);
+    const size = await withScratchFile(file, async (scratch) => {
+      if (digests) await writeAsDelta(updateFile, bundleBase(old), spool, scratch);
+      const delta = await inspector.inspect(digests ? scratch : updateFile);
+      if (!digests) requireSound(old, delta, options);
+      return writeRestored(old, delta, file);
+    });
+    const sha256 = hexDigest("sha256", onDisk(file));
+    return { file, size, sha256, isIdentical: digests && digests.result === sha256 };
+  });
+}
+
+function digestsFor(oldFile: string, patchFile: string): Digests {
+  const { digests } = openPatch(patchFile);
+  if (hexDigest("sha256", onDisk(oldFile)) !== digests.base)
+    failWrongBase(`${oldFile} does not have the SHA-256 ${digests.base}`);
+  return digests;
+}
+
+/** A patch has its own digests to show this. */
+function requireSound(old: Bundle, delta: Bundle, { allowRename }: ReleaseOptions): void {
+  if (!allowRename) requireRelated(old, delta);
+  const found = [...checkBundle(old), ...checkBundle(delta), ...checkSameCpu(delta, old)];
+  if (hasErrors(found)) throw new Failure(found);
+}
+
+function writeAsDelta(patchFile: string, base: Base, spool: Spool, file: string): Promise<number> {
+  return within(patchFile, async () => {
+    const { digests, body } = openPatch(patchFile);
+    return writePack(file, await new PatchDecoder(body, base, spool).sections(digests.content));
+  });
+}

@@ -1,0 +1,172 @@
+import { createHash, type Hash } from "node:crypto";
+import { basename, dirname } from "node:path";
+import { type Content, chunksOf } from "../content.ts";
+import { arrange, type Entry, type FileEntry } from "../entry.ts";
+import { APPS_CONFIG, type AppPart, appsOf, isSigned, mtimeOf, toEntry } from "../facts.ts";
+import type { ArchiveHeader } from "../header.ts";
+import type { Bundle, Part } from "../inspect.ts";
+import { MAX_MTIME } from "../payload.ts";
+import { APPS_FOLDER } from "../properties.ts";
+import { wholeTar } from "../tar/write.ts";
+import { ENTRY, SECTION, STEP, SYSTEM, sectionLabel } from "./format.ts";
+import { FIELD, Model } from "./model.ts";
+import { MAX_PREDICTED_BITS } from "./predictor.ts";
+import { RangeEncoder } from "./range-coder.ts";
+import { Sources, sectionOf } from "./sources.ts";
+import { effortOf, type Source, type Step, stepsBetween, stepsFromAppConfigs, withMargins } from "./steps.ts";
+
+/** How each file of a section is made, by path. One that is not here is kept as it is. */
+type Plan = ReadonlyMap<string, readonly Step[]>;
+
+/** Writes the body of a patch. Both bundles come from an inspector with a spool. */
+export class PatchEncoder {
+  readonly #coder = new RangeEncoder();
+  readonly #model = new Model(this.#coder);
+  readonly #digest: Hash = createHash("sha256");
+  readonly #sources: Sources;
+  /** Not the preloaded ones: a device may lack those, or have pointed their links elsewhere. */
+  readonly #oldApps: ReadonlyMap<string, AppPart>;
+  /** The other half is left for names, and for what the estimates miss. */
+  #effortLeft = MAX_PREDICTED_BITS / 2;
+
+  constructor(old: Bundle) {
+    this.#sources = new Sources(old);
+    this.#oldApps = appsOf(old);
+  }
+
+  *body(next: Bundle, unchangedApps: ReadonlySet<string>): Generator<Buffer> {
+    for (const part of next.parts) {
+      const { header } = part;
+      if (!("md5" in header)) continue;
+      const name = sectionOf(header);
+      this.#digest.update(sectionLabel(name, header.md5));
+      if (unchangedApps.has(name)) {
+        this.#model.number(FIELD.section, SECTION.kept);
+        this.#text(name);
+        continue;
+      }
+      const plan = isSigned(part) ? undefined : this.#plan(name, part);
+      yield* plan ? this.#built(header, part, plan) : this.#verbatim(header, part.payload);
+    }
+    this.#model.number(FIELD.section, SECTION.end);
+    yield* this.#coder.end();
+  }
+
+  /** Once the body is written. */
+  contentDigest(): string {
+    return this.#digest.digest("hex");
+  }
+
+  /** Nothing if so much is new that a device would take too long over it. */
+  #plan(section: string, { items }: Part): Plan | undefined {
+    const plan = new Map<string, Step[]>();
+    let effort = 0;
+    for (const item of items.values()) {
+      if (item.kind !== "file" || !item.content) continue;
+      const source = this.#sources.bestFor(section, item);
+      const isInPlace = source !== undefined && source === this.#sources.at(section, item.path);
+      if (isInPlace && source.md5 === item.md5) continue;
+      const isAppsConfig = section === SYSTEM && item.path === APPS_CONFIG;
+      const steps: Step[] = [];
+      for (const step of isAppsConfig
+        ? stepsFromAppConfigs(this.#sources.appConfigs(), item.content)
+        : stepsBetween(source?.content, item.content)) {
+        steps.push(step);
+        effort += effortOf(step);
+        if (effort > this.#effortLeft) return undefined;
+      }
+      if (source && !isInPlace && steps.some((step) => "from" in step))
+        steps.unshift({ kind: "source", source });
+      plan.set(item.path, steps);
+    }
+    this.#effortLeft -= effort;
+    return plan;
+  }
+
+  *#verbatim(header: ArchiveHeader, payload: Content): Generator<Buffer> {
+    this.#header(SECTION.verbatim, header);
+    this.#model.number(FIELD.size, payload.size);
+    for (const chunk of chunksOf(payload)) {
+      this.#digest.update(chunk);
+      this.#model.raw(chunk);
+      yield* this.#coder.takeFullChunks();
+    }
+  }
+
+  *#built(header: ArchiveHeader, part: Part, plan: Plan): Generator<Buffer> {
+    const entries = arrange([...part.items.values()].map(toEntry));
+    const mtime = Math.max(0, Math.min(mtimeOf(part) ?? 0, MAX_MTIME));
+    for (const chunk of wholeTar(entries, mtime)) this.#digest.update(chunk);
+    this.#header(SECTION.built, header);
+    this.#model.number(FIELD.size, mtime);
+    let previous = Buffer.alloc(0);
+    for (const entry of entries) {
+      const steps = plan.get(entry.path);
+      const tag = this.#tagOf(sectionOf(header), entry, steps);
+      const path = Buffer.from(entry.path);
+      const differsAt = previous.findIndex((byte, at) => byte !== path[at]);
+      const shared = differsAt < 0 ? previous.length : differsAt;
+      this.#model.number(FIELD.entry, tag);
+      this.#model.number(FIELD.shared, shared);
+      this.#model.text(path.subarray(shared));
+      previous = path;
+      if (entry.kind !== "link") this.#model.number(FIELD.mode, entry.mode);
+      else if (tag === ENTRY.link) this.#text(entry.target);
+      if (entry.kind === "file" && steps) yield* this.#file(sectionOf(header), entry, steps);
+    }
+    this.#model.number(FIELD.entry, ENTRY.end);
+  }
+
+  #tagOf(section: string, entry: Entry, steps: readonly Step[] | undefined): number {
+    if (entry.kind === "folder") return ENTRY.folder;
+    if (entry.kind === "file") return steps ? ENTRY.file : ENTRY.keptFile;
+    const app =
+      section === SYSTEM && dirname(entry.path) === "apps" && this.#oldApps.get(basename(entry.path));
+    return app && entry.target === APPS_FOLDER + app.header.md5 ? ENTRY.keptLink : ENTRY.link;
+  }
+
+  *#file(section: string, { path, content }: FileEntry, steps: readonly Step[]): Generator<Buffer> {
+    const model = this.#model;
+    model.number(FIELD.size, content.size);
+    let source: Source | undefined = this.#sources.at(section, path);
+    let position = 0;
+    let done = 0;
+    for (const step of steps) {
+      if ("from" in step && step.from !== position) {
+        model.number(FIELD.step, STEP.seek);
+        model.number(
+          FIELD.seek,
+          step.from > position ? 2 * (step.from - position) : 2 * (position - step.from) - 1,
+        );
+        position = step.from;
+      }
+      model.number(FIELD.step, STEP[step.kind]);
+      if (step.kind === "source") {
+        source = step.source;
+        position = 0;
+        this.#text(source.section);
+        this.#text(source.path);
+        continue;
+      }
+      model.number(FIELD.length, step.kind === "indented" ? step.spaces : step.length);
+      if (step.kind === "literal" || step.kind === "raw") model[step.kind](content.read(done, step.length));
+      if (step.kind === "edit" && source) {
+        model.edit(content.read(done, step.length), withMargins(source.content, step.from, step.length));
+      }
+      done += step.length;
+      position += step.length;
+      yield* this.#coder.takeFullChunks();
+    }
+  }
+
+  #header(tag: number, header: ArchiveHeader): void {
+    this.#model.number(FIELD.section, tag);
+    this.#text(sectionOf(header));
+    this.#text(header.md5);
+    this.#text((header.command === "updateApp" && header.version) || "");
+  }
+
+  #text(text: string): void {
+    this.#model.text(Buffer.from(text));
+  }
+}

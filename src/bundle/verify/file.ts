@@ -1,0 +1,55 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
+import { placed, within } from "../frames.ts";
+import { Inspector } from "../inspect.ts";
+import { withScratchFile } from "../output.ts";
+import { applyUpdate, isPatch } from "../patch/apply.ts";
+import { openPatch } from "../patch/format.ts";
+import { requireSignature, signatureFileFor } from "../signature.ts";
+import { checkSize } from "../size.ts";
+import { checkAgainstBase, checkBundle } from "./bundle.ts";
+
+export interface VerifyOptions {
+  /** Bundles that devices may be running. */
+  readonly bases?: readonly string[];
+  readonly maxBytes?: number;
+  readonly publicKeyFile?: string;
+  readonly signatureFile?: string;
+}
+
+/** Every problem of a bundle, a delta or a patch. */
+export async function verifyFile(file: string, options: VerifyOptions = {}): Promise<Diagnostic[]> {
+  const { bases = [], maxBytes, publicKeyFile, signatureFile } = options;
+  const found: Diagnostic[] = [];
+  try {
+    if (signatureFile && !publicKeyFile) fail("missing-key", "a signature can be checked only with --key");
+    // First, so that a file from an unknown hand is never unpacked.
+    if (publicKeyFile) requireSignature(file, publicKeyFile, signatureFile ?? signatureFileFor(file));
+    if (maxBytes !== undefined) found.push(...placed(file, await checkSize(file, maxBytes)));
+    return [...found, ...(isPatch(file) ? await checkPatch(file, bases) : await checkPack(file, bases))];
+  } catch (cause) {
+    if (cause instanceof Failure) return [...found, ...cause.diagnostics];
+    throw cause;
+  }
+}
+
+async function checkPack(file: string, bases: readonly string[], name: string = file): Promise<Diagnostic[]> {
+  const inspector = new Inspector();
+  const bundle = { ...(await inspector.inspect(file)), file: name };
+  const olds = await inspector.inspectAll(bases);
+  return [...checkBundle(bundle), ...olds.flatMap((old) => checkAgainstBase(bundle, old))];
+}
+
+/** With a base, what the patch gives is checked as well. */
+async function checkPatch(file: string, bases: readonly string[]): Promise<Diagnostic[]> {
+  await within(file, async () => openPatch(file));
+  const found: Diagnostic[][] = [];
+  for (const base of bases) {
+    await withScratchFile(join(tmpdir(), "result"), async (result) => {
+      await applyUpdate(base, file, result);
+      found.push(await checkPack(result, [base], file));
+    });
+  }
+  return found.flat();
+}

@@ -1,0 +1,76 @@
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { dataEntry } from "../../src/bundle/entry.ts";
+import { extractArchive } from "../../src/bundle/extract.ts";
+import { findSigner, withCertificate, writeSignedArchive, writeSignedPack } from "../../src/bundle/ima.ts";
+import { applyUpdate } from "../../src/bundle/patch/apply.ts";
+import { writePatch } from "../../src/bundle/patch/create.ts";
+import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { makeFolder } from "../support/project.ts";
+import { outcome } from "./support.ts";
+import { stageAll, VERSION_1, VERSION_2 } from "./systems.ts";
+
+/** Takes the real script's arguments, and packs the folder without signing it. */
+const STAND_IN = `#!/bin/sh
+echo "$(id -u) $1 $2 $3 $4 $6 $8 $(basename "$9")" >> "$(dirname "$0")/calls"
+tar --sort=name -cjf "$7" -C "$5" .
+`;
+
+function settings(script?: string) {
+  const cwd = makeFolder({
+    "my key.pem": "key",
+    "cert.der": "certificate",
+    ...(script && { "sdk/bin/ima-sign.sh": script }),
+  });
+  if (script) chmodSync(join(cwd, "sdk/bin/ima-sign.sh"), 0o755);
+  const variables = { PATH: "/usr/bin:/bin" };
+  return { key: "my key.pem", certificate: "cert.der", sdkRoot: join(cwd, "sdk"), variables, cwd };
+}
+
+async function writeSignedSystem(file: string, spec, signer) {
+  const [system, ...apps] = stageAll(spec);
+  const signed = apps.map((app) => withCertificate(app, signer));
+  const packs = signed.map(({ header }) => `${file}.${header.name}`);
+  for (const [index, app] of signed.entries()) await writeSignedPack(packs[index], app, signer);
+  const md5s = new Map(signed.map(({ header }) => [header.name, header.md5]));
+  await writeSignedPack(file, withCertificate(system, signer, md5s), signer, {}, packs);
+}
+
+test("a signed system verifies, and a patch keeps its payloads as they are", async () => {
+  const { cwd, ...rest } = settings(STAND_IN);
+  const signer = findSigner({ cwd, ...rest });
+  const [old, next, patch] = ["old", "next", "patch"].map((name) => join(cwd, "out", name));
+  await writeSignedSystem(old, VERSION_1, signer);
+  await writeSignedSystem(next, VERSION_2, signer);
+  expect(readFileSync(join(cwd, "sdk/bin/calls"), "utf8")).toBe(
+    "0 --sign -y legato -d -t -p my key.pem\n".repeat(8),
+  );
+  expect(await verifyFile(next, { bases: [old] })).toEqual([]);
+
+  const saving = await writePatch(old, next, patch);
+  expect(saving).toMatchObject({ unchanged: ["sensor"], diagnostics: [{ code: "signed-sections" }] });
+  expect((await applyUpdate(old, patch, join(cwd, "result"))).isIdentical).toBe(true);
+});
+
+test("a signed binary package carries the certificate", async () => {
+  const given = settings(STAND_IN);
+  await writeSignedArchive(join(given.cwd, "a.app"), [dataEntry("a.adef", "")], findSigner(given));
+  await extractArchive(join(given.cwd, "a.app"), join(given.cwd, "out"));
+  expect(readdirSync(join(given.cwd, "out")).sort()).toEqual(["a.adef", "ima_pub.cert"]);
+});
+
+test("what is missing is named", () => {
+  expect(() => findSigner(settings())).toThrow("ima-sign.sh is neither in");
+  expect(() => findSigner({ ...settings(STAND_IN), key: "lost.pem" })).toThrow(
+    "private key 'lost.pem' does not exist",
+  );
+});
+
+test("when the script fails, nothing is left", async () => {
+  const given = settings("#!/bin/sh\necho no evmctl >&2; exit 3\n");
+  const signing = writeSignedArchive(join(given.cwd, "out/a.app"), [], findSigner(given));
+  expect(await outcome(signing)).toBe("signing-failed");
+  await expect(signing).rejects.toMatchObject({ diagnostics: [{ notes: [{ message: "no evmctl" }] }] });
+  expect(existsSync(join(given.cwd, "out")) && readdirSync(join(given.cwd, "out"))).toEqual([]);
+});

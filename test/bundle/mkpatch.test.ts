@@ -1,0 +1,137 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import fc from "fast-check";
+import { beforeAll, describe, expect, test } from "vitest";
+import { chunksOf } from "../../src/bundle/content.ts";
+import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/entry.ts";
+import { readFrames } from "../../src/bundle/frames.ts";
+import { Inspector } from "../../src/bundle/inspect.ts";
+import { applyUpdate } from "../../src/bundle/patch/apply.ts";
+import { writePatch } from "../../src/bundle/patch/create.ts";
+import { packagePath } from "../../src/host/locations.ts";
+import { makeFolder } from "../support/project.ts";
+import { collect, noise } from "./support.ts";
+import { damageBehindChecksum, folderWith, installed, program, VERSION_1, VERSION_2 } from "./systems.ts";
+
+const sources = packagePath("runtime/patcher/patcher");
+
+/** Gives the command that runs it. */
+async function compile(compiler: string, flags: string[], launcher: string[] = []) {
+  const output = join(makeFolder(), "mkpatch");
+  const files = readdirSync(sources).filter((name) => name.endsWith(".c") && name !== "component.c");
+  const main = join(import.meta.dirname, "mkpatch-main.c");
+  const strict = ["-std=gnu99", "-Wall", "-Wextra", "-Werror", "-D_FILE_OFFSET_BITS=64", "-I."];
+  await execa(compiler, [...strict, ...flags, ...files, main, "-o", output], { cwd: sources });
+  return [...launcher, output];
+}
+
+/** Something for each kind of entry and step, and for each path of the compressor. */
+const awkward = {
+  entries: [
+    dataEntry("read-only/noise", noise(70_000, "new")),
+    dataEntry(
+      "read-only/runs",
+      Buffer.concat([3, 4, 5, 255, 256, 259, 70_000].map((size) => Buffer.alloc(size, size))),
+    ),
+    dataEntry(`read-only/${"é".repeat(70)}`, "abc".repeat(1000)),
+    dataEntry(`${"x".repeat(97)}`, ""),
+    dataEntry(`${"x".repeat(98)}`, ""),
+    linkEntry("read-only/far", "y".repeat(100)),
+    folderEntry("writeable", 0o700),
+  ],
+};
+
+let folder: string;
+let root: string;
+
+beforeAll(async () => {
+  folder = await folderWith({
+    old: VERSION_1,
+    next: VERSION_2,
+    awkward: { mtime: 2 ** 32 + 5, apps: { ...VERSION_2.apps, awkward } },
+  });
+  root = await installed(join(folder, "old.update"));
+  for (const name of ["next", "awkward"]) {
+    await writePatch(
+      join(folder, "old.update"),
+      join(folder, `${name}.update`),
+      join(folder, `${name}.patch`),
+    );
+  }
+});
+
+function run([command, ...args]: string[], patch: string, base = root) {
+  // Under a sanitizer, a report must not pass for a refusal.
+  const env = { ASAN_OPTIONS: "exitcode=99:detect_leaks=0", UBSAN_OPTIONS: "exitcode=99" };
+  const options = { cwd: folder, env, reject: false, encoding: "buffer", stripFinalNewline: false } as const;
+  return execa(command, [...args, "--root", base, patch], options);
+}
+
+async function expectRestores(command: string[], name: string) {
+  const { stdout, stderr } = await run(command, `${name}.patch`);
+  expect(Buffer.from(stderr).toString()).toBe("");
+  const pack = join(makeFolder({ pack: stdout }), "pack");
+  // The stock tars read what it compressed.
+  const [system] = await readFrames(pack);
+  const input = await collect(chunksOf(system.payload));
+  for (const [tar, ...args] of [["tar"], ["bsdtar"], ["busybox", "tar"]]) {
+    expect((await execa(tar, [...args, "tjf", "-"], { input })).stdout).toContain("./config/apps.cfg");
+  }
+  await applyUpdate(join(folder, "old.update"), pack, `${pack}.full`);
+  expect(await filesOf(`${pack}.full`)).toEqual(await filesOf(join(folder, `${name}.update`)));
+}
+
+async function filesOf(bundle: string) {
+  const { parts } = await new Inspector().inspect(bundle);
+  return parts.map(({ header, items }) => [
+    header.md5,
+    [...items.values()].map(({ content, ...facts }) => facts),
+  ]);
+}
+
+async function expectRefused(running: ReturnType<typeof run>, message: RegExp) {
+  const { exitCode, stdout, stderr } = await running;
+  expect(Buffer.from(stderr).toString()).toMatch(message);
+  expect([exitCode, stdout.length]).toEqual([1, 0]);
+}
+
+test("on ARM, it makes an update pack of a patch and the installed files", async () => {
+  await expectRestores(await compile("arm-linux-gnueabihf-gcc", ["-O2", "-static"], ["qemu-arm"]), "awkward");
+});
+
+test("clang has no warnings for it", async () => {
+  await expect(
+    compile("clang", ["-fsyntax-only", "-Wno-unused-command-line-argument"]),
+  ).resolves.toBeDefined();
+});
+
+describe("under sanitizers", () => {
+  let command: string[];
+  beforeAll(async () => {
+    command = await compile("gcc", ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
+  });
+
+  test("it makes the same pack", () => expectRestores(command, "awkward"));
+
+  test("it hands on nothing for a wrong base", async () => {
+    const other = await installed(join(folder, "old.update"));
+    writeFileSync(join(other, "systems/current/lib/liblegato.so"), program("changed", 60_000));
+    await expectRefused(run(command, "next.patch", other), /another base: .* wrong SHA-256/);
+    rmSync(join(other, "apps"), { recursive: true });
+    await expectRefused(run(command, "next.patch", other), /another base: .*No such file/);
+  });
+
+  test("it hands on nothing for a damaged patch, even one with a right checksum", async () => {
+    const patch = readFileSync(join(folder, "next.patch"));
+    const runOn = (bytes: Buffer) => run(command, join(makeFolder({ patch: bytes }), "patch"));
+    await expectRefused(run(command, "old.update"), /is not a patch/);
+    await expectRefused(runOn(patch.subarray(0, 50)), /cut off/);
+    await expectRefused(runOn(patch.subarray(0, -1)), /checksum is wrong/);
+    await expectRefused(runOn(Buffer.from(patch).fill(2, 7, 8)), /in format 2/);
+    const refused = fc.asyncProperty(damageBehindChecksum(patch), (bytes) =>
+      expectRefused(runOn(bytes), /^mkpatch: .*\n$/s),
+    );
+    await fc.assert(refused, { seed: 2, numRuns: 80 });
+  });
+});

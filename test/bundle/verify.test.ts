@@ -1,0 +1,102 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { writeDelta } from "../../src/bundle/delta.ts";
+import { dataEntry, linkEntry } from "../../src/bundle/entry.ts";
+import { ANY_VERSION } from "../../src/bundle/properties.ts";
+import { parseSize } from "../../src/bundle/size.ts";
+import { stageApp } from "../../src/bundle/stage.ts";
+import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { binary, folderWith, MACHINE, program, stageAll, VERSION_1, VERSION_2 } from "./systems.ts";
+
+async function problems(folder: string, name: string, ...bases: string[]) {
+  const found = await verifyFile(join(folder, `${name}.update`), {
+    bases: bases.map((base) => join(folder, `${base}.update`)),
+  });
+  return found.map(
+    ({ severity, code, message }) => `${severity} ${code} ${message.replaceAll(`${folder}/`, "")}`,
+  );
+}
+
+const [system, app, ...rest] = stageAll(VERSION_1);
+const replacing = (staged, entry) => ({
+  ...staged,
+  entries: [...staged.entries.filter(({ path }) => path !== entry.path), entry],
+});
+const lone = (...entries) => [stageApp({ name: "a", version: "1", legatoVersion: "21.05.0", entries })];
+const config = dataEntry("root.cfg", "{ }");
+const foreign = program("x", 100, MACHINE.x86);
+
+test("a sound bundle has no problems", async () => {
+  const folder = await folderWith({ system: VERSION_1, app: [app] });
+  expect([await problems(folder, "system"), await problems(folder, "app")]).toEqual([[], []]);
+});
+
+test.for([
+  [[system, replacing(app, binary(program("other"))), ...rest], /^error md5-mismatch b.update: controller: /],
+  [[replacing(system, dataEntry("bin/extra", "")), app, ...rest], /^error md5-mismatch b.update: system: /],
+  [[replacing(system, dataEntry("version", "21.05.0_0\n"))], /^error properties-mismatch .* version file/],
+  [
+    [{ ...app, header: { ...app.header, name: "other" } }],
+    /^error properties-mismatch .*app.name=controller/,
+  ],
+  [[{ ...app, header: { ...app.header, version: "9" } }], /^error properties-mismatch .*app.version=1.0/],
+  [[system, stageAll(VERSION_2)[1]], /^error link-mismatch .*'controller' is \w+, but the system links to/],
+  [[system, ...lone(config)], /^error link-mismatch .*does not link to it/],
+  [[system, app, app], /^error link-mismatch .*two sections/],
+  [lone(), /^error missing-file .*root.cfg/],
+  [lone(dataEntry("root.cfg", '{\n  "a" [x]\n}')), /^error config-syntax b.update: a: root.cfg:2:7: /],
+  [lone(config, linkEntry("writeable/a", "b")), /^error writeable-link/],
+  [
+    stageAll({ apps: { a: {}, b: { entries: [binary(foreign)] } } }),
+    /^error mixed-cpu .*32-bit x86.*32-bit ARM/,
+  ],
+  [
+    lone(config, binary(program("a")), dataEntry("read-only/dsp.bin", foreign)),
+    /^warning mixed-cpu .*dsp.bin/,
+  ],
+])("a fault is found: %#", async ([parts, expected]) => {
+  expect(await problems(await folderWith({ b: parts }), "b")).toEqual([expect.stringMatching(expected)]);
+});
+
+test("a damaged or cut-off payload is found, and its section is named", async () => {
+  const folder = await folderWith({ b: VERSION_1 });
+  const bytes = readFileSync(join(folder, "b.update"));
+  writeFileSync(join(folder, "cut.update"), bytes.subarray(0, -10));
+  bytes[bytes.length - 500] ^= 1;
+  writeFileSync(join(folder, "b.update"), bytes);
+  expect(await problems(folder, "b")).toEqual([
+    expect.stringMatching(/^error damaged-payload b.update: sensor: /),
+  ]);
+  expect(await problems(folder, "cut")).toEqual([
+    expect.stringMatching(/^error cut-off-bundle .*'sensor' lacks 10 bytes/),
+  ]);
+});
+
+test("with a base, each app that is left out must be on the device", async () => {
+  const withMaps = (maps) => ({ apps: { ...VERSION_1.apps, maps } });
+  const folder = await folderWith({
+    v1: VERSION_1,
+    v2: VERSION_2,
+    hasMaps: withMaps({}),
+    otherMaps: withMaps({ version: "2" }),
+    anyMaps: withMaps({ preloaded: ANY_VERSION }),
+    bare: { apps: { legacy: {} } },
+    x86: { framework: [binary(foreign, "bin/app")], apps: {} },
+  });
+  await writeDelta([join(folder, "v1.update")], join(folder, "v2.update"), join(folder, "delta.update"));
+  const codes = async (...names) => (await problems(folder, ...names)).map((line) => line.split(" ")[1]);
+  expect(await codes("delta", "v1", "hasMaps")).toEqual([]);
+  expect(await codes("delta", "otherMaps")).toEqual(["not-preloaded"]);
+  expect(await codes("delta", "anyMaps")).toEqual(["not-preloaded"]);
+  expect(await codes("delta", "bare")).toEqual(["not-preloaded", "missing-from-base"]);
+  expect(await codes("anyMaps", "otherMaps")).toEqual([]);
+  expect(await codes("anyMaps", "bare")).toEqual(["not-preloaded"]);
+  expect(await codes("bare", "x86")).toEqual(["mixed-cpu"]);
+});
+
+test("sizes are read as du reads them", () => {
+  const sizes = ["500", "500B", "2k", "2KiB", "2kB", "1.5M", "1.5MB", "1G"].map(parseSize);
+  expect(sizes).toEqual([500, 500, 2048, 2048, 2000, 1_572_864, 1_500_000, 2 ** 30]);
+  for (const text of ["", "-1", "1e3", "2X", "2iB"]) expect(() => parseSize(text)).toThrow("is not a size");
+});
