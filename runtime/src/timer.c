@@ -69,6 +69,12 @@ static void reschedule(Timer* timer, Schedule* schedule, le_clk_Time_t due) {
     }
 }
 
+/// Counting from when it was due keeps a timer from drifting; but without an interval it would stay first.
+static le_clk_Time_t nextDue(const Timer* timer) {
+    bool hasInterval = le_clk_GreaterThan(timer->interval, noTime);
+    return hasInterval ? le_clk_Add(timer->due, timer->interval) : le_clk_GetRelativeTime();
+}
+
 /// One expiry to a turn of the loop, so that a timer with a tiny interval leaves room for other work.
 static void expireFirst(int fd, short events) {
     LE_UNUSED(fd);
@@ -82,8 +88,7 @@ static void expireFirst(int fd, short events) {
         handle = timer->handle;
         timer->expiryCount++;
         if (timer->repeatCount == 0 || timer->expiryCount < timer->repeatCount) {
-            // Counting from when it was due keeps a repeating timer from drifting.
-            reschedule(timer, mySchedule, le_clk_Add(timer->due, timer->interval));
+            reschedule(timer, mySchedule, nextDue(timer));
         } else {
             unschedule(timer);
         }
