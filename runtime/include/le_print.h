@@ -5,9 +5,12 @@
 
 #define LE_PRINT_VALUE(format, value) LE_DEBUG("%s=" format, #value, value)
 #define LE_PRINT_VALUE_IF(condition, format, value) LE_DEBUG_IF(condition, "%s=" format, #value, value)
-#define LE_PRINT_ARRAY(format, count, items)                              \
-    for (size_t _le_index = 0; _le_index < (size_t)(count); _le_index++) { \
-        LE_DEBUG("%s[%zu]=" format, #items, _le_index, (items)[_le_index]); \
+#define LE_PRINT_ARRAY(format, count, items)                                    \
+    {                                                                           \
+        size_t _le_index;                                                       \
+        for (_le_index = 0; _le_index < (size_t)(count); _le_index++) {         \
+            LE_DEBUG("%s[%zu]=" format, #items, _le_index, (items)[_le_index]); \
+        }                                                                       \
     }
 
 #endif
