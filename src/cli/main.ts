@@ -12,6 +12,7 @@ const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
   mkapp: () => import("./commands/mkapp.ts"),
   mkcomp: () => import("./commands/mkcomp.ts"),
   mkexe: () => import("./commands/mkexe.ts"),
+  mkparse: () => import("./commands/mkparse.ts"),
   mksys: () => import("./commands/mksys.ts"),
   "update-pack": () => import("./commands/update-pack.ts"),
   "update-util": () => import("./commands/update-util.ts"),

@@ -100,7 +100,10 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     externalBuild,
     params: new Map(params),
     requires: readModuleRequirements(within(sections, "requires"), context),
-    bundles: readBundles(sections, file, reader),
+    bundles: readBundles(sections, file, reader, (problem) => {
+      // Its commands may yet make the file.
+      if (externalBuild.length === 0) reader.report(problem);
+    }),
     scripts: { install: script("install"), remove: script("remove") },
   };
 }
