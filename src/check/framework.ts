@@ -3,7 +3,7 @@ import type { Sdk } from "../toolchain/types.ts";
 /** What Legato's own daemons serve as `<root>`. */
 const FRAMEWORK_SERVICES: readonly string[] = [
   ...["le_appCtrl", "le_appInfo", "le_appProc", "le_appRemove", "le_cfg", "le_cfgAdmin", "le_framework"],
-  ...["le_ima", "le_instStat", "le_update", "le_updateCtrl", "le_wdog"],
+  ...["le_ima", "le_instStat", "le_kernelModule", "le_update", "le_updateCtrl", "le_wdog"],
   ...["appSmack", "logFd", "LogClient", "LogControl", "sdirTool", "wdog"],
   ...["configTreeWdog", "logDaemonWdog", "supervisorWdog", "updateDaemonWdog"],
 ];

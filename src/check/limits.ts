@@ -34,7 +34,7 @@ function conflictsIn(settings: AppSettings & ProcessSettings): Diagnostic[] {
     if (!limit || most === undefined || reported.has(name) || sizeOf(limit) <= most) return [];
     reported.add(name);
     const asked = limit.value === NEVER ? "never" : limit.value;
-    const message = `${name} (${asked}) cannot be reached, as ${ceilingName} is ${most}${ceiling ? "" : " by default"}`;
+    const message = `${name} (${asked}) is more than ${ceilingName} (${most}${ceiling ? "" : " by default"})`;
     const notes = [{ message: `lower it, or raise ${ceilingName}`, span: ceiling?.span }];
     return warning("conflicting-limits", message, limit.span, { notes });
   });

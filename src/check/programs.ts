@@ -97,6 +97,8 @@ function notExecutable({ app, program, mayBeOutside }: Wanted, item: Item): Diag
 }
 
 function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): Diagnostic | undefined {
+  const [firstWord = "", ...rest] = program.value.split(" ");
+  if (rest.length > 0 && contents.has(`/bin/${firstWord}`)) return quotedCommandLine(program);
   const match = likeliestProgram(program.value, contents);
   if (mayBeOutside && !match) return undefined;
   const message = `app '${app.name}' has no program '${program.value}'`;
@@ -111,6 +113,14 @@ function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): D
     program.span,
     suggest(program, match, ""),
   );
+}
+
+/** Not an error, since Legato's own tests of its tools build such an app. */
+function quotedCommandLine({ value, span }: Located<string>): Diagnostic {
+  const notes = [{ message: "no shell splits it; quote each argument by itself" }];
+  return warning("missing-program", `all of '${value}' is taken for the name of the program`, span, {
+    notes,
+  });
 }
 
 /** The path of the app's program that has this file name, or nearly so. */

@@ -27,7 +27,8 @@ export function unknownRootServices({ connections, apps, system, sdk }: Checked)
     const { serverAgent, serverName, serverSpan: span, origin } = connection.binding;
     if (serverAgent.kind !== "user" || origin === "automatic") return [];
     const meant = meantService(connection, services, knowsAllApps);
-    const isUnknown = knowsAllApps && isRoot(serverAgent) && !services.has(serverName);
+    const isNeeded = !connection.client?.endpoint.optional;
+    const isUnknown = knowsAllApps && isNeeded && isRoot(serverAgent) && !services.has(serverName);
     if (!meant && !isUnknown) return [];
     const message = `neither the framework nor an unsandboxed app serves '${serverText(connection)}'`;
     const replacement = meant && qualified(ROOT_USER, meant);

@@ -41,15 +41,20 @@ export function readExecutables(
       return [];
     }
     const list = readComponentList(words, file, context);
-    if (!list.isIncomplete && list.components.every((component) => component.sources.length === 0)) {
+    const isEmpty = list.components.every((component) => component.sources.length === 0);
+    if (isEmpty && !list.isIncomplete) {
       // Users' scripts look for this sentence.
       const message = "Executable doesn't contain any components that have source code files.";
       const notes = [
+        ...words
+          .flatMap((word) => reader.scope.unsetIn(word))
+          .map((unset) => ({ message: `$${unset} is not set` })),
         { message: "add a component with 'sources:', or list these under 'components:' instead" },
       ];
       reader.report(error("no-sources", message, name.span, { notes }));
     }
-    return [{ ...list, name: identifier(name, "an executable", reader), span: name.span }];
+    const isIncomplete = list.isIncomplete || isEmpty;
+    return [{ ...list, isIncomplete, name: identifier(name, "an executable", reader), span: name.span }];
   });
   return sortedBy(withoutRepeats(drafts, "executable", reader), (draft) => draft.name);
 }

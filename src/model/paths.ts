@@ -8,6 +8,9 @@ import type { Reader } from "./reader.ts";
 
 const IN_A_HOME = /^["']?\/(?:home\/(?!root\/)[^/$]+|Users\/[^/$]+|root)\//;
 
+/** Rightly empty for a host's compiler. */
+const SYSROOT = "LEGATO_SYSROOT";
+
 export type Wanted = Omit<Search, "name" | "span" | "unset">;
 
 /** The word with its variables replaced and without its quotes. */
@@ -31,13 +34,19 @@ export function search(
   reader: Reader,
   name = expand(word, reader),
 ): string | Diagnostic {
-  const found = findFile(reader.files, {
-    ...wanted,
-    name,
-    span: word.span,
-    unset: reader.scope.unsetIn(word),
-  });
-  if (typeof found !== "string") return found;
+  const unset = reader.scope.unsetIn(word);
+  const found = findFile(reader.files, { ...wanted, name, span: word.span, unset });
+  if (typeof found !== "string") {
+    // A check needs no compiler, and only a compiler can tell where its sysroot is.
+    if (reader.options.purpose === "build" || !unset.includes(SYSROOT)) return found;
+    const notes = [{ message: `set ${SYSROOT}, or the target's toolchain, to have it checked` }];
+    return warning(
+      "unset-variable",
+      `$${SYSROOT} is not set, so this ${wanted.what} is not checked`,
+      word.span,
+      { notes },
+    );
+  }
   warnOfUnset(word, name, reader);
   warnOfHome(word, reader);
   reader.refer(word.span, startOf(found));
@@ -73,7 +82,7 @@ export function warnOfCwd(word: Word, path: string, reader: Reader): void {
 }
 
 function warnOfUnset(word: Word, path: string, reader: Reader): void {
-  for (const name of reader.scope.unsetIn(word)) {
+  for (const name of reader.scope.unsetIn(word).filter((unset) => unset !== SYSROOT)) {
     const notes = [{ message: "set it in the environment or in 'buildVars:', if only to \"\"" }];
     reader.report(
       warning("unset-variable", `$${name} is not set, so this path is '${path}'`, word.span, { notes }),

@@ -4,6 +4,7 @@ import { loadModel } from "../model/load.ts";
 import type { ModelOptions } from "../model/reader.ts";
 import type { Model } from "../model/types.ts";
 import { type Diagnostic, error, Failure, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { isWithin } from "../text/paths.ts";
 import { type Environment, findEnvironment } from "../toolchain/environment.ts";
 import { toolchainProblems } from "../toolchain/problems.ts";
 import { sdkProblems } from "../toolchain/sdk.ts";
@@ -38,12 +39,13 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   return { model, toolchain, sdk, workDir: modelOptions.workDir, diagnostics };
 }
 
-/** A warning about one of the SDK's own interfaces, which its users cannot mend. */
-function isBeyondRepair({ severity, span }: Diagnostic, sdk: Sdk, { subject, cwd }: ProjectOptions): boolean {
-  const isSubject = subject.kind === "file" && resolve(cwd, subject.path) === span?.file;
-  return (
-    severity === "warning" && !isSubject && span?.file.startsWith(join(sdk.root, "interfaces/")) === true
-  );
+/** A warning about nothing but the SDK's own files, which a project outside it cannot mend. */
+function isBeyondRepair(diagnostic: Diagnostic, sdk: Sdk, { subject, cwd }: ProjectOptions): boolean {
+  const { severity, span, notes = [] } = diagnostic;
+  const path = subject.kind === "executable" ? cwd : resolve(cwd, subject.path);
+  if (severity === "error" || !span || span.file === path) return false;
+  const foreign = isWithin(sdk.root, path) ? join(sdk.root, "interfaces") : sdk.root;
+  return [span, ...notes.map((note) => note.span)].every((place) => !place || isWithin(foreign, place.file));
 }
 
 function modelOptionsOf(options: ProjectOptions, { sdk, variables }: Environment): ModelOptions {
