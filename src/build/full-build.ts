@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { dirname, join } from "node:path";
 import type { Cache } from "../execute/cache.ts";
 import { Disk } from "../execute/disk.ts";
 import { Executor } from "../execute/executor.ts";
@@ -6,15 +7,16 @@ import { lockFolder } from "../execute/lock.ts";
 import { takeSnapshot } from "../execute/snapshot.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
 import { makePlan, type Plan } from "../plan/plan.ts";
-import { loadProject } from "../project/load.ts";
 import type { Project } from "../project/types.ts";
 import { Failure, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
-import { rememberBuild, stateOf } from "./last-build.ts";
+import { rememberBuild } from "./last-build.ts";
+import { type ReadProject, readProject } from "./last-project.ts";
 import { openCache } from "./open-cache.ts";
 import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
 import { resolveSettings } from "./settings.ts";
+import { statePath, workDirFor } from "./state.ts";
 import { Stopped, Transcript } from "./transcript.ts";
 import { treeStamp } from "./tree-stamp.ts";
 import type { BuildOptions, BuildResult } from "./types.ts";
@@ -33,8 +35,9 @@ export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
   const disk = new Disk(cache);
   const run = { options, cache, disk, files: recordedFiles(disk), transcript: new Transcript(options) };
   try {
-    const project = await load(run);
-    return await carryOut(run, project, plan(run, project));
+    const read = await readProject(options, disk, run.files);
+    vet(run, read.project);
+    return await carryOut(run, read, plan(run, read.project));
   } catch (cause) {
     if (cause instanceof Failure) run.transcript.add(cause.diagnostics);
     else if (!(cause instanceof Stopped)) throw cause;
@@ -42,14 +45,7 @@ export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
   }
 }
 
-async function load({ options, disk, files, transcript }: Run): Promise<Project> {
-  const project = await loadProject({
-    ...options,
-    target: options.target ?? HOST_TARGET,
-    files,
-    purpose: "build",
-  });
-  for (const archive of project.model.archives) disk.observe(archive);
+function vet({ transcript }: Run, project: Project): void {
   transcript.report(project.diagnostics);
   transcript.stopOnErrors();
   const { sdk, toolchain } = project;
@@ -60,7 +56,6 @@ async function load({ options, disk, files, transcript }: Run): Promise<Project>
     transcript.report([warning("built-in-sdk", text)]);
     transcript.stopOnErrors();
   }
-  return project;
 }
 
 function plan({ options, files, cache, transcript }: Run, project: Project): Plan {
@@ -75,7 +70,7 @@ function plan({ options, files, cache, transcript }: Run, project: Project): Pla
   return makePlan({ model, toolchain, sdk, settings, files, cache, report, stopOnErrors }, model.root);
 }
 
-async function carryOut(run: Run, project: Project, plan: Plan): Promise<BuildResult> {
+async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
   const { options, disk, files, transcript } = run;
   const { signal = new AbortController().signal } = options;
   const unlock = await lockFolder(project.workDir, signal, () => {
@@ -83,6 +78,7 @@ async function carryOut(run: Run, project: Project, plan: Plan): Promise<BuildRe
     transcript.emit({ kind: "note", text }, { isLasting: false });
   });
   try {
+    keep();
     const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
     const trees = {
       roots: [...plan.unseenInputs],
@@ -108,11 +104,10 @@ async function execute(
   plan: Plan,
   signal: AbortSignal,
 ): Promise<void> {
-  const { folder, stem } = stateOf(options);
-  removeOrphanedDrafts(folder);
+  const journalPath = statePath(options, "journal");
+  removeOrphanedDrafts(dirname(journalPath));
   const executor = new Executor({
-    stateDir: folder,
-    journalName: `${stem}.journal`,
+    journalPath,
     disk,
     cache,
     // One more than there are processors, so that none idles while a compiler is being started.
@@ -135,15 +130,19 @@ async function execute(
 }
 
 /** `outputs` is absent after a failure. */
-function resultOf({ disk, files, transcript }: Run, outputs: readonly string[] | undefined): BuildResult {
+function resultOf(
+  { options, disk, files, transcript }: Run,
+  outputs: readonly string[] | undefined,
+): BuildResult {
   const folders = [...disk.listings].filter(([, { isWhole }]) => isWhole).map(([path]) => path);
   const missing = files.answers().flatMap(([, path, answer]) => (answer === "missing" ? [path] : []));
+  const generated = join(workDirFor(options), "component/");
   const paths = new Set([...disk.observations.keys(), ...folders, ...missing]);
   return {
     succeeded: outputs !== undefined,
     outputs: outputs ?? [],
     diagnostics: transcript.diagnostics,
     steps: transcript.steps,
-    sources: [...paths].filter((path) => !disk.products.has(path)),
+    sources: [...paths].filter((path) => !disk.products.has(path) && !path.startsWith(generated)),
   };
 }

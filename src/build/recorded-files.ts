@@ -40,7 +40,6 @@ export function recordedFiles(disk: Disk): RecordedFiles {
   };
 }
 
-export function answersHold(answers: readonly Answer[]): boolean {
-  const files = diskFiles();
+export function answersHold(answers: readonly Answer[], files: Files): boolean {
   return answers.every(([question, path, answer]) => files[question](path) === answer);
 }

@@ -12,27 +12,30 @@ import { cacheFolder, packagePath } from "../host/locations.ts";
 type Main = typeof import("./main.ts");
 type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, filename: string) => void;
 
-/** V8 compiles a function when it is first called. Kept code is replaced by that of a run that did much more. */
-const WORTHWHILE_GROWTH = 1.1;
-/** A shorter run has little to add, and asking V8 for its code would slow it down. */
-const SHORTEST_RUN_SECONDS = 1;
+/**
+ * V8 compiles a function when it is first called, so code is kept with the length of the run that it came from,
+ * and gives way to that of a much longer run. One of this many seconds has called nearly everything.
+ */
+const THOROUGH_SECONDS = 2;
+const SECONDS_BYTES = 8;
 
 export async function launch(tool: string): Promise<void> {
   restoreVariable("NODE_EXTRA_CA_CERTS");
   const filename = packagePath("dist", "build-tools.cjs");
   const cache = new Cache(cacheFolder(process.env, process.cwd()));
   const key = digestOf(`code ${buildId()} ${process.version} ${process.arch} ${filename}`);
-  const cachedData = cache.read(key);
+  const kept = cache.read(key);
   const source = `(function (module, require, __filename) {${readFileSync(filename, "utf8")}\n})`;
-  const script = new Script(source, { filename, cachedData });
+  const script = new Script(source, { filename, cachedData: kept?.subarray(SECONDS_BYTES) });
   const module = { exports: {} };
   (script.runInThisContext() as Wrapper)(module, createRequire(filename), filename);
   await (module.exports as Main).main(tool);
 
-  const keptBytes = cachedData && !script.cachedDataRejected ? cachedData.length : 0;
-  if (keptBytes > 0 && process.uptime() < SHORTEST_RUN_SECONDS) return;
-  const code = script.createCachedData();
-  if (code.length > keptBytes * WORTHWHILE_GROWTH) cache.write(key, code);
+  const keptSeconds = kept && !script.cachedDataRejected ? kept.readDoubleLE() : 0;
+  if (keptSeconds > THOROUGH_SECONDS || process.uptime() < 2 * keptSeconds) return;
+  const seconds = Buffer.alloc(SECONDS_BYTES);
+  seconds.writeDoubleLE(process.uptime());
+  cache.write(key, Buffer.concat([seconds, script.createCachedData()]));
 }
 
 /** The launchers hide it from Node, which would parse all its certificates before running anything. */

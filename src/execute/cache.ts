@@ -1,13 +1,22 @@
-import { appendFileSync, copyFileSync, readFileSync, rmSync, utimesSync } from "node:fs";
+import {
+  appendFileSync,
+  copyFileSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { writeFileWhole, writeWholeSync } from "../host/whole.ts";
 import { digestOf, digestOfFile } from "./digest.ts";
+import { readSealed, writeSealed } from "./sealed.ts";
 import { namesIn, statOf } from "./stamp.ts";
 
 export const DEFAULT_CACHE_BYTES: number = 2 * 1024 ** 3;
 
 const FORMAT = "v1";
-const CHECKSUM_LENGTH = 32;
+const LARGEST_READ_WHOLE: number = 4 * 1024 * 1024;
 const BLOCK_BYTES = 4096;
 /** Trimming reads every folder, so it leaves room for many builds before the next time. */
 const TRIMMED_SHARE = 0.8;
@@ -45,20 +54,13 @@ export class Cache {
   }
 
   read(key: string): Buffer | undefined {
-    try {
-      const stored = readFileSync(this.#pathOf(key));
-      const content = stored.subarray(CHECKSUM_LENGTH);
-      if (stored.toString("latin1", 0, CHECKSUM_LENGTH) !== checksum(key, content)) return undefined;
-      this.#markUsed(key);
-      return content;
-    } catch {
-      return undefined;
-    }
+    const content = readSealed(this.#pathOf(key), key);
+    if (content) this.#markUsed(key);
+    return content;
   }
 
   write(key: string, content: string | Uint8Array): void {
-    const stored = Buffer.concat([Buffer.from(checksum(key, content)), Buffer.from(content)]);
-    this.#store(stored.length, () => writeFileWhole(this.#pathOf(key), stored));
+    this.#store(content.length, () => writeSealed(this.#pathOf(key), key, content));
   }
 
   storeFile(path: string, digest: string): void {
@@ -67,13 +69,19 @@ export class Cache {
     });
   }
 
-  /** False if the cache has no sound copy; `path` is then left as it was. */
+  /** Creates the file at `path`. False if the cache has no sound copy, and what is there is then of no use. */
   restoreFile(path: string, digest: string): boolean {
     try {
-      writeWholeSync(path, (draft) => {
-        copyFileSync(this.#pathOf(digest), draft);
-        if (digestOfFile(draft) !== digest) throw new Error("damaged cache entry");
-      });
+      const stored = this.#pathOf(digest);
+      const { size, mode } = statSync(stored);
+      if (size > LARGEST_READ_WHOLE) {
+        copyFileSync(stored, path);
+        if (digestOfFile(path) !== digest) return false;
+      } else {
+        const content = readFileSync(stored);
+        if (digestOf(content) !== digest) return false;
+        writeFileSync(path, content, { mode });
+      }
       this.#markUsed(digest);
       return true;
     } catch {
@@ -149,11 +157,6 @@ export class Cache {
   #pathOf(key: string): string {
     return `${this.#entries}/${key.slice(0, 1)}/${key}`;
   }
-}
-
-/** Covers the key too, so that a sound entry under the wrong name is no hit. */
-function checksum(key: string, content: string | Uint8Array): string {
-  return digestOf(key + digestOf(content));
 }
 
 function spaceFor(size: number): number {

@@ -32,8 +32,7 @@ export interface Listing {
 /** A relative path that is sought. */
 interface Name {
   readonly parts: readonly string[];
-  /** The entry that a folder must have; none for a path that starts with dots. */
-  readonly first?: string;
+  readonly first: string;
 }
 
 /** Compilers and system libraries are this large. All work folders share what is known of them. */
@@ -129,18 +128,27 @@ export class Disk {
     this.products.add(folder);
   }
 
-  /** The paths at which the names exist. */
+  /** The paths at which the names exist, folder by folder. */
   lookUp({ folders, names }: Lookups): string[] {
-    const wanted = Array.from(new Set(names), (name) => this.#nameOf(name));
+    const byFirstPart = new Map<string, Name[]>();
+    for (const text of names) {
+      const name = this.#nameOf(text);
+      const group = byFirstPart.get(name.first);
+      if (group) group.push(name);
+      else byFirstPart.set(name.first, [name]);
+    }
     const paths = new Set<string>();
     for (const folder of new Set(folders)) {
       const { names: present, answers } = this.#listing(folder);
-      for (const name of wanted) {
-        // Nearly all names are missing from nearly all folders, so that answer has to cost next to nothing.
-        if (name.first !== undefined && !present.has(name.first)) continue;
-        const path = answers.get(name) ?? this.#find(folder, name);
-        answers.set(name, path);
-        if (path !== "") paths.add(path);
+      // Nearly all names are missing from nearly all folders, so only the shorter of the two lists is walked.
+      const firstParts = present.size < byFirstPart.size ? [...present, ".", ".."] : byFirstPart.keys();
+      for (const first of firstParts) {
+        for (const name of byFirstPart.get(first) ?? []) {
+          const known = answers.get(name);
+          const path = known ?? this.#find(folder, name);
+          if (known === undefined) answers.set(name, path);
+          if (path !== "") paths.add(path);
+        }
       }
     }
     return [...paths];
@@ -160,7 +168,7 @@ export class Disk {
     let name = this.#names.get(text);
     if (!name) {
       const parts = text.split("/");
-      name = { parts, first: parts.slice(0, 1).find(isEntry) };
+      name = { parts, first: parts[0] || "." };
       this.#names.set(text, name);
       for (const part of parts) this.sought.add(part);
     }

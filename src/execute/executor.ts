@@ -16,9 +16,8 @@ import type { BuildEvent, Command, CommandOutput, Step, Task, TaskContext } from
 const BATCH_MS = 1000;
 
 export interface ExecutorOptions {
-  /** For the journal and for drafts. The caller holds its lock. */
-  readonly stateDir: string;
-  readonly journalName: string;
+  /** Drafts are made beside it. The caller holds the lock of its folder. */
+  readonly journalPath: string;
   readonly disk: Disk;
   readonly cache: Cache;
   readonly jobs: number;
@@ -46,8 +45,8 @@ export class Executor {
 
   constructor(options: ExecutorOptions) {
     this.#options = options;
-    this.#journal = new Journal(join(options.stateDir, options.journalName), options.disk);
-    this.#draftDir = join(options.stateDir, "drafts");
+    this.#journal = new Journal(options.journalPath, options.disk);
+    this.#draftDir = join(dirname(options.journalPath), "drafts");
     setMaxListeners(0, options.signal);
   }
 

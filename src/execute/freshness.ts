@@ -66,5 +66,5 @@ function listChange(
   const added = paths.find((path) => !before.has(path));
   if (added !== undefined) return { path: added, what: whenAdded };
   const removed = recorded.find((fact) => !after.has(fact.path));
-  return removed ? { path: removed.path, what: whenRemoved } : { what: "the order of its files changed" };
+  return removed && { path: removed.path, what: whenRemoved };
 }

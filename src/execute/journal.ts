@@ -1,5 +1,5 @@
 import type { Disk, Fact } from "./disk.ts";
-import { readSealed, writeSealed } from "./sealed.ts";
+import { readSealedJson, writeSealed } from "./sealed.ts";
 
 const FORMAT = "journal 1";
 
@@ -29,7 +29,7 @@ export class Journal {
   constructor(path: string, disk: Disk) {
     this.#path = path;
     this.#disk = disk;
-    const { facts, records } = readSealed<Stored>(path, FORMAT) ?? { facts: [], records: [] };
+    const { facts, records } = readSealedJson<Stored>(path, FORMAT) ?? { facts: [], records: [] };
     disk.learn(facts);
     for (const [name, record] of records) {
       this.#records.set(
@@ -65,11 +65,11 @@ export class Journal {
     // Files that no task reads, such as staged copies, need not be hashed again either.
     for (const observation of this.#disk.observations.values()) indexOf(observation);
     const table = Array.from(facts.keys(), ({ path, digest, stamp }) => ({ path, digest, stamp }));
-    writeSealed(this.#path, FORMAT, { facts: table, records } satisfies Stored);
+    writeSealed(this.#path, FORMAT, JSON.stringify({ facts: table, records } satisfies Stored));
   }
 }
 
-export function mapFacts<From, To>(record: TaskRecord<From>, map: (fact: From) => To): TaskRecord<To> {
+function mapFacts<From, To>(record: TaskRecord<From>, map: (fact: From) => To): TaskRecord<To> {
   return {
     ...record,
     inputs: record.inputs.map(map),

@@ -2,21 +2,30 @@ import { readFileSync } from "node:fs";
 import { writeFileWhole } from "../host/whole.ts";
 import { digestOf } from "./digest.ts";
 
-/** Writes JSON below a checksum that also covers `version`. */
-export function writeSealed(path: string, version: string, value: unknown): void {
-  const json = JSON.stringify(value);
-  writeFileWhole(path, `${digestOf(version + digestOf(json))}\n${json}`);
+const SEAL_BYTES = 32;
+
+/** Writes `content` behind a checksum that also covers `label`, such as a version or a key. */
+export function writeSealed(path: string, label: string, content: string | Uint8Array): void {
+  const bytes = typeof content === "string" ? Buffer.from(content) : content;
+  writeFileWhole(path, Buffer.concat([Buffer.from(sealOf(label, bytes)), bytes]));
 }
 
-/** Nothing if the file is missing, damaged or of another version. */
-export function readSealed<T>(path: string, version: string): T | undefined {
+/** Nothing if the file is missing, is damaged, or was sealed with another label. */
+export function readSealed(path: string, label: string): Buffer | undefined {
   try {
     const stored = readFileSync(path);
-    const lineEnd = stored.indexOf("\n");
-    const json = stored.subarray(lineEnd + 1);
-    const isSound = stored.toString("latin1", 0, lineEnd) === digestOf(version + digestOf(json));
-    return isSound ? (JSON.parse(json.toString()) as T) : undefined;
+    const content = stored.subarray(SEAL_BYTES);
+    return stored.toString("latin1", 0, SEAL_BYTES) === sealOf(label, content) ? content : undefined;
   } catch {
     return undefined;
   }
+}
+
+export function readSealedJson<T>(path: string, label: string): T | undefined {
+  const content = readSealed(path, label);
+  return content && (JSON.parse(content.toString()) as T);
+}
+
+function sealOf(label: string, content: Uint8Array): string {
+  return digestOf(label + digestOf(content));
 }

@@ -3,6 +3,7 @@ import { digestOf } from "./digest.ts";
 import type { Disk, Fact, Observation } from "./disk.ts";
 import { pathsOf, recipeDigest, rivalsOf } from "./freshness.ts";
 import type { TaskRecord } from "./journal.ts";
+import { clearPath } from "./place.ts";
 import { Places } from "./places.ts";
 import type { Task } from "./step.ts";
 
@@ -30,6 +31,7 @@ export function restoreResult(task: Task, disk: Disk, cache: Cache): TaskRecord<
     const outputs: Observation[] = [];
     for (const [at, path] of task.outputs.entries()) {
       const digest = variant.outputs[at];
+      clearPath(path);
       if (digest === undefined || !cache.restoreFile(path, digest)) return undefined;
       outputs.push(disk.wrote(path, digest));
     }
@@ -58,7 +60,7 @@ function keyOf(task: Task, inputs: readonly Fact[]): string {
 }
 
 function variantDigest(found: readonly Fact[], rivals: readonly Fact[], places: Places): string {
-  const rivalPaths = rivals.map(({ path }) => places.portable(path));
+  const rivalPaths = rivals.map(({ path }) => places.portable(path)).sort();
   return digestOf(`${found.map(({ digest }) => digest).join()} ${JSON.stringify(rivalPaths)}`);
 }
 

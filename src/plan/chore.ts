@@ -1,5 +1,5 @@
 import type { Disk } from "../execute/disk.ts";
-import { placeCopy } from "../execute/place.ts";
+import { deliverCopy } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import type { PlanContext, Product } from "./context.ts";
 
@@ -18,5 +18,5 @@ export function generator(context: PlanContext, act: (disk: Disk) => void): Step
 }
 
 export function copyOfProgram({ path: source, step }: Product, path: string): Product {
-  return { path, step: chore([step], (disk) => placeCopy(disk, path, source, PROGRAM_MODE)) };
+  return { path, step: chore([step], (disk) => deliverCopy(disk, path, source, PROGRAM_MODE)) };
 }

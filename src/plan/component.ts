@@ -1,16 +1,13 @@
 import { basename, join } from "node:path";
-import { dataEntry } from "../bundle/entry.ts";
 import type { Step } from "../execute/step.ts";
-import { componentHeaders, componentUnit } from "../generate/c/component.ts";
 import { componentDefines } from "../generate/c/startup.ts";
 import type { Component } from "../model/types.ts";
 import { type Argument, folderArgument, parseFlags } from "./c/arguments.ts";
 import { includePath, userFlags } from "./c/flags.ts";
 import { type Linked, planLink } from "./c/link.ts";
-import { generator } from "./chore.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import { planExternalBuild } from "./external-build.ts";
-import { fillFolder } from "./fill-folder.ts";
+import { planInterfaces } from "./interfaces.ts";
 import { libraryFlags, runPathFlag } from "./libraries.ts";
 import { planMarshaller, planSdkLibrary } from "./sdk.ts";
 import { planGeneratedUnit, planSources } from "./sources.ts";
@@ -24,8 +21,6 @@ export interface PlannedComponent {
   /** Those of itself and its sub-components. They may make headers that its users include. */
   readonly externalBuilds: readonly Step[];
 }
-
-const UNIT_NAME = "_componentMain.c";
 
 export const planComponent: (context: PlanContext, component: Component) => PlannedComponent = oncePerBuild(
   (context, component) => {
@@ -68,24 +63,16 @@ function planLibrary(
   below: readonly PlannedComponent[],
   externalBuilds: readonly Step[],
 ): Linked {
-  const { sdk, settings } = context;
+  const { sdk } = context;
   const { name, buildDir, sources } = component;
-  const [sourceDir, objectDir] = [join(buildDir, "src"), join(buildDir, "obj")];
-  const generate = generator(context, (disk) => {
-    const unit = componentUnit(component, { release: sdk.release, standAlone: settings.standAlone });
-    const files = [...componentHeaders(component, sdk.release), [UNIT_NAME, unit] as const];
-    fillFolder(
-      disk,
-      sourceDir,
-      files.map(([file, text]) => dataEntry(file, text)),
-    );
-  });
+  const objectDir = join(buildDir, "obj");
+  const generated = planInterfaces(context, component);
   const ownFlags = [
-    ...includePath([sourceDir, ...externalDirsOf(component), ...headerDirsOf(component)]),
+    ...includePath([generated.folder, ...externalDirsOf(component), ...headerDirsOf(component)]),
     ...componentDefines(name, sdk.release),
     ...component.pools.filter(({ api }) => !api).map((pool) => `-D_mem_${pool.name}_POOL_SIZE=,${pool.size}`),
   ];
-  const needs = [generate, ...externalBuilds];
+  const needs = [generated.step, ...externalBuilds];
   const objects = [
     ...planSources(context, {
       owner: component,
@@ -95,7 +82,7 @@ function planLibrary(
       flags: component.flags,
       needs,
     }),
-    planGeneratedUnit(context, { name, path: join(sourceDir, UNIT_NAME), objectDir, generate }),
+    planGeneratedUnit(context, { name, path: generated.unit, objectDir, generate: generated.step }),
     ...planMarshaller(context, component),
   ];
 

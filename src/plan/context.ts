@@ -67,6 +67,8 @@ export interface PlanContext extends PlanInputs {
   readonly compileCommands: CompileCommand[];
   /** Files and folders that commands may read without the build seeing it. */
   readonly unseenInputs: Set<string>;
+  /** Says that something is being compiled, so that what will pack it can get ready meanwhile. */
+  expectChanges(): void;
 }
 
 /** Makes `plan` give the same answer whenever one build asks it for the same thing. */

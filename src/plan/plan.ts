@@ -1,4 +1,5 @@
 import { basename, join } from "node:path";
+import { warmUpCompression } from "../bundle/bzip2/workers.ts";
 import type { Signer } from "../bundle/ima.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
@@ -30,7 +31,14 @@ export interface Plan {
 type Goals = Pick<Plan, "steps" | "deliveries">;
 
 export function makePlan(inputs: PlanInputs, root: Root): Plan {
-  const context: PlanContext = { ...inputs, generators: [], compileCommands: [], unseenInputs: new Set() };
+  const isPacked = root.kind === "system" || root.kind === "app";
+  const context: PlanContext = {
+    ...inputs,
+    generators: [],
+    compileCommands: [],
+    unseenInputs: new Set(),
+    expectChanges: isPacked ? warmUpCompression : (): void => {},
+  };
   const { steps, deliveries } = goalsOf(context, root);
   const database = generator(context, (disk) => {
     const entries = context.compileCommands.map((command) => JSON.stringify(command));

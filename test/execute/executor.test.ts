@@ -42,8 +42,7 @@ async function run(folder: string, cache: Cache, task = joinTask(folder)) {
   const said: string[] = [];
   let messages = "";
   const executor = new Executor({
-    stateDir: join(folder, "state"),
-    journalName: "journal",
+    journalPath: join(folder, "state/journal"),
     disk,
     cache,
     jobs: 2,

@@ -95,6 +95,7 @@ function compileTask(
     reuse: isTied ? "local" : "shared",
     lookups: (found) => headerLookups(search, found),
     async run(taskContext): Promise<TaskResult> {
+      context.expectChanges();
       const sourceText = readFileSync(source.path, "latin1");
       const precompiled = await prelude?.use(sourceText, search, taskContext);
       const depfile = `${taskContext.scratch()}/headers.d`;

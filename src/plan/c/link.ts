@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import type { Disk } from "../../execute/disk.ts";
-import { placeCopy } from "../../execute/place.ts";
+import { deliverCopy } from "../../execute/place.ts";
 import { Places } from "../../execute/places.ts";
 import { statOf } from "../../execute/stamp.ts";
 import type { Lookups, Step, Task, TaskResult } from "../../execute/step.ts";
@@ -135,7 +135,7 @@ function fileDebugData(output: string, debugDir: string, disk: Disk): void {
   const id = readElf(output)?.buildId;
   if (!id)
     fail("no-build-id", `'${output}' has no build ID to name its debug file`, "remove --build-id=none");
-  placeCopy(
+  deliverCopy(
     disk,
     join(debugDir, ".build-id", id.slice(0, 2), `${id.slice(2)}.debug`),
     debugFileOf(output),

@@ -1,0 +1,84 @@
+import { deserialize, serialize } from "node:v8";
+import type { Disk } from "../execute/disk.ts";
+import { readSealed, writeSealed } from "../execute/sealed.ts";
+import { buildId } from "../host/build-id.ts";
+import type { Variables } from "../host/variables.ts";
+import type { Project } from "../project/types.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
+import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
+import { requestKey, statePath } from "./state.ts";
+import type { BuildOptions } from "./types.ts";
+
+// Most rebuilds follow an edit of C code. They take the project as it was last read, and never load the parser.
+
+/** What a project was read from. */
+interface Origin {
+  readonly key: string;
+  readonly answers: readonly Answer[];
+  readonly digests: readonly (readonly [path: string, digest: string])[];
+  readonly listings: readonly (readonly [folder: string, names: string])[];
+}
+
+export interface ReadProject {
+  readonly project: Project;
+  /** Keeps it for the next build. The caller holds the work folder's lock. */
+  keep(): void;
+}
+
+export async function readProject(
+  options: BuildOptions,
+  disk: Disk,
+  files: RecordedFiles,
+): Promise<ReadProject> {
+  const path = statePath(options, "project");
+  const label = `${buildId()} ${process.version}`;
+  const stored = readSealed(path, label);
+  const last = stored && (deserialize(stored) as { project: Project; origin: Origin });
+  if (last && originHolds(last.origin, last.project, options, disk, files)) {
+    const variables = { ...options.variables, ...last.project.model.variables };
+    return { project: withVariables(last.project, variables), keep: (): void => {} };
+  }
+
+  const { loadProject } = await import("../project/load.ts");
+  const project = await loadProject({
+    ...options,
+    target: options.target ?? HOST_TARGET,
+    files,
+    purpose: "build",
+  });
+  // Neither is read as text: packages are unpacked, and the compiler is asked for its sysroot.
+  const { CC } = project.toolchain.tools;
+  for (const file of [...project.model.archives, ...(CC.path ? [CC.path] : [])]) disk.observe(file);
+  const origin: Origin = {
+    key: requestKey(options, project.model.variablesRead),
+    answers: files.answers(),
+    digests: Array.from(disk.observations.values(), (file) => [file.path, file.digest]),
+    listings: Array.from(disk.listings.keys(), (folder) => [folder, files.list(folder).join("/")]),
+  };
+  // The caller's own variables stay off the disk: they may be secrets.
+  const added = Object.entries(project.model.variables).filter(
+    ([name, value]) => options.variables[name] !== value,
+  );
+  const kept = { project: withVariables(project, Object.fromEntries(added)), origin };
+  return { project, keep: (): void => writeSealed(path, label, serialize(kept)) };
+}
+
+/** Asking again also makes all of it part of this build's snapshot. */
+function originHolds(
+  { key, answers, digests, listings }: Origin,
+  { model }: Project,
+  options: BuildOptions,
+  disk: Disk,
+  files: RecordedFiles,
+): boolean {
+  return (
+    key === requestKey(options, model.variablesRead) &&
+    digests.every(([path, digest]) => disk.observe(path).digest === digest) &&
+    listings.every(([folder, names]) => files.list(folder).join("/") === names) &&
+    answersHold(answers, files)
+  );
+}
+
+function withVariables(project: Project, variables: Variables): Project {
+  return { ...project, model: { ...project.model, variables } };
+}
