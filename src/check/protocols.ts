@@ -14,7 +14,7 @@ export function protocolMismatches(checked: Checked): Diagnostic[] {
   const frameworkApi = ({ binding }: Connection, wanted: Api): Api | undefined => {
     if (!isRoot(binding.serverAgent) || !isFrameworkService(binding.serverName)) return undefined;
     const name = `${binding.serverName}.api`;
-    const path = locate(files, { what: "interface file", name, folders: sdk.interfaceDirs });
+    const path = locate(files, { name, folders: sdk.interfaceDirs });
     return path === undefined || path === wanted.path ? undefined : loader.load(path);
   };
   return connections.flatMap((connection) => {

@@ -152,8 +152,8 @@ export function listBindings(endpoints: readonly Endpoint[], table: BindingTable
 }
 
 export function finishBinding(clientName: string, draft: BindingDraft, client?: Endpoint): Binding {
-  const { pending: _, ...binding } = draft;
-  return { ...binding, clientName, client };
+  const { serverAgent, serverName, server, origin, span, serverSpan } = draft;
+  return { clientName, client, serverAgent, serverName, server, origin, span, serverSpan };
 }
 
 function findClient(client: Dotted, { endpoints }: Bindable, reader: Reader): Endpoint | undefined {

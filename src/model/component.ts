@@ -1,7 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import { type Definition, type Section, type Word, within } from "../syntax/definition/tree.ts";
 import { error, type Span, warning } from "../text/diagnostic.ts";
-import { loadsSiblingsInReverse, type Release } from "../toolchain/release.ts";
+import { loadsSiblingsInReverse } from "../toolchain/release.ts";
 import { readApiUses } from "./api-uses.ts";
 import type { Context } from "./context.ts";
 import { readFlags } from "./flags.ts";
@@ -60,17 +60,24 @@ export function loadComponent(file: string, span: Span | undefined, context: Con
 }
 
 /** Each once, and each after those that it requires. */
-export function inLoadOrder(listed: readonly Component[], release: Release): Component[] {
+export function inLoadOrder(listed: readonly Component[]): Component[] {
   const ordered = new Set<Component>();
-  const visit = (siblings: readonly Component[]): void => {
-    for (const component of loadsSiblingsInReverse(release) ? siblings.toReversed() : siblings) {
-      if (ordered.has(component)) continue;
-      visit(component.subComponents.map((sub) => sub.component));
-      ordered.add(component);
-    }
-  };
-  visit(listed);
+  // A stack of its own, since a chain of components can be longer than the engine's.
+  const pending = listed.toReversed().map((component) => ({ component, isReady: false }));
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { component, isReady } = next;
+    if (isReady) ordered.add(component);
+    if (ordered.has(component)) continue;
+    pending.push({ component, isReady: true });
+    for (const sub of component.subComponents.toReversed())
+      pending.push({ component: sub.component, isReady: false });
+  }
   return [...ordered];
+}
+
+/** The entries of one list in a definition file, in the order in which the release loads them. */
+export function asLoaded<T>(written: T[], { options }: Reader): T[] {
+  return loadsSiblingsInReverse(options.sdk.release) ? written.toReversed() : written;
 }
 
 function readComponent(definition: Definition, buildDir: string, context: Context): Component {
@@ -81,12 +88,15 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
   const requires = within(sections, "requires");
   const { sources, hasLostSome: hasLostSources } = readSources(sections, file, context);
   const uses = readApiUses(sections, context);
-  const required = withOptions(requires, "component", reader).map(({ path, chosen }) => {
-    const component = findComponent(path, file, context);
-    return { component, provideHeader: chosen.has("provide-header"), span: path.span };
+  const required = requires.flatMap((section) => {
+    const written = withOptions([section], "component", reader).map(({ path, chosen }) => {
+      const component = findComponent(path, file, context);
+      return { component, provideHeader: chosen.has("provide-header"), span: path.span };
+    });
+    return asLoaded(written, reader);
   });
-  const subComponents = required.flatMap(({ component, ...rest }) => {
-    return typeof component === "object" ? [{ component, ...rest }] : [];
+  const subComponents = required.flatMap(({ component, provideHeader, span }) => {
+    return typeof component === "object" ? [{ component, provideHeader, span }] : [];
   });
   const librariesIn = (block: readonly Section[]): Library[] => {
     return wordsOf(block, "lib", reader).flatMap((word) => readLibrary(word, dir, reader) ?? []);

@@ -1,7 +1,7 @@
 import { entriesOf, type Section, type Word } from "../syntax/definition/tree.ts";
 import { error, type Span } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
-import { findComponent, inLoadOrder } from "./component.ts";
+import { asLoaded, findComponent, inLoadOrder } from "./component.ts";
 import type { Context } from "./context.ts";
 import { identifier, withoutRepeats } from "./names.ts";
 import type { ApiUse, Component, Endpoint } from "./types.ts";
@@ -22,7 +22,7 @@ export interface ExecutableDraft extends ComponentList {
 export function readComponentList(words: readonly Word[], file: string, context: Context): ComponentList {
   const found = words.map((word) => findComponent(word, file, context));
   const listed = found.filter((component) => typeof component === "object");
-  const components = inLoadOrder(listed, context.reader.options.sdk.release);
+  const components = inLoadOrder(asLoaded(listed, context.reader));
   const isIncomplete =
     found.includes(undefined) || components.some((component) => context.incomplete.has(component));
   return { components, isIncomplete };

@@ -133,7 +133,7 @@ function readExecutable(name: string, contents: readonly string[], context: Cont
       if (component) listed.push(component);
     }
   }
-  const components = inLoadOrder(listed, reader.options.sdk.release);
+  const components = inLoadOrder(listed);
   const hasSources = sources.length > 0 || components.some((component) => component.sources.length > 0);
   if (!hasSources && !hasErrors(reader.diagnostics)) {
     // Users' scripts look for this sentence.

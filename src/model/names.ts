@@ -1,6 +1,6 @@
 import { type Dotted, dottedText, type Word } from "../syntax/definition/tree.ts";
-import { error, type Span } from "../text/diagnostic.ts";
-import { didYouMean, nearest } from "../text/suggest.ts";
+import { type Details, error, type Span } from "../text/diagnostic.ts";
+import { didYouMean } from "../text/suggest.ts";
 import type { Reader } from "./reader.ts";
 
 /** The name of an app or component, from that of its file or folder. */
@@ -72,10 +72,9 @@ export function lookUp<T>(
   reader: Reader,
 ): T | undefined {
   if (known.has(word.text) || unknown.isExcused) return known.get(word.text);
-  reader.report(
-    error(unknown.code, unknown.message, word.span, didYouMean(word.text, word.span, known.keys())),
-  );
-  return known.get(nearest(word.text, known.keys()) ?? "");
+  const details: Details = reader.isSwamped ? {} : didYouMean(word.text, word.span, known.keys());
+  reader.report(error(unknown.code, unknown.message, word.span, details));
+  return known.get(details.fix?.replacement ?? "");
 }
 
 export function byName<T extends { readonly name: string }>(items: Iterable<T>): Map<string, T> {

@@ -3,7 +3,7 @@ import { strayDollar } from "../syntax/definition/cursor.ts";
 import { isQuoted } from "../syntax/definition/scope.ts";
 import type { Word } from "../syntax/definition/tree.ts";
 import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
-import { findFile, type Search } from "../text/find.ts";
+import { locate, notFound, type Search } from "../text/find.ts";
 import type { Reader } from "./reader.ts";
 
 const IN_A_HOME = /^["']?\/(?:home\/(?!root\/)[^/$]+|Users\/[^/$]+|root)\//;
@@ -34,23 +34,26 @@ export function search(
   reader: Reader,
   name = expand(word, reader),
 ): string | Diagnostic {
-  const unset = reader.scope.unsetIn(word);
-  const found = findFile(reader.files, { ...wanted, name, span: word.span, unset });
-  if (typeof found !== "string") {
-    // A check needs no compiler, and only a compiler can tell where its sysroot is.
-    if (reader.options.purpose === "build" || !unset.includes(SYSROOT)) return found;
-    const notes = [{ message: `set ${SYSROOT}, or the target's toolchain, to have it checked` }];
-    return warning(
-      "unset-variable",
-      `$${SYSROOT} is not set, so this ${wanted.what} is not checked`,
-      word.span,
-      { notes },
-    );
-  }
+  const { folders, suffixes, kind } = wanted;
+  const found = locate(reader.files, { name, folders, suffixes, kind });
+  if (found === undefined) return explainMiss(word, name, wanted, reader);
   warnOfUnset(word, name, reader);
   warnOfHome(word, reader);
   reader.refer(word.span, startOf(found));
   return found;
+}
+
+function explainMiss(word: Word, name: string, wanted: Wanted, reader: Reader): Diagnostic {
+  const { span } = word;
+  const unset = reader.scope.unsetIn(word);
+  if (reader.options.purpose === "build" || !unset.includes(SYSROOT)) {
+    return notFound(reader.files, { ...wanted, name, span, unset, isBrief: reader.isSwamped });
+  }
+  // A check needs no compiler, and only a compiler can tell where its sysroot is.
+  const notes = [{ message: `set ${SYSROOT}, or the target's toolchain, to have it checked` }];
+  return warning("unset-variable", `$${SYSROOT} is not set, so this ${wanted.what} is not checked`, span, {
+    notes,
+  });
 }
 
 /** Like `search`, but a miss is reported. */
@@ -82,6 +85,7 @@ export function warnOfCwd(word: Word, path: string, reader: Reader): void {
 }
 
 function warnOfUnset(word: Word, path: string, reader: Reader): void {
+  if (!word.text.includes("$")) return;
   for (const name of reader.scope.unsetIn(word).filter((unset) => unset !== SYSROOT)) {
     const notes = [{ message: "set it in the environment or in 'buildVars:', if only to \"\"" }];
     reader.report(

@@ -40,6 +40,10 @@ const buildFolders: Readonly<Record<DefinitionKind, string>> = {
   mdef: "module",
 };
 
+const MOST_PROBLEMS_STUDIED = 100;
+
+const parsed = new WeakMap<Source, { readonly definition: Definition; readonly hasEscapes: boolean }>();
+
 /** Reads the definition files of one run, and keeps all that the run finds out about their text. */
 export class Reader {
   readonly options: ModelOptions;
@@ -53,6 +57,11 @@ export class Reader {
     this.options = options;
     this.files = options.files;
     this.scope = new Scope(options.variables, backslashEscapes(options.sdk.release));
+  }
+
+  /** So many problems share a cause, and searching for the near match of each would take long. */
+  get isSwamped(): boolean {
+    return this.diagnostics.length > MOST_PROBLEMS_STUDIED;
   }
 
   report(diagnostic: Diagnostic): void {
@@ -83,10 +92,22 @@ export class Reader {
       this.report(source);
       return undefined;
     }
-    const definition = parseDefinition(source, kind, this);
+    const definition = this.parseOnce(source, kind);
     this.definitions.push(definition);
     for (const diagnostic of definition.diagnostics) this.report(diagnostic);
     for (const include of definition.includes) this.refer(include.span, startOf(include.path));
+    return definition;
+  }
+
+  /** The editor reads a whole system on each keystroke, and nearly all of its files are as they were. */
+  private parseOnce(source: Source, kind: DefinitionKind): Definition {
+    // Directives read variables and other files, and a system's buildVars are set while it is parsed.
+    if (kind === "sdef" || source.text.includes("#")) return parseDefinition(source, kind, this);
+    const { hasEscapes } = this.scope;
+    const known = parsed.get(source);
+    if (known?.definition.kind === kind && known.hasEscapes === hasEscapes) return known.definition;
+    const definition = parseDefinition(source, kind, this);
+    parsed.set(source, { definition, hasEscapes });
     return definition;
   }
 }

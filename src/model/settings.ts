@@ -35,8 +35,11 @@ export function readValues(sections: readonly Section[], reader: Reader): Values
 
 /** Those of `values` that are named in one of `tables`. The tables vouch for their types. */
 export function pick<T>(values: Values, ...tables: readonly object[]): T {
-  const isListed = (name: string): boolean => tables.some((table) => name in table);
-  return Object.fromEntries(Object.entries(values).filter(([name]) => isListed(name))) as T;
+  const picked: Record<string, Located<Value>> = {};
+  for (const [name, value] of Object.entries(values)) {
+    if (tables.some((table) => name in table)) picked[name] = value;
+  }
+  return picked as T;
 }
 
 function readValue(name: string, word: Word, type: ValueType, reader: Reader): Value | undefined {

@@ -4,7 +4,7 @@ import { error, startOf, warning } from "../text/diagnostic.ts";
 import { nearest } from "../text/suggest.ts";
 import { type AppDraft, loadApp } from "./app.ts";
 import type { Context } from "./context.ts";
-import { lookUp, reportRepeat } from "./names.ts";
+import { lookUp, reportRepeat, sanitise } from "./names.ts";
 import { applyOverrides } from "./overrides.ts";
 import { expand, find } from "./paths.ts";
 import { mayHaveLost, type Reader } from "./reader.ts";
@@ -53,7 +53,10 @@ export class SystemApps {
     const file = findDefinition(path, name, context);
     const draft = file === undefined ? undefined : loadApp(file, path.span, context);
     if (draft) this.register(applyOverrides(draft, overrides, reader));
-    else this.#lost.add(basename(name).replace(/\..*/, ""));
+    else {
+      const stem = basename(name).replace(/\..*/, "");
+      this.#lost.add(stem).add(sanitise(stem));
+    }
   }
 
   private register(app: AppDraft): void {

@@ -109,6 +109,7 @@ export interface Component {
   readonly externalBuild: readonly string[];
   /** In the order written. */
   readonly interfaces: readonly ApiUse[];
+  /** In load order. */
   readonly subComponents: readonly SubComponent[];
   readonly headerDirs: readonly string[];
   readonly libraries: readonly Library[];

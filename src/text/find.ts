@@ -17,6 +17,8 @@ export interface Search {
   readonly unset?: readonly string[];
   /** What to do about a file that lies in a folder which is not searched. */
   readonly remedy?: string;
+  /** After a miss, do not look for what may have been meant. */
+  readonly isBrief?: boolean;
 }
 
 const MOST_FOLDERS_SHOWN = 12;
@@ -27,7 +29,10 @@ export function findFile(files: Files, search: Search): string | Diagnostic {
   return locate(files, search) ?? notFound(files, search);
 }
 
-export function locate(files: Files, search: Search): string | undefined {
+export function locate(
+  files: Files,
+  search: Pick<Search, "name" | "folders"> & Partial<Search>,
+): string | undefined {
   const { name, suffixes = [""], kind = "file" } = search;
   for (const suffix of suffixes) {
     for (const folder of foldersOf(search)) {
@@ -43,11 +48,12 @@ export function readSource(files: Files, path: string, span?: Span): Source | Di
   return source instanceof Source ? source : error("unreadable-file", `'${path}' ${source.reason}`, span);
 }
 
-function foldersOf({ name, folders }: Search): readonly string[] {
+function foldersOf({ name, folders }: Pick<Search, "name" | "folders">): readonly string[] {
   return isAbsolute(name) ? ["/"] : folders;
 }
 
-function notFound(files: Files, search: Search): Diagnostic {
+/** For a search that has failed. */
+export function notFound(files: Files, search: Search): Diagnostic {
   const { what, name, span, unset = [] } = search;
   const notes: Note[] = unset.map((variable) => ({ message: `$${variable} is not set` }));
   const folders = [...new Set(foldersOf(search))];
@@ -59,8 +65,9 @@ function notFound(files: Files, search: Search): Diagnostic {
   const occupied = folders
     .map((folder) => resolve(folder, name))
     .find((path) => files.kind(path) !== "missing");
-  const elsewhere = occupied ? undefined : findNearby(files, search);
-  const similar = occupied || elsewhere ? undefined : findSimilar(files, search);
+  const looksAround = !occupied && !search.isBrief;
+  const elsewhere = looksAround ? findNearby(files, search) : undefined;
+  const similar = looksAround && !elsewhere ? findSimilar(files, search) : undefined;
   if (occupied) notes.push({ message: `'${occupied}' exists, but is no ${what}` });
   if (elsewhere)
     notes.push({ message: `there is one at '${elsewhere}'${search.remedy ? `; ${search.remedy}` : ""}` });

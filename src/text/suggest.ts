@@ -8,6 +8,7 @@ export function nearest(typed: string, candidates: Iterable<string>): string | u
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(typed.length / 3)) + 1;
   for (const candidate of candidates) {
+    if (Math.abs(candidate.length - typed.length) >= bestDistance) continue;
     const edits = distance(typed.toLowerCase(), candidate.toLowerCase());
     if (edits < bestDistance && edits < typed.length && candidate !== typed) {
       best = candidate;
