@@ -3,9 +3,12 @@ import type { Graph, GraphEdge, GraphNode } from "./graph.ts";
 
 type Attributes = Readonly<Record<string, string | number | undefined>>;
 
-const FONT = "Helvetica,Arial,sans-serif";
+const FONT = "Helvetica";
 const COLOURS = { error: "#c62828", warning: "#b26a00", plain: "#52606d" } as const;
 const MOST_LINES = 4;
+/** Nearly every app uses these, so their arrows would bury the others. */
+const COMMON_SERVICES = ["le_cfg", "le_wdog"];
+const LEGEND = "client → server; dashed: optional; red: error; amber: warning; <root>.le_cfg and le_wdog are left out";
 
 const NODE_STYLES: Readonly<Record<GraphNode["kind"], Attributes>> = {
   app: { style: "rounded,filled", fillcolor: "#e3eefb", color: "#3b6ea5" },
@@ -15,7 +18,7 @@ const NODE_STYLES: Readonly<Record<GraphNode["kind"], Attributes>> = {
 
 /** Arrows run from client to server. Sound bindings between two apps share one arrow; broken ones stand apart. */
 export function dotOf({ nodes, edges }: Graph): string {
-  const drawn = edges.filter((edge) => !edge.automatic || edge.problems.length > 0);
+  const drawn = edges.filter((edge) => !isCommon(edge) || edge.problems.length > 0);
   const named = new Set(drawn.flatMap(({ client, server }) => [client, server]));
   const missing = new Set(drawn.filter((edge) => moodOf(edge) === "error").map((edge) => edge.server));
   const arrows = groupedBy(drawn, (edge) =>
@@ -23,7 +26,8 @@ export function dotOf({ nodes, edges }: Graph): string {
   );
   const statements = [
     statement("graph", { rankdir: "LR", bgcolor: "white", pad: 0.2, nodesep: 0.3 }),
-    statement("node", { shape: "box", fontname: FONT, fontsize: 12, margin: "0.18,0.08" }),
+    statement("graph", { label: `\n${LEGEND}`, fontname: FONT, fontsize: 9, fontcolor: COLOURS.plain }),
+    statement("node", { shape: "box", fontname: FONT, fontsize: 12, margin: "0.25,0.08" }),
     statement("edge", { fontname: FONT, fontsize: 9, arrowsize: 0.7 }),
     ...nodes
       .filter(({ kind, name }) => kind === "app" || named.has(name))
@@ -33,8 +37,12 @@ export function dotOf({ nodes, edges }: Graph): string {
   return `digraph bindings {\n${statements.map((line) => `  ${line};\n`).join("")}}\n`;
 }
 
+function isCommon({ server, serverInterface }: GraphEdge): boolean {
+  return server === "<root>" && COMMON_SERVICES.includes(serverInterface ?? "");
+}
+
 function nodeStatement({ name, kind, traits }: GraphNode, hasBrokenBinding: boolean): string {
-  const label = traits.length > 0 ? `${name}\n(${traits.join(", ")})` : undefined;
+  const label = traits.length > 0 ? [name, ...traits.map((trait) => `(${trait})`)].join("\n") : undefined;
   const isMissing = kind === "absent" && hasBrokenBinding;
   const marks = isMissing ? { color: COLOURS.error, fontcolor: COLOURS.error } : {};
   return statement(quoted(name), { label, ...NODE_STYLES[kind], ...marks });
