@@ -24,6 +24,7 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Draw a system's apps and bindings, with the broken ones marked.",
     load: () => import("./mk-graph.ts"),
   },
+  lsp: { summary: "Serve an editor, as a language server.", load: () => import("./mk-lsp.ts") },
   toolchain: {
     summary: "Show each tool, and the variable that chose it.",
     load: () => import("./mk-toolchain.ts"),
