@@ -89,7 +89,8 @@ export function componentUnit(
 ): string {
   const clients = interfaces.filter(({ role }) => role === "client");
   const servers = interfaces.filter(({ role }) => role === "server");
-  const uses = [...servers, ...clients];
+  // A client's weak reference to a [direct] server must come before that server's definition.
+const uses = [...clients, ...servers];
   const stubs = uses.flatMap((use) => {
     const prefix = identifier(use.name);
     const first = uses.find(({ api }) => api === use.api) ?? use;

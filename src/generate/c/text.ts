@@ -38,9 +38,9 @@ export function docComment(text: string, indentation = ""): string[] {
   if (!text) return [];
   const [first, ...rest] = text
     .replace(/\/(?=\*)|\*(?=\/)|\?(?=\?)/g, "$& ")
-    .replace(/[^\P{C}\n\t]/gu, " ")
+    .replace(/[^\n\t -~]+/g, (unusual) => unusual.replace(/\p{C}/gu, " "))
     .split("\n")
-    .map((line) => line.replace(/[\s\\]+$/, ""));
+    .map((line) => line.trimEnd());
   if (rest.length === 0) return [`${indentation}/** ${first} */`];
   const body = [first, ...rest].map((line) => `${indentation} * ${line}`.trimEnd());
   return [`${indentation}/**`, ...body, `${indentation} */`];

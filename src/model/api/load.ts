@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { MAX_NESTING, parseApi } from "../../syntax/api/parse.ts";
+import { importName, MAX_NESTING, parseApi } from "../../syntax/api/parse.ts";
 import type { ApiTree } from "../../syntax/api/tree.ts";
 import { type Diagnostic, error, type Span, startOf } from "../../text/diagnostic.ts";
 import type { Files } from "../../text/files.ts";
@@ -8,7 +8,7 @@ import { Source } from "../../text/source.ts";
 import type { Release } from "../../toolchain/release.ts";
 import type { Reference } from "../types.ts";
 import { hashedText } from "./hash.ts";
-import { type Imported, importName, type Resolution, resolveApi } from "./resolve.ts";
+import { type Imported, type Resolution, resolveApi } from "./resolve.ts";
 import type { Api } from "./types.ts";
 
 /** The hash repeats an import for each route to it, so a few dozen files could make its text endless. */
@@ -71,8 +71,9 @@ export class ApiLoader {
       const name = importName(written.value);
       if (kind !== "USETYPES" || imported.has(name)) continue;
       let api = this.loadImport(name, written.span);
-      textLength += api ? hashedText(api).length : 0;
-      if (api && textLength > MAX_IMPORTED_TEXT) {
+      const before = textLength;
+textLength += api && !api.isBroken ? hashedText(api).length : 0;
+      if (before <= MAX_IMPORTED_TEXT && textLength > MAX_IMPORTED_TEXT) {
         const message = `imports may add up to ${MAX_IMPORTED_TEXT >> 20} MiB, counting each route to a file`;
         api = this.report(error("limit-exceeded", message, written.span));
       }

@@ -1,4 +1,5 @@
 import { basename, extname } from "node:path";
+import { importName } from "../../syntax/api/parse.ts";
 import type { ApiTree } from "../../syntax/api/tree.ts";
 import { type Diagnostic, hasErrors, startOf, warning } from "../../text/diagnostic.ts";
 import type { Release } from "../../toolchain/release.ts";
@@ -19,9 +20,7 @@ export interface Resolution {
 /** By the name in USETYPES; without a value if the file could not be loaded, which has been reported. */
 export type Imported = ReadonlyMap<string, Api | undefined>;
 
-export function importName(written: string): string {
-  return written.replace(/\.api$/, "");
-}
+
 
 export function resolveApi(path: string, tree: ApiTree, imported: Imported, release: Release): Resolution {
   const name = basename(path, extname(path));
@@ -47,8 +46,9 @@ export function resolveApi(path: string, tree: ApiTree, imported: Imported, rele
   checkSize({ path, functions, messageSize: size }, scope);
 
   const diagnostics = [...tree.diagnostics, ...scope.diagnostics];
-  const isBroken = hasErrors(diagnostics) || [...imported.values()].some((api) => !api || api.isBroken);
-  const hash = protocolHash(contents);
+  diagnostics.sort((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));
+const isBroken = hasErrors(diagnostics) || [...imported.values()].some((api) => !api || api.isBroken);
+  const hash = isBroken ? "" : protocolHash(contents);
   const api = { path, name, doc: tree.doc, ...contents, hash, messageSize: size, isBroken };
   return { api, diagnostics, references: scope.references };
 }

@@ -1,3 +1,4 @@
+import { MOST_ERRORS } from "../../syntax/api/parse.ts";
 import type { Heading } from "../../syntax/api/tree.ts";
 import { type Details, type Diagnostic, error, type Located, type Span } from "../../text/diagnostic.ts";
 import { didYouMean } from "../../text/suggest.ts";
@@ -30,7 +31,7 @@ export const BASIC_TYPES: ReadonlyMap<string, BasicType> = new Map(
   ]),
 );
 
-const MOST_EXPLAINED = 100;
+
 
 /** What C programmers reach for, where spelling alone would suggest something else. */
 const C_HABITS = new Map([
@@ -51,6 +52,7 @@ export class Scope {
   readonly diagnostics: Diagnostic[] = [];
   readonly references: Reference[] = [];
   private readonly headings: readonly Heading[];
+private errorCount = 0;
 
   constructor(headings: readonly Heading[], lostNames: Iterable<string>) {
     this.headings = headings;
@@ -59,7 +61,7 @@ export class Scope {
 
   /** Returns nothing, so that a caller can report and give up in one statement. */
   fail(code: string, message: string, span: Span, details?: Details): undefined {
-    this.diagnostics.push(error(code, message, span, details));
+    if (++this.errorCount <= MOST_ERRORS) this.diagnostics.push(error(code, message, span, details));
   }
 
   /** False, with an error, if `names` has it already. */
@@ -95,11 +97,10 @@ export class Scope {
       this.references.push({ from: span, to: found.span });
       return found;
     }
-    if (this.lostNames.has(first) || api?.isBroken) return undefined;
+    if (this.lostNames.has(first) || api?.isBroken || this.errorCount >= MOST_ERRORS) return undefined;
     if (second !== undefined && !api)
       return this.failImport(first, { ...span, end: span.start + first.length });
-    // A file with this many mistakes is not helped by more, and each search reads all of its names.
-    if (this.diagnostics.length >= MOST_EXPLAINED) return undefined;
+    
 
     const later = this.headings.find(({ name }) => name.value === value && name.span.start > span.start);
     if (later) {

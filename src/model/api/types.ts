@@ -112,6 +112,6 @@ export interface Api {
   readonly hash: string;
   /** `MSG_SIZE`, which leaves out the four bytes of the message id. */
   readonly messageSize: number;
-  /** It or one of its imports has an error: declarations may be missing, and the hash means nothing. */
+  /** It or one of its imports has an error: declarations may be missing, and the hash is empty. */
   readonly isBroken: boolean;
 }

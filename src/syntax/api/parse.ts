@@ -9,7 +9,8 @@ import * as t from "./tokens.ts";
 import type { ApiTree, DeclarationNode } from "./tree.ts";
 
 export const MAX_NESTING = 64;
-const MOST_ERRORS = 100;
+/** Of one file. More would help no one, and each takes a search for its cause. */
+export const MOST_ERRORS = 100;
 
 const trees = new WeakMap<Source, ApiTree>();
 let parser: ApiParser | undefined;
@@ -34,25 +35,35 @@ function parse(source: Source): ApiTree {
   const declarations: DeclarationNode[] = [];
   const lostNames = new Set<string>();
   let isAfterLoss = false;
+let losses = 0;
   for (const statement of statements(tokens)) {
     // What is left over from a lost declaration is no mistake of its own.
     const isReadable: boolean =
-      diagnostics.length < MOST_ERRORS &&
+      Math.max(diagnostics.length, losses) < MOST_ERRORS &&
       mendKeywords(statement, file, isAfterLoss ? ignore : report) &&
       isShallow(statement, file, report);
     const parsed: DeclarationNode[] | undefined = isReadable
       ? parseWithRepairs(parser, statement, report)
       : undefined;
     isAfterLoss = parsed === undefined;
-    declarations.push(...(parsed ?? []));
-    if (!parsed) for (const { image } of statement) lostNames.add(image.replace(/\.api$/, ""));
+    if (parsed) {
+  declarations.push(...parsed);
+} else {
+  losses++;
+  for (const { image } of statement) lostNames.add(importName(image));
+}
   }
 
   // The last comment at the top belongs to the declaration that follows it.
   const leading = (tokens[0] && docsBefore.get(tokens[0])) ?? [];
   const doc = (tokens[0]?.tokenType === t.UseTypes ? leading : leading.slice(0, -1)).join("\n\n");
-  diagnostics.sort((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));
+  
   return { doc, declarations, lostNames, diagnostics };
+}
+
+/** USETYPES may give a file with or without its ending. */
+export function importName(written: string): string {
+  return written.endsWith(".api") ? written.slice(0, -".api".length) : written;
 }
 
 function ignore(): void {}

@@ -8,6 +8,9 @@ import type { DeclarationNode } from "./tree.ts";
 const MOST_REPAIRS = 8;
 /** A repair counts only if the parser then gets past this many more tokens, or to the end. */
 const PROOF_LENGTH = 3;
+/** In tokens. Each repair that is tried reads the whole declaration again. */
+const LONGEST_REPAIRED = 4000;
+const SEPARATORS = [t.Comma, t.Semicolon];
 const EXPECTABLE = [t.Name, t.Integer, t.Text, ...t.DIRECTIONS, ...t.PUNCTUATION];
 
 /** Where the parser stopped, as an index into its tokens; Infinity if all was well. */
@@ -31,7 +34,7 @@ export function parseWithRepairs(
   for (let repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
     const { stop, declarations } = attempt(parser, tokens);
     if (stop === Infinity) return declarations;
-    const repair = bestRepair(parser, tokens, stop);
+    const repair = tokens.length <= LONGEST_REPAIRED ? bestRepair(parser, tokens, stop) : undefined;
     report(repair?.diagnostic ?? unexpected(parser, tokens, stop));
     if (!repair) break;
     tokens = repair.tokens;
@@ -77,7 +80,7 @@ function bestRepair(parser: ApiParser, tokens: IToken[], at: number): Repair | u
       tokens: without,
       diagnostic: error("syntax-error", `extra '${token.image}'`, span, { fix }),
     });
-    for (const type of [t.Comma, t.Semicolon]) {
+    for (const type of SEPARATORS.includes(token.tokenType) ? SEPARATORS : []) {
       const text = String(type.PATTERN);
       const diagnostic = error("syntax-error", `expected '${text}', but found '${token.image}'`, span, {
         fix: { title: `Change to '${text}'`, span, replacement: text },

@@ -69,9 +69,7 @@ export function isValidInteger(text: string): boolean {
 function docText(comment: string): string {
   return comment
     .slice(3, -2)
-    .split(/\r?\n/)
-    .map((line) => line.replace(/^\s*\* ?/, "").trimEnd())
-    .join("\n")
+    .replace(/\r?\n(?:[ \t]*\* ?)?/g, "\n")
     .trim();
 }
 
@@ -128,5 +126,5 @@ function problemWith(token: IToken, file: string): Diagnostic | undefined {
 function describeCharacter(text: string): string {
   const point = text.codePointAt(0) ?? 0;
   const isPrintableAscii = point > 0x20 && point < 0x7f;
-  return isPrintableAscii ? `'${text}'` : `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
+  return isPrintableAscii ? `'${text[0]}'` : `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
 }

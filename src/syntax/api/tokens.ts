@@ -47,7 +47,7 @@ export const Integer: TokenType = token("Integer", "a number", /\d\w*(?:\.\d\w*)
 export const Text: TokenType = token(
   "Text",
   "quoted text",
-  /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(?:"(?:[^"\\]|\\[\s\S]){0,4096}"|'(?:[^'\\]|\\[\s\S]){0,4096}')(?=\s*;)/,
+  /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(?:"(?:[^"\\]|\\[\s\S]){0,1024}"|'(?:[^'\\]|\\[\s\S]){0,1024}')(?=\s*;)/,
 );
 
 export const Semicolon: TokenType = symbol("Semicolon", ";");
@@ -84,7 +84,7 @@ export const CurlyText: TokenType = token(
   /[\u2018-\u201f][^\u2018-\u201f"';\n]*[\u2018-\u201f"']?/,
 );
 export const Directive: TokenType = token("Directive", "a directive", /#.*/);
-export const Stray: TokenType = token("Stray", "a character", /[\u0080-\uffff]+|[\s\S]/);
+export const Stray: TokenType = token("Stray", "a character", /[\u0080-\uffff]+|[!$%&:<>?@\\^`|~]+|[\s\S]/);
 const Space = createToken({ name: "Space", pattern: /[\s\u200b]+/, group: Lexer.SKIPPED });
 
 /** In the order that the lexer tries them. */

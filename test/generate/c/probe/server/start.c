@@ -1,0 +1,3 @@
+#include "legato.h"
+
+COMPONENT_INIT {}
