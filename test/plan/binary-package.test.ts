@@ -101,7 +101,7 @@ test("a package holds the staged files, its interfaces and a definition, but no 
 });
 
 test("text that no definition can hold is refused, and no package is written", async () => {
-  const cwd = makeFolder({ "app.adef": "processes: { run: { (/bin/true) } envVars: { TEXT = $TEXT } }" });
+  const cwd = makeFolder({ "app.adef": "processes: { envVars: { TEXT = $TEXT } }" });
   const { exitCode, stderr } = await runTool("mkapp", ["-b", "app.adef"], { cwd, env: { TEXT: "a\nb" } });
   expect([exitCode, existsSync(join(cwd, "app.localhost.app"))]).toEqual([1, false]);
   expect(stderr).toContain("remove its line break");

@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+// `npm run compare`: every comparison with a real Legato. Those named *.compare.ts take too long for `npm test`.
+export default defineConfig({
+  test: {
+    include: ["test/compat/**/*.{test,compare}.ts"],
+    globalSetup: ["test/support/setup.ts", "test/compat/setup.ts"],
+    reporters: ["verbose"],
+    // Each build uses all cores already.
+    fileParallelism: false,
+    testTimeout: 3_600_000,
+    hookTimeout: 3_600_000,
+  },
+});
