@@ -1,4 +1,4 @@
-import { appsOf } from "../check/rule.ts";
+import { appsOf } from "../check/connections.ts";
 import type { Api, Declaration, EnumItem, Field } from "../model/api/types.ts";
 import type { ApiUse, App, Component, Endpoint, Executable, Model } from "../model/types.ts";
 import { dottedText, entriesOf } from "../syntax/definition/tree.ts";

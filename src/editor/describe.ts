@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { appsOf } from "../check/rule.ts";
+import { appsOf } from "../check/connections.ts";
 import { valueText } from "../model/api/hash.ts";
 import type { Api, ApiType } from "../model/api/types.ts";
 import type { App, Binding, Endpoint, Model } from "../model/types.ts";

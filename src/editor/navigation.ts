@@ -1,5 +1,5 @@
 import type { Location } from "vscode-languageserver";
-import { appsOf } from "../check/rule.ts";
+import { appsOf } from "../check/connections.ts";
 import type { Model, Reference } from "../model/types.ts";
 import { VARIABLE, variablesIn } from "../syntax/definition/scope.ts";
 import { entriesOf } from "../syntax/definition/tree.ts";

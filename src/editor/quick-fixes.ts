@@ -1,6 +1,6 @@
 import { type CodeAction, CodeActionKind, type Range } from "vscode-languageserver";
 import type { Policy } from "../check/policy.ts";
-import { appsOf } from "../check/rule.ts";
+import { appsOf } from "../check/connections.ts";
 import type { App, Endpoint } from "../model/types.ts";
 import { type Fix, startOf } from "../text/diagnostic.ts";
 import { Source } from "../text/source.ts";

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { appsOf } from "../check/rule.ts";
+import { appsOf } from "../check/connections.ts";
 import type { App, Endpoint, Model } from "../model/types.ts";
 import { serverNameOf } from "./describe.ts";
 

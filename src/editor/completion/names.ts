@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { CompletionItemKind } from "vscode-languageserver";
-import { appsOf } from "../../check/rule.ts";
+import { appsOf } from "../../check/connections.ts";
 import type { App, Endpoint } from "../../model/types.ts";
 import * as t from "../../syntax/definition/tokens.ts";
 import type { Place } from "../place.ts";
