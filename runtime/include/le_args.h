@@ -35,7 +35,7 @@ void le_arg_AllowLessPositionalArgsThanCallbacks(void);
 
 /// The scan stops at the first error, so the result is not used. The error is one of:
 /// LE_BAD_PARAMETER, unknown option; LE_NOT_FOUND, no value; LE_UNSUPPORTED, a value for a flag;
-/// LE_FORMAT_ERROR or LE_OUT_OF_RANGE, bad number; LE_OVERFLOW or LE_UNDERFLOW, too many or too few arguments.
+/// LE_FORMAT_ERROR or LE_OUT_OF_RANGE, bad number; LE_OVERFLOW or LE_UNDERFLOW, too many or too few.
 typedef size_t (*le_arg_ErrorHandlerFunc_t)(size_t index, le_result_t error);
 
 /// Without a handler, an error is printed and the process exits.

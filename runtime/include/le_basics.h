@@ -35,14 +35,14 @@ typedef enum {
 typedef enum { LE_OFF = 0, LE_ON = 1 } le_onoff_t;
 
 // Spelled as in Legato, so that an app which defines them again gets no warning.
-#define BIT0 0x01
-#define BIT1 0x02
-#define BIT2 0x04
-#define BIT3 0x08
-#define BIT4 0x10
-#define BIT5 0x20
-#define BIT6 0x40
 #define BIT7 0x80
+#define BIT6 0x40
+#define BIT5 0x20
+#define BIT4 0x10
+#define BIT3 0x08
+#define BIT2 0x04
+#define BIT1 0x02
+#define BIT0 0x01
 
 #ifdef __cplusplus
 // offsetof draws a warning for most classes.

@@ -12,7 +12,7 @@
 // Start-up code queues a component's COMPONENT_INIT_ONCE and COMPONENT_INIT by these names.
 #define COMPONENT_INIT_NAME CAT(_, CAT(LE_COMPONENT_NAME, _COMPONENT_INIT))
 #define COMPONENT_INIT_ONCE_NAME CAT(_, CAT(LE_COMPONENT_NAME, _COMPONENT_INIT_ONCE))
-#define COMPONENT_INIT_PROTOTYPE(function)                                  \
+#define COMPONENT_INIT_PROTOTYPE(function)                                         \
     LE_CI_LINKAGE LE_SHARED void function(void* _le_first __attribute__((unused)), \
                                           void* _le_second __attribute__((unused)))
 #define COMPONENT_INIT_ONCE COMPONENT_INIT_PROTOTYPE(COMPONENT_INIT_ONCE_NAME)

@@ -65,8 +65,12 @@ bool le_hashmap_EqualsVoidPointer(const void* a, const void* b);
 size_t _le_hashmap_HashBytes(const void* bytes, size_t size);
 
 /// Defines Hash<type> and Equals<type> over all the bytes of a key.
-#define LE_HASHMAP_MAKE_HASH(type)                                                                  \
-    static size_t Hash##type(const void* key) { return _le_hashmap_HashBytes(key, sizeof(type)); } \
-    static bool Equals##type(const void* a, const void* b) { return !memcmp(a, b, sizeof(type)); }
+#define LE_HASHMAP_MAKE_HASH(type)                           \
+    static size_t Hash##type(const void* key) {              \
+        return _le_hashmap_HashBytes(key, sizeof(type));     \
+    }                                                        \
+    static bool Equals##type(const void* a, const void* b) { \
+        return !memcmp(a, b, sizeof(type));                  \
+    }
 
 #endif

@@ -88,7 +88,8 @@ static inline le_mem_PoolRef_t le_mem_FindPool(const char* wanted) {
 
 // Static pools live on the heap like the others.
 #define LE_MEM_DEFINE_STATIC_POOL(pool, count, size) static le_mem_PoolRef_t _le_pool_##pool
-#define LE_MEM_DEFINE_STATIC_POOL_IN_SECTION(pool, count, size, section) static le_mem_PoolRef_t _le_pool_##pool
+#define LE_MEM_DEFINE_STATIC_POOL_IN_SECTION(pool, count, size, section) \
+    static le_mem_PoolRef_t _le_pool_##pool
 #define le_mem_InitStaticPool(pool, count, size) \
     le_mem_ExpandPool(_le_pool_##pool = le_mem_CreatePool(#pool, (size)), LE_MEM_BLOCKS(pool, count))
 

@@ -60,7 +60,8 @@ le_msg_InterfaceRef_t le_msg_GetSessionInterface(le_msg_SessionRef_t session);
 
 le_msg_SessionRef_t le_msg_CreateSession(le_msg_ProtocolRef_t protocol, const char* name);
 void le_msg_DeleteSession(le_msg_SessionRef_t session);
-void le_msg_SetSessionRecvHandler(le_msg_SessionRef_t session, le_msg_ReceiveHandler_t handler, void* context);
+void le_msg_SetSessionRecvHandler(le_msg_SessionRef_t session, le_msg_ReceiveHandler_t handler,
+                                  void* context);
 /// Without this handler, losing the server is fatal.
 void le_msg_SetSessionCloseHandler(le_msg_SessionRef_t session, le_msg_SessionEventHandler_t handler,
                                    void* context);
@@ -80,14 +81,16 @@ void le_msg_DeleteService(le_msg_ServiceRef_t service);
 void le_msg_AdvertiseService(le_msg_ServiceRef_t service);
 /// Open sessions carry on.
 void le_msg_HideService(le_msg_ServiceRef_t service);
-void le_msg_SetServiceRecvHandler(le_msg_ServiceRef_t service, le_msg_ReceiveHandler_t handler, void* context);
+void le_msg_SetServiceRecvHandler(le_msg_ServiceRef_t service, le_msg_ReceiveHandler_t handler,
+                                  void* context);
 void le_msg_SetServiceContextPtr(le_msg_ServiceRef_t service, void* context);
 void* le_msg_GetServiceContextPtr(le_msg_ServiceRef_t service);
 
 le_msg_SessionEventHandlerRef_t le_msg_AddServiceOpenHandler(le_msg_ServiceRef_t service,
                                                              le_msg_SessionEventHandler_t run, void* context);
 le_msg_SessionEventHandlerRef_t le_msg_AddServiceCloseHandler(le_msg_ServiceRef_t service,
-                                                              le_msg_SessionEventHandler_t run, void* context);
+                                                              le_msg_SessionEventHandler_t run,
+                                                              void* context);
 void le_msg_RemoveServiceHandler(le_msg_SessionEventHandlerRef_t handler);
 
 // LE_CLOSED once the session has closed.

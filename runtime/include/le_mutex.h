@@ -14,9 +14,13 @@ le_result_t le_mutex_TryLock(le_mutex_Ref_t mutex);
 void le_mutex_Unlock(le_mutex_Ref_t mutex);
 
 /// Declares a file's mutex, with Lock() and Unlock() for it.
-#define LE_MUTEX_DECLARE_REF(mutex)                             \
-    static le_mutex_Ref_t mutex;                                \
-    static inline void Unlock(void) { le_mutex_Unlock(mutex); } \
-    static inline void Lock(void) { le_mutex_Lock(mutex); }
+#define LE_MUTEX_DECLARE_REF(mutex)   \
+    static le_mutex_Ref_t mutex;      \
+    static inline void Unlock(void) { \
+        le_mutex_Unlock(mutex);       \
+    }                                 \
+    static inline void Lock(void) {   \
+        le_mutex_Lock(mutex);         \
+    }
 
 #endif

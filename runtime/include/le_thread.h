@@ -63,9 +63,9 @@ void le_thread_CleanupLegatoThreadData(void);
 #define LE_THREAD_STACK_MIN_SIZE 16384
 #endif
 
-#define LE_THREAD_DEFINE_STATIC_STACK(stack, size)                            \
-    static uint8_t __attribute__((aligned(LE_THREAD_STACK_ALIGNMENT)))        \
-        _thread_stack_##stack[(size) > LE_THREAD_STACK_MIN_SIZE ? (size) : LE_THREAD_STACK_MIN_SIZE]
+#define LE_THREAD_DEFINE_STATIC_STACK(stack, size)                     \
+    static uint8_t __attribute__((aligned(LE_THREAD_STACK_ALIGNMENT))) \
+    _thread_stack_##stack[(size) > LE_THREAD_STACK_MIN_SIZE ? (size) : LE_THREAD_STACK_MIN_SIZE]
 #define LE_THREAD_SET_STATIC_STACK(thread, stack) \
     le_thread_SetStack((thread), _thread_stack_##stack, sizeof _thread_stack_##stack)
 

@@ -235,7 +235,8 @@ static void reportError(size_t index, le_result_t error) {
     } else if (error == LE_UNDERFLOW) {
         fprintf(stderr, "%s: an argument is missing. See '%s --help'.\n", program, program);
     } else {
-        fprintf(stderr, "%s: '%s' %s. See '%s --help'.\n", program, arguments[index], describe(error), program);
+        fprintf(stderr, "%s: '%s' %s. See '%s --help'.\n", program, arguments[index], describe(error),
+                program);
     }
     if (onError == EXITS || (onError == EXITS_UNLESS_HANDLED && !errorHandler)) exit(EXIT_FAILURE);
 }

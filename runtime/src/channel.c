@@ -159,7 +159,8 @@ le_result_t channel_Receive(Channel* channel, Frame* frame) {
 le_result_t channel_Await(Channel* channel, Frame* frame, int timeoutMs) {
     le_result_t result = LE_WOULD_BLOCK;
     while (result == LE_WOULD_BLOCK) {
-        struct pollfd wait = {.fd = channel->socket, .events = channel_Flush(channel) ? POLLIN : POLLIN | POLLOUT};
+        struct pollfd wait = {.fd = channel->socket,
+                              .events = channel_Flush(channel) ? POLLIN : POLLIN | POLLOUT};
         if (poll(&wait, 1, timeoutMs) == 0) return LE_WOULD_BLOCK;
         result = channel_Receive(channel, frame);
     }

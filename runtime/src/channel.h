@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     int socket;
     size_t maxLength;
-    /// What the socket has not taken yet. Sending never waits, so a peer that does not read holds up no other.
+    /// What the socket has not taken yet. Sending never waits, so a deaf peer holds up no other.
     le_dls_List_t outbox;
 
     // The frame that is coming in.

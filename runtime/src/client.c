@@ -6,13 +6,14 @@
 
 // Nothing tells a client that its server has come, so it looks again: soon at first, then at this pace.
 #define MAX_RETRY_MS 50
-// A server answers from its event loop. One that has not by now is probably waiting for a server of its own.
+// A server answers from its event loop. One that has not by now probably waits for a server of its own.
 #define SLOW_ANSWER_MS 2000
 
 static const Role clientRole;
 
 static void requireClient(const Session* session) {
-    LE_FATAL_IF(session->role != &clientRole, "Only the client of '%s' may do this.", session->interface.name);
+    LE_FATAL_IF(session->role != &clientRole, "Only the client of '%s' may do this.",
+                session->interface.name);
     session_RequireMine(session);
 }
 
@@ -71,7 +72,8 @@ static le_result_t takeAnswer(Session* session, le_result_t received, const Fram
         session_Disconnect(session);
         return LE_UNAVAILABLE;
     }
-    LE_FATAL_IF(!hello_Accept(session, received, frame), "'%s' cannot use its server.", session->interface.name);
+    LE_FATAL_IF(!hello_Accept(session, received, frame), "'%s' cannot use its server.",
+                session->interface.name);
     return LE_OK;
 }
 

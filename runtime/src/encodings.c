@@ -54,7 +54,8 @@ void le_hex_Dump(char* text, size_t room, char* data, size_t size) {
     if (room > 0) *text = '\0';
     for (size_t start = 0; start < size; start += BYTES_PER_DUMP_LINE) {
         DumpLine line = encodings_DumpLine(data + start, size - start);
-        size_t length = (size_t)snprintf(text, room, "0x%06zx: %-48s%s\n", start, line.digits, line.characters);
+        size_t length =
+            (size_t)snprintf(text, room, "0x%06zx: %-48s%s\n", start, line.digits, line.characters);
         if (length >= room) return;
         text += length;
         room -= length;
@@ -78,7 +79,8 @@ le_result_t le_base64_Encode(const uint8_t* data, size_t size, char* text, size_
         size_t count = size - start < 3 ? size - start : 3;
         uint32_t bits = 0;
         for (size_t i = 0; i < count; i++) bits |= (uint32_t)data[start + i] << (16 - 8 * i);
-        for (size_t i = 0; i < 4; i++) *text++ = i <= count ? base64Digits[(bits >> (18 - 6 * i)) & 0x3f] : '=';
+        for (size_t i = 0; i < 4; i++)
+            *text++ = i <= count ? base64Digits[(bits >> (18 - 6 * i)) & 0x3f] : '=';
     }
     *text = '\0';
     *textSize = LE_BASE64_ENCODED_SIZE(size) + 1;

@@ -79,8 +79,9 @@ static void queueReport(Handler* handler, void* payload) {
 void le_event_Report(le_event_Id_t id, void* report, size_t size) {
     Event* event = handle_Require(&events, id);
     LE_FATAL_IF(event->isRefCounted, "Event '%s' needs le_event_ReportWithRefCounting.", event->name);
-    LE_FATAL_IF(size > event->reportSize, "A report of %zu bytes is too large for event '%s', which takes %zu.",
-                size, event->name, event->reportSize);
+    LE_FATAL_IF(size > event->reportSize,
+                "A report of %zu bytes is too large for event '%s', which takes %zu.", size, event->name,
+                event->reportSize);
     lock_Take();
     EACH(Handler, handler, &event->handlers) {
         void* copy = heap_Alloc(event->reportSize > 0 ? event->reportSize : 1);

@@ -115,7 +115,8 @@ void* le_hashmap_Remove(Map* map, const void* key) {
     Entry* entry = *slot;
     if (!entry) return NULL;
     LE_TRACE(map->trace, "Map '%s': removed key %p.", map->name, key);
-    if (map->iterator.entry == entry) map->iterator = (Iterator){PREVIOUS(&map->entries, entry, Entry), false};
+    if (map->iterator.entry == entry)
+        map->iterator = (Iterator){PREVIOUS(&map->entries, entry, Entry), false};
     *slot = entry->nextInBucket;
     le_dls_Remove(&map->entries, &entry->link);
     map->size--;

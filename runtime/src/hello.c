@@ -41,13 +41,14 @@ bool hello_Accept(Session* session, le_result_t received, const Frame* frame) {
     Hello hello = {.protocolId = ""};
     memcpy(&hello, frame->body, frame->length);
     if (le32toh(hello.version) != TRANSPORT_VERSION) {
-        LE_ERROR("'%s' uses version %d of the transport, and its peer version %u. Build both with one mktools.",
-                 name, TRANSPORT_VERSION, (unsigned)le32toh(hello.version));
+        LE_ERROR("'%s' uses version %d of the transport, and its peer version %u. Rebuild both.", name,
+                 TRANSPORT_VERSION, (unsigned)le32toh(hello.version));
         return false;
     }
     if (strcmp(hello.protocolId, protocol->id) != 0 || le32toh(hello.payloadSize) != protocol->payloadSize) {
-        LE_ERROR("'%s' speaks protocol %s (%zu bytes), and its peer %s (%u bytes). Build both from one .api file.",
-                 name, protocol->id, protocol->payloadSize, hello.protocolId, (unsigned)le32toh(hello.payloadSize));
+        LE_ERROR("'%s' speaks protocol %s (%zu bytes), and its peer %s (%u bytes). Their .api files differ.",
+                 name, protocol->id, protocol->payloadSize, hello.protocolId,
+                 (unsigned)le32toh(hello.payloadSize));
         return false;
     }
     session->peerTakesNoDescriptors = le32toh(hello.flags) & TAKES_NO_DESCRIPTORS;

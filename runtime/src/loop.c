@@ -59,7 +59,8 @@ le_result_t le_event_QueueFunctionToThreadUnique(le_thread_Ref_t thread, le_even
     lock_Take();
     Loop* loop = thread_LoopOf(thread);
     EACH(Call, call, &loop->calls) {
-        if (call->function == function && call->first == first && call->second == second) result = LE_DUPLICATE;
+        if (call->function == function && call->first == first && call->second == second)
+            result = LE_DUPLICATE;
     }
     if (result == LE_OK) le_event_QueueFunctionToThread(thread, function, first, second);
     lock_Drop();

@@ -133,7 +133,8 @@ int le_msg_GetFd(Message* message) {
 static uint32_t usedLength(Message* message) {
     static const char zeros[64];
     size_t length = le_msg_GetMaxPayloadSize(message);
-    while (length >= sizeof zeros && memcmp(message->payload + length - sizeof zeros, zeros, sizeof zeros) == 0) {
+    while (length >= sizeof zeros &&
+           memcmp(message->payload + length - sizeof zeros, zeros, sizeof zeros) == 0) {
         length -= sizeof zeros;
     }
     return (uint32_t)length;

@@ -27,7 +27,8 @@ Mutex* le_mutex_CreateNonRecursive(const char* name) {
 }
 
 void le_mutex_Delete(Mutex* mutex) {
-    LE_FATAL_IF(pthread_mutex_destroy(&mutex->lock) != 0, "Mutex '%s' was deleted while locked.", mutex->name);
+    LE_FATAL_IF(pthread_mutex_destroy(&mutex->lock) != 0, "Mutex '%s' was deleted while locked.",
+                mutex->name);
     free(mutex->name);
     free(mutex);
 }
@@ -42,5 +43,6 @@ le_result_t le_mutex_TryLock(Mutex* mutex) {
 }
 
 void le_mutex_Unlock(Mutex* mutex) {
-    LE_FATAL_IF(pthread_mutex_unlock(&mutex->lock) != 0, "This thread does not hold mutex '%s'.", mutex->name);
+    LE_FATAL_IF(pthread_mutex_unlock(&mutex->lock) != 0, "This thread does not hold mutex '%s'.",
+                mutex->name);
 }

@@ -70,6 +70,6 @@ DumpLine encodings_DumpLine(const void* data, size_t size);
 
 #define EACH(type, item, list) for (type* item = FIRST(list, type); item; item = NEXT(list, item, type))
 /// Takes the items off the list one by one.
-#define DRAIN(type, item, list) for (type* item; (item = POP(list, type));)
+#define DRAIN(type, item, list) for (type * item; (item = POP(list, type));)
 
 #endif

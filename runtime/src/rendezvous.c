@@ -45,7 +45,8 @@ static void closeKeepingErrno(int fd) {
 static int openSocket(bool isServer, const char* path, const char* tail) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     int place = -1;
-    if ((size_t)snprintf(address.sun_path, sizeof address.sun_path, "%s%s", path, tail) >= sizeof address.sun_path) {
+    if ((size_t)snprintf(address.sun_path, sizeof address.sun_path, "%s%s", path, tail) >=
+        sizeof address.sun_path) {
         place = open(path, O_PATH | O_CLOEXEC);
         if (place < 0) return -1;
         snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d%s", place, tail);
@@ -112,8 +113,8 @@ int rendezvous_Listen(const char* serverName) {
     le_dir_MakePath(folder, 0700);
     unlink(draft);
     fd = openSocket(true, folder, draftName);
-    LE_FATAL_IF(fd < 0 || listen(fd, SOMAXCONN) != 0 || rename(draft, path) != 0, "Cannot listen at '%s': %m.",
-                path);
+    LE_FATAL_IF(fd < 0 || listen(fd, SOMAXCONN) != 0 || rename(draft, path) != 0,
+                "Cannot listen at '%s': %m.", path);
     free(path);
     free(draft);
     free(draftName);

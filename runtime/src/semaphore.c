@@ -13,7 +13,8 @@ static le_dls_List_t semaphores;
 Semaphore* le_sem_Create(const char* name, int32_t count) {
     Semaphore* semaphore = NEW(Semaphore);
     semaphore->name = COPY(name);
-    LE_FATAL_IF(sem_init(&semaphore->count, 0, (unsigned)count) != 0, "Cannot create semaphore '%s': %m.", name);
+    LE_FATAL_IF(sem_init(&semaphore->count, 0, (unsigned)count) != 0, "Cannot create semaphore '%s': %m.",
+                name);
     lock_Take();
     le_dls_Queue(&semaphores, &semaphore->link);
     lock_Drop();

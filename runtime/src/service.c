@@ -175,7 +175,8 @@ void le_msg_AdvertiseService(Service* service) {
     le_timer_SetMsInterval(service->acceptRetry, ACCEPT_RETRY_MS);
     le_timer_SetContextPtr(service->acceptRetry, service);
     le_timer_SetHandler(service->acceptRetry, resumeAccepting);
-    // Starting a thread's first timer takes a descriptor, and there is none to be had when this one is needed.
+    // Starting a thread's first timer takes a descriptor, and there is none to be had when this one is
+    // needed.
     le_timer_Start(service->acceptRetry);
     le_timer_Stop(service->acceptRetry);
 }
@@ -226,12 +227,14 @@ static le_msg_SessionEventHandlerRef_t addHandler(le_dls_List_t* list, SessionCa
 }
 
 le_msg_SessionEventHandlerRef_t le_msg_AddServiceOpenHandler(Service* service,
-                                                             le_msg_SessionEventHandler_t run, void* context) {
+                                                             le_msg_SessionEventHandler_t run,
+                                                             void* context) {
     return addHandler(&service->openHandlers, (SessionCallback){run, context});
 }
 
 le_msg_SessionEventHandlerRef_t le_msg_AddServiceCloseHandler(Service* service,
-                                                              le_msg_SessionEventHandler_t run, void* context) {
+                                                              le_msg_SessionEventHandler_t run,
+                                                              void* context) {
     return addHandler(&service->closeHandlers, (SessionCallback){run, context});
 }
 
@@ -243,10 +246,12 @@ void le_msg_RemoveServiceHandler(le_msg_SessionEventHandlerRef_t handle) {
 }
 
 le_result_t le_msg_GetClientUserCreds(Session* session, uid_t* user, pid_t* process) {
-    LE_FATAL_IF(session->role != &serverRole, "Only the server of '%s' may do this.", session->interface.name);
+    LE_FATAL_IF(session->role != &serverRole, "Only the server of '%s' may do this.",
+                session->interface.name);
     struct ucred peer;
     socklen_t size = sizeof peer;
-    if (!session->channel || getsockopt(session->channel->socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0) {
+    if (!session->channel ||
+        getsockopt(session->channel->socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0) {
         return LE_CLOSED;
     }
     if (user) *user = peer.uid;

@@ -52,7 +52,8 @@ static void receive(Session* session) {
 static void onSocketReady(int socket, short events) {
     LE_UNUSED(socket);
     Session* session = le_fdMonitor_GetContextPtr();
-    if ((events & POLLOUT) && channel_Flush(session->channel)) le_fdMonitor_Disable(session->monitor, POLLOUT);
+    if ((events & POLLOUT) && channel_Flush(session->channel))
+        le_fdMonitor_Disable(session->monitor, POLLOUT);
     if (!le_dls_IsEmpty(&session->inbox)) return;
 
     // A handler may delete the session.

@@ -40,7 +40,8 @@ static Receiver* openMyReceiver(void) {
 }
 
 static bool canBeEvent(int number) {
-    static const int excluded[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGKILL, SIGSEGV, SIGSTOP, SIGSYS, SIGTRAP};
+    static const int excluded[] = {SIGABRT, SIGBUS,  SIGFPE, SIGILL, SIGKILL,
+                                   SIGSEGV, SIGSTOP, SIGSYS, SIGTRAP};
     for (size_t i = 0; i < NUM_ARRAY_MEMBERS(excluded); i++) {
         if (number == excluded[i]) return false;
     }

@@ -60,7 +60,8 @@ static void reschedule(Timer* timer, Schedule* schedule, le_clk_Time_t due) {
     timer->schedule = schedule;
     timer->due = due;
     Timer* earlier = LAST(&schedule->timers, Timer);
-    while (earlier && le_clk_GreaterThan(earlier->due, due)) earlier = PREVIOUS(&schedule->timers, earlier, Timer);
+    while (earlier && le_clk_GreaterThan(earlier->due, due))
+        earlier = PREVIOUS(&schedule->timers, earlier, Timer);
     if (earlier) {
         le_dls_AddAfter(&schedule->timers, &earlier->link, &timer->link);
     } else {

@@ -65,7 +65,8 @@ le_result_t le_utf8_Append(char* to, const char* from, size_t size, size_t* leng
     return result;
 }
 
-le_result_t le_utf8_CopyUpToSubStr(char* to, const char* from, const char* stop, size_t size, size_t* length) {
+le_result_t le_utf8_CopyUpToSubStr(char* to, const char* from, const char* stop, size_t size,
+                                   size_t* length) {
     const char* end = strstr(from, stop);
     return copyBytes(to, from, end ? (size_t)(end - from) : strlen(from), size, length);
 }

@@ -10,6 +10,7 @@ const MISSING_PARTS: Readonly<Record<string, string>> = {
   le_flock: "le_fileLock.h",
   le_fs: "le_fs.h",
   le_json: "le_json.h",
+  le_msg_LocalMessage: "le_messaging.h",
   le_pack: "le_pack.h",
   le_pathIter: "le_pathIter.h",
   le_proc: "le_process.h",
@@ -22,6 +23,8 @@ const MISSING_PARTS: Readonly<Record<string, string>> = {
 const CITED_NAME = /(?<=[‘'`"«»] ?|: )(?:le|LE)_\w+(?:\.h\b)?/g;
 
 function missingPartOf(name: string): string | undefined {
+  // A result code, and no part of le_comm.
+  if (name === "LE_COMM_ERROR") return undefined;
   return Object.keys(MISSING_PARTS).find((part) => {
     const starts = [`${part}_`, `${part.toUpperCase()}_`];
     return name === part || name === MISSING_PARTS[part] || starts.some((start) => name.startsWith(start));

@@ -1,7 +1,7 @@
 #include "scenario.h"
 
-#define SET_ARGUMENTS(...)                                     \
-    static const char* given[] = {"/bin/tool", __VA_ARGS__};   \
+#define SET_ARGUMENTS(...)                                   \
+    static const char* given[] = {"/bin/tool", __VA_ARGS__}; \
     le_arg_SetArgs(NUM_ARRAY_MEMBERS(given), given)
 
 static char seen[100];
@@ -62,7 +62,8 @@ SCENARIO(eachScanErrorHasItsCode) {
         given[1] = bad[i];
         le_arg_Scan();
     }
-    TEST_TEXT(seen, "LE_BAD_PARAMETER,LE_NOT_FOUND,LE_UNSUPPORTED,LE_FORMAT_ERROR,LE_OUT_OF_RANGE,LE_OVERFLOW");
+    TEST_TEXT(seen,
+              "LE_BAD_PARAMETER,LE_NOT_FOUND,LE_UNSUPPORTED,LE_FORMAT_ERROR,LE_OUT_OF_RANGE,LE_OVERFLOW");
 }
 
 FATAL_SCENARIO(aMissingArgumentEndsTheProgram, "tool: an argument is missing") {

@@ -22,7 +22,8 @@ SCENARIO(aPoolGrowsOnlyByForce) {
     }
     le_mem_PoolStats_t stats;
     le_mem_GetStats(pool, &stats);
-    LE_TEST(stats.numFree == 5 && stats.maxNumBlocksUsed == 3 && stats.numOverflows == 1 && stats.numAllocs == 3);
+    LE_TEST(stats.numFree == 5 && stats.maxNumBlocksUsed == 3 && stats.numOverflows == 1 &&
+            stats.numAllocs == 3);
     LE_TEST(le_mem_FindPool("Plain") == pool && le_mem_FindPool("other") == NULL);
 }
 

@@ -171,7 +171,8 @@ SCENARIO(hidingKeepsSessionsAndDeletingEndsThem) {
 SCENARIO(aLocalServiceNeedsNoSocketFile) {
     static le_msg_LocalService_t local;
     setenv("LE_IPC_DIR", "nowhere", true);
-    service = le_msg_InitLocalService(&local, "local", le_mem_CreatePool("local", LE_MSG_LOCAL_HEADER_SIZE + 10));
+    service =
+        le_msg_InitLocalService(&local, "local", le_mem_CreatePool("local", LE_MSG_LOCAL_HEADER_SIZE + 10));
     le_msg_SetServiceRecvHandler(service, echo_Handle, NULL);
     session = le_msg_CreateLocalSession(&local);
     startServer();

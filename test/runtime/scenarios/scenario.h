@@ -9,11 +9,11 @@ void scenario_RunUntil(const int* count, int wanted);
 void scenario_Settle(void);
 
 /// A program for a test to drive from outside.
-#define PROGRAM(name)                                              \
-    static void name(void);                                        \
-    __attribute__((constructor)) static void add_##name(void) {    \
-        scenario_Add(#name, name);                                 \
-    }                                                              \
+#define PROGRAM(name)                                           \
+    static void name(void);                                     \
+    __attribute__((constructor)) static void add_##name(void) { \
+        scenario_Add(#name, name);                              \
+    }                                                           \
     static void name(void)
 
 /// Passes if all of its LE_TESTs do.
@@ -21,5 +21,6 @@ void scenario_Settle(void);
 /// Passes if it exits with 1 and logs `message`.
 #define FATAL_SCENARIO(name, message) PROGRAM(name)
 
-#define TEST_TEXT(actual, expected) LE_TEST_OK(strcmp(actual, expected) == 0, "'%s' is '%s'", actual, expected)
+#define TEST_TEXT(actual, expected) \
+    LE_TEST_OK(strcmp(actual, expected) == 0, "'%s' is '%s'", actual, expected)
 #define AS_POINTER(number) ((void*)(intptr_t)(number))
