@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { onDisk } from "../bundle/content.ts";
 import { hexDigest } from "../bundle/digest.ts";
 import { extractArchive } from "../bundle/extract.ts";
+import { within } from "../bundle/frames.ts";
 import { cacheFolder } from "../host/locations.ts";
 import type { ProjectOptions } from "./types.ts";
 
@@ -14,8 +15,17 @@ export async function unpackBinaryApps(
   const folders = new Map<string, string>();
   for (const archive of archives) {
     const folder = join(cacheFolder(variables, cwd), "packages", hexDigest("sha256", onDisk(archive)));
-    if (!existsSync(folder)) await extractArchive(archive, folder);
+    if (!existsSync(folder)) await within(archive, () => unpack(archive, folder));
     folders.set(archive, folder);
   }
   return folders;
+}
+
+async function unpack(archive: string, folder: string): Promise<void> {
+  try {
+    await extractArchive(archive, folder);
+  } catch (cause) {
+    // Another build may have got there first.
+    if (!existsSync(folder)) throw cause;
+  }
 }

@@ -31,13 +31,15 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
 
     const { original } = ifgens(legatoRoot);
     const offered = (await execa(original, ["--help"])).stdout;
-    const flags = ["--gen-interface", "--gen-local", "--gen-common-interface"].filter((flag) => offered.includes(flag));
+    const flags = ["--gen-interface", "--gen-local", "--gen-common-interface"].filter((flag) =>
+      offered.includes(flag),
+    );
     const imports = folders.flatMap((folder) => ["--import-dir", folder]);
     for (const path of paths) {
       const output = makeFolder();
-await execa(original, [...flags, "--output-dir", output, ...imports, path]);
-const texts = readdirSync(output).map((name) => readFileSync(join(output, name), "utf8"));
-originals.set(path, texts.join("\n").replace(/\/\*[\s\S]*?\*\/|(?<!:)\/\/.*/g, ""));
+      await execa(original, [...flags, "--output-dir", output, ...imports, path]);
+      const texts = readdirSync(output).map((name) => readFileSync(join(output, name), "utf8"));
+      originals.set(path, texts.join("\n").replace(/\/\*[\s\S]*?\*\/|(?<!:)\/\/.*/g, ""));
     }
   }, 600_000);
 
@@ -62,7 +64,14 @@ originals.set(path, texts.join("\n").replace(/\/\*[\s\S]*?\*\/|(?<!:)\/\/.*/g, "
   }
 
   function compile(cwd, ...args) {
-    const flags = ["-fsyntax-only", "-Wall", "-Werror", "-I.", `-I${IPC_FOLDER}`, ...includeFlags(legatoRoot)];
+    const flags = [
+      "-fsyntax-only",
+      "-Wall",
+      "-Werror",
+      "-I.",
+      `-I${IPC_FOLDER}`,
+      ...includeFlags(legatoRoot),
+    ];
     return execa("gcc", [...flags, ...args], { cwd, reject: false });
   }
 
@@ -76,7 +85,10 @@ originals.set(path, texts.join("\n").replace(/\/\*[\s\S]*?\*\/|(?<!:)\/\/.*/g, "
         ...(text.match(new RegExp(`^[\\w* ]+ ${api.name}_\\w+\\s*\\([^;]*;`, "gm")) ?? []),
         ...(text.match(/^typedef (void \(\*|struct \w+\*)[^;]*;/gm) ?? []),
         ...(text.match(new RegExp(`^#define ${upper}_\\w+ +\\S.*`, "gm")) ?? []),
-        ...Array.from(text.matchAll(/^ +(\w+) = (-?\w+)/gm), ([, name, value]) => `_Static_assert(${name} == ${value}, "");`),
+        ...Array.from(
+          text.matchAll(/^ +(\w+) = (-?\w+)/gm),
+          ([, name, value]) => `_Static_assert(${name} == ${value}, "");`,
+        ),
       ];
     });
     expect(repeats.length).toBeGreaterThan(1000);

@@ -35,11 +35,17 @@ export async function generateEnd(root, cwd, maker, end) {
   const folder = join(cwd, `${maker}-${end}`);
   mkdirSync(folder);
   const ifgen = (...args) =>
-    execa(ifgens(root)[maker], ["--gen-all", "--output-dir", folder, ...args], { cwd, env: { LEGATO_ROOT: root } });
+    execa(ifgens(root)[maker], ["--gen-all", "--output-dir", folder, ...args], {
+      cwd,
+      env: { LEGATO_ROOT: root },
+    });
   await ifgen("shapes.api");
   await ifgen("probe.api");
   if (end === "client") await ifgen("--name-prefix", "remote", "probe.api");
-  writeFileSync(join(folder, "interfaces.h"), `#include "${end === "client" ? "remote_interface" : "probe_server"}.h"\n`);
+  writeFileSync(
+    join(folder, "interfaces.h"),
+    `#include "${end === "client" ? "remote_interface" : "probe_server"}.h"\n`,
+  );
   const wanted = end === "client" ? ["remote_client.c", "probe_commonclient.c"] : ["probe_server.c"];
   return { folder, sources: readdirSync(folder).filter((name) => wanted.includes(name)) };
 }

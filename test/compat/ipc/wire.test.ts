@@ -21,7 +21,10 @@ test.skipIf(!legatoRoot || !libraryFolder(legatoRoot))(
       // The original's own client and server misread each other over unwanted outputs before 21.05.
       const avoided = maker === "original" && !isAtLeast(release, "21.05") ? ["unwanted outputs"] : [];
       const without = [...missing, ...avoided];
-      const flags = ["-O2", ...without.map((feature) => `-DWITHOUT_${feature.toUpperCase().replace(" ", "_")}`)];
+      const flags = [
+        "-O2",
+        ...without.map((feature) => `-DWITHOUT_${feature.toUpperCase().replace(" ", "_")}`),
+      ];
       for (const end of ["client", "server"]) {
         const generated = await generateEnd(legatoRoot, cwd, maker, end);
         const files = await compileEnd(legatoRoot, generated, join(probe, end, `${end}.c`), flags);
@@ -33,7 +36,12 @@ test.skipIf(!legatoRoot || !libraryFolder(legatoRoot))(
     for (const client of ["original client", "ours client"]) {
       for (const server of ["original server", "ours server"]) {
         const { files, without } = objects[client];
-        const program = await link(legatoRoot, join(cwd, "pair"), [...files, ...objects[server].files], tracedIds);
+        const program = await link(
+          legatoRoot,
+          join(cwd, "pair"),
+          [...files, ...objects[server].files],
+          tracedIds,
+        );
         const lines = (await execa(program)).stdout.split("\n");
         const expected = readFileSync(join(probe, "expected.txt"), "utf8").trimEnd().split("\n");
         expect(
