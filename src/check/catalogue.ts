@@ -123,7 +123,15 @@ const tools = {
 
 const builds = {
   "undefined-symbol": failure("No library of the app, SDK or sysroot provides a symbol."),
-  "preloaded-hash-mismatch": failure("The hash that 'preloaded:' pins is not that of the app as built."),
+  "preloaded-hash-mismatch": risk("The hash that 'preloaded:' pins is not that of the app as built."),
+  "built-in-sdk": risk("A cross target is being built without a real Legato."),
+  "command-failed": fatal("A compiler, linker or external build failed."),
+  "cannot-bundle": fatal("A bundled item is neither a file nor a folder that can be packed."),
+  "cannot-package": fatal("A binary package cannot hold some text of its app."),
+  "missing-kernel": fatal("There is no configured kernel to build a module against."),
+  "no-build-id": fatal("A program has no build ID to name its debug file after."),
+  "nothing-to-build": fatal("The file given cannot be built by itself."),
+  "bad-option": fatal("Options or variables of a build do not fit together."),
 };
 
 export const CATALOGUE: ReadonlyMap<string, CodeInfo> = new Map(

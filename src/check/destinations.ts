@@ -46,7 +46,9 @@ function clash(outer: Item, inner: Item, files: Files): string | undefined {
 }
 
 /** Within one part of the bundle the two cannot be packed. Otherwise the device lays one over the other. */
-function describe(path: string, first: Item, second: Item, app: string): Diagnostic {
+function describe(path: string, one: Item, other: Item, app: string): Diagnostic {
+  const isWrittenLater = one.mapping && one.span.file === other.span.file && one.span.start > other.span.start;
+  const [first, second] = isWrittenLater ? [other, one] : [one, other];
   const diagnose = first.store === second.store && first.store !== "device" ? error : warning;
   const message = `${first.what} and ${second.what} both need '${path}' in app '${app}'`;
   const notes = [{ message: "the other is here; give one of them another destination", span: first.span }];

@@ -5,7 +5,7 @@ import type { App } from "../model/types.ts";
 import { type Details, type Diagnostic, error, type Located, warning } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
 import { groupedBy } from "../text/order.ts";
-import { nearest } from "../text/suggest.ts";
+import { didYouMean, nearest } from "../text/suggest.ts";
 import { contentsOf, foldersAbove, type Item, sourceWithin } from "./contents.ts";
 import type { Checked } from "./rule.ts";
 
@@ -97,22 +97,21 @@ function notExecutable({ app, program, mayBeOutside }: Wanted, item: Item): Diag
 }
 
 function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): Diagnostic | undefined {
-  const [firstWord = "", ...rest] = program.value.split(" ");
-  if (rest.length > 0 && contents.has(`/bin/${firstWord}`)) return quotedCommandLine(program);
-  const match = likeliestProgram(program.value, contents);
-  if (mayBeOutside && !match) return undefined;
-  const message = `app '${app.name}' has no program '${program.value}'`;
-  if (!match) {
-    const notes = [{ message: "build it in 'executables:', or add it to 'bundles:' or 'requires:'" }];
-    return error("missing-program", message, program.span, { notes });
+  const { value, span } = program;
+  const programs = programsIn(contents);
+  const [firstWord = "", ...rest] = value.split(" ");
+  if (rest.length > 0 && programs.has(firstWord)) return quotedCommandLine(program);
+  const name = posix.basename(value);
+  const match = programs.get(name) ?? programs.get(nearest(name, programs.keys()) ?? "");
+  const message = `app '${app.name}' has no program '${value}'`;
+  if (mayBeOutside) {
+    const doubt = `${message}, so it is looked for on the device`;
+    return match === undefined ? undefined : warning("missing-program", doubt, span, suggest(program, match, ""));
   }
-  if (!mayBeOutside) return error("missing-program", message, program.span, suggest(program, match, "/"));
-  return warning(
-    "missing-program",
-    `${message}, so it is looked for on the device`,
-    program.span,
-    suggest(program, match, ""),
-  );
+  if (match !== undefined) return error("missing-program", message, span, suggest(program, match, "/"));
+  const { notes = [] } = didYouMean(name, span, programs.keys());
+  const advice = { message: "build it in 'executables:', or add it to 'bundles:' or 'requires:'" };
+  return error("missing-program", message, span, { notes: [...notes, advice] });
 }
 
 /** Not an error, since Legato's own tests of its tools build such an app. */
@@ -123,14 +122,12 @@ function quotedCommandLine({ value, span }: Located<string>): Diagnostic {
   });
 }
 
-/** The path of the app's program that has this file name, or nearly so. */
-function likeliestProgram(written: string, contents: Contents): string | undefined {
+/** The paths of the app's programs, by their file names. */
+function programsIn(contents: Contents): Map<string, string> {
   const programs = [...contents.values()].flat().filter((item) => {
-    return !item.isFolder && isRunnable(item) && !item.path.endsWith(".so") && !item.path.startsWith("/dev/");
+    return !item.isFolder && isRunnable(item) && (item.store !== "device" || item.path.includes("bin/"));
   });
-  const paths = new Map(programs.map(({ path }) => [posix.basename(path), path]));
-  const name = posix.basename(written);
-  return paths.get(name) ?? paths.get(nearest(name, paths.keys()) ?? "");
+  return new Map(programs.flatMap(({ path }) => (/\.so(?:\.|$)/.test(path) ? [] : [[posix.basename(path), path]])));
 }
 
 /** `root` is how the app's root is written. */

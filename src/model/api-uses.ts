@@ -43,7 +43,7 @@ function withLikelyCause(problem: Diagnostic, written: string, reader: Reader): 
     written.includes("=") && "an alias needs a space before its '='",
     !written.endsWith(".api") && "the suffix .api must be written",
     reader.options.sdk.kind === "built-in" &&
-      basename(written).startsWith("le_") &&
+      /^le_.*\.api$/.test(basename(written)) &&
       "the built-in SDK lacks this interface: set LEGATO_ROOT to use real Legato",
   ];
   const notes = causes.flatMap((message) => (message ? [{ message }] : []));

@@ -98,8 +98,8 @@ export class Checker {
     if (typeof path !== "string") return [path];
     try {
       const { diagnostics } = await this.load(path);
-      // What is right by itself needs no excuse from a system.
-      if (diagnostics.length === 0 || this.#isAlone) return diagnostics;
+      // What is right by itself needs no excuse from a system. But little can be said of an .sinc by itself.
+      if (this.#isAlone || (diagnostics.length === 0 && !path.endsWith(".sinc"))) return diagnostics;
       return (await this.checkAsPart(path)) ?? diagnostics;
     } catch (cause) {
       if (cause instanceof Failure) return cause.diagnostics;
