@@ -39,11 +39,10 @@ function linkEntry({ name, component, args }: RpcLink): [string, ConfigStem] {
   return [name, stem({ libraryName: `libComponent_${component.name}.so`, args: list(args) })];
 }
 
-function referenceEntry({ name, endpoint: { api } }: SystemExtern): [string, ConfigStem] {
-  return [
-    name,
-    stem({ protocolIdStr: api?.hash, messageSize: api?.messageSize, localServiceInstanceName: api?.name }),
-  ];
+function referenceEntry({ name, endpoint }: SystemExtern): [string, ConfigStem] {
+  const { api, built } = endpoint;
+  const localServiceInstanceName = built?.use.name ?? endpoint.name;
+  return [name, stem({ protocolIdStr: api?.hash, messageSize: api?.messageSize, localServiceInstanceName })];
 }
 
 function unlessEmpty(node: ConfigStem): ConfigStem | undefined {
