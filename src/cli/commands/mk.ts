@@ -20,11 +20,19 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Find mistakes in definition and .api files, without a compiler.",
     load: () => import("./mk-check.ts"),
   },
+  device: {
+    summary: "Install, run and update systems on a virtual device.",
+    load: () => import("./mk-device.ts"),
+  },
   graph: {
     summary: "Draw a system's apps and bindings, with the broken ones marked.",
     load: () => import("./mk-graph.ts"),
   },
   lsp: { summary: "Serve an editor, as a language server.", load: () => import("./mk-lsp.ts") },
+  run: {
+    summary: "Build a system or an app, and run it on this machine.",
+    load: () => import("./mk-run.ts"),
+  },
   toolchain: {
     summary: "Show each tool, and the variable that chose it.",
     load: () => import("./mk-toolchain.ts"),

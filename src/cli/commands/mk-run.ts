@@ -1,0 +1,120 @@
+import { mkdirSync, mkdtempSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { build } from "../../build/build.ts";
+import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
+import { removeTree } from "../../device/disk.ts";
+import { printLogLine } from "../../device/log.ts";
+import { withPower } from "../../device/power.ts";
+import { installForDevelopment, keepUpToDate, type TimedBuild } from "../../device/run/develop.ts";
+import { runTests, type TestReport } from "../../device/run/tests.ts";
+import { workDirOf } from "../../project/work-dir.ts";
+import { displayPath, isWithin } from "../../text/paths.ts";
+import { HOST_TARGET } from "../../toolchain/settings.ts";
+import { type BuildFlags, collect } from "../build-command.ts";
+import { showProgress } from "../progress.ts";
+import { printJson } from "../report.ts";
+import { note, parseDuration, printLines, stopSignal } from "./mk-device-shared.ts";
+
+interface RunFlags extends BuildFlags {
+  readonly root?: string;
+  readonly watch?: boolean;
+  readonly test?: boolean;
+  readonly timeout: number;
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "an .sdef or .adef", definitionFile)
+    .option("--watch", "after each edit, rebuild, and restart the apps that changed")
+    .addOption(
+      new Option("--test", "end with the apps' tests, and exit with 1 if one failed").conflicts("watch"),
+    )
+    .addOption(
+      new Option("--timeout <time>", "how long the tests may take")
+        .argParser(parseDuration)
+        .default(10 * MINUTE, "10m"),
+    )
+    .option("--json", "print the tests' results as JSON, and the log on standard error")
+    .option("--root <dir>", "the device's folder (default: 'device' in the work folder)")
+    .option("-t, --target <name>", "another processor's target runs under qemu-user", HOST_TARGET)
+    .option("-w, --object-dir <dir>", "the work folder")
+    .option("-i, --interface-search <dir>", "look here for .api files and headers (repeatable)", collect)
+    .option("-s, --source-search <dir>", "look here for apps, components and sources (repeatable)", collect)
+    .option("-C, --cflags <flags>", "more flags for compiling C (repeatable)", collect)
+    .option("-X, --cxxflags <flags>", "more flags for compiling C++ (repeatable)", collect)
+    .option("-L, --ldflags <flags>", "more flags for linking (repeatable)", collect)
+    .option("--allow <code>", "do not report the diagnostic with this code (repeatable)", collect)
+    .addHelpText("after", "\nExample:\n  mk run --watch system.sdef")
+    .action(run);
+}
+
+function definitionFile(path: string): string {
+  if (/\.[sa]def$/.test(path)) return path;
+  throw new InvalidArgumentError("Its name must end in .sdef or .adef.");
+}
+
+async function run(path: string, flags: RunFlags): Promise<void> {
+  const signal = stopSignal();
+  const { LEGATO_ROOT, ...variables } = process.env;
+  if (LEGATO_ROOT) note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
+  const cwd = process.cwd();
+  const subject = { kind: "file", path } as const;
+  // Not the folder of mksys, whose builds may be on another SDK.
+  const workDir = workDirOf({ subject, cwd, target: `${flags.target}-run`, workDir: flags.objectDir });
+
+  const rebuild = async (): Promise<TimedBuild> => {
+    const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
+    const { onEvent, close, hasColour } = showProgress({ verbose: false, explain: false });
+    const request = { subject, target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
+    const means = { cwd, workDir, outputDir: workDir, variables, signal, onEvent, colour: hasColour };
+    const startedAt = Date.now();
+    const { outputs, sources } = await build({ ...request, ...means }).finally(close);
+    return {
+      outputs,
+      sources: sources.filter((source) => !isWithin(workDir, source)),
+      startedAt,
+    };
+  };
+  const first = await rebuild().catch((cause) => (signal.aborted ? undefined : Promise.reject(cause)));
+  const [pack] = first?.outputs ?? [];
+  if (!first || (!pack && !flags.watch)) {
+    process.exitCode = 1;
+    return;
+  }
+
+  // Tests start from a new device, so that no earlier run can sway them.
+  mkdirSync(workDir, { recursive: true });
+  const scratch = flags.test && !flags.root ? mkdtempSync(join(workDir, "test-device-")) : undefined;
+  const root = scratch ?? resolve(flags.root ?? join(workDir, "device"));
+  const logStream = flags.json ? process.stderr : process.stdout;
+  try {
+    const place = { root, variables, creates: true, signal, onNote: note };
+    const report = await withPower(place, async (powered) => {
+      if (pack) await installForDevelopment(powered.device, pack);
+      powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
+      if (flags.test) return runTests(powered, Math.min(flags.timeout, LONGEST_WAIT));
+      note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
+      await powered.boot();
+      await (flags.watch ? keepUpToDate(powered, first, rebuild) : powered.untilStopping());
+      return undefined;
+    });
+    if (report) showTests(report, flags);
+  } finally {
+    if (scratch) removeTree(scratch);
+  }
+}
+
+function showTests(report: TestReport, { json }: RunFlags): void {
+  if (!report.passed) process.exitCode = 1;
+  if (json) printJson(report);
+  else {
+    printLines([
+      ...report.results.map(
+        ({ process, passed, failed }) => `${process}: ${passed} passed, ${failed} failed`,
+      ),
+      ...report.problems,
+      report.passed ? "PASSED" : "FAILED",
+    ]);
+  }
+}

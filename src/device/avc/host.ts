@@ -1,0 +1,71 @@
+import { type Chunks, chunksOf, onDisk } from "../../bundle/content.ts";
+import { kindOfFile } from "../../bundle/frames.ts";
+import { printHeader } from "../../bundle/header.ts";
+import { writeChunksWhole } from "../../bundle/output.ts";
+import { readSections } from "../../bundle/read.ts";
+import { SECOND } from "../clock.ts";
+import { nodeAt, textOf } from "../config/nodes.ts";
+import type { Device } from "../device.ts";
+import { removeTree } from "../disk.ts";
+import { explain } from "../problems.ts";
+import { refuseFirmware } from "../store/unpack.ts";
+import { bindingsOf } from "../supervisor/settings.ts";
+import type { ConnectorHost, JobProblem } from "./connector.ts";
+import type { Job, Records } from "./records.ts";
+
+const DEFAULT_ACTIVITY_SECONDS = 20;
+
+export function usesConnector(device: Device, app: string): boolean {
+  const bindings = bindingsOf(nodeAt(device.trees.system, "apps", app));
+  return [...bindings.values()].some(({ service }) => service === "le_avc");
+}
+
+/** What the connector needs of the rest of the device. */
+export function connectorHost(device: Device, records: Records): ConnectorHost {
+  const { store, trees } = device;
+  const packOf = ({ pack, app = "" }: Job): Chunks => {
+    if (pack) return chunksOf(onDisk(records.packPath(pack)));
+    store.requireApp(app);
+    return [printHeader({ command: "removeApp", name: app })];
+  };
+  return {
+    async carryOut(job): Promise<JobProblem | undefined> {
+      try {
+        const update = await device.updater.startWhenReady({ pack: packOf(job) });
+        update.install();
+        await update.done;
+        const message = update.problems.map((problem) => problem.message).join("; ");
+        return update.error && { code: update.error === "BAD_PACKAGE" ? "BAD_PACKAGE" : "INTERNAL", message };
+      } catch (cause) {
+        return { code: "INTERNAL", message: explain(cause) };
+      }
+    },
+    reboot: () => device.reboot(),
+    isInstalled: (app) => store.current.apps.has(app),
+    hasClients: () => [...store.current.apps.keys()].some((app) => usesConnector(device, app)),
+    activityTimeout(): number {
+      const seconds = Number(textOf(nodeAt(trees.system, "apps", "avcService", "modemActivityTimeout")));
+      return (seconds > 0 ? seconds : DEFAULT_ACTIVITY_SECONDS) * SECOND;
+    },
+    log: device.log.voice("avc"),
+  };
+}
+
+/** Keeps a copy on the server's side. Only the first header is read, so a test can queue a damaged pack. */
+export async function receivePack(records: Records, content: Chunks): Promise<Job> {
+  const pack = records.newPackName();
+  const file = records.packPath(pack);
+  const size = await writeChunksWhole(file, content);
+  try {
+    if (kindOfFile(file) === "patch") return { kind: "system", pack, size };
+    for await (const { header } of readSections(file)) {
+      if (header.command === "updateSystem") return { kind: "system", pack, size };
+      if (header.command === "updateFirmware") break;
+      return { kind: header.command === "updateApp" ? "app" : "uninstall", app: header.name, pack, size };
+    }
+    return refuseFirmware();
+  } catch (cause) {
+    removeTree(file);
+    throw cause;
+  }
+}

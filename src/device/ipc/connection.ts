@@ -1,0 +1,98 @@
+import type { Socket } from "node:net";
+import type { Api, ApiFunction } from "../../model/api/types.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { explain } from "../problems.ts";
+import { Turns } from "../turns.ts";
+import { type Frame, FrameType, words, writeFrame } from "./frames.ts";
+import { decodeRequest, encodeFields, encodeResponse, type Value } from "./marshal.ts";
+import { type Client, type Functions, References, type Service, type Undo } from "./service.ts";
+
+export const ID_BYTES = 4;
+
+export interface Peer {
+  readonly socket: Socket;
+  readonly app: string;
+  readonly pid: number;
+  /** The data of the descriptors that the app is about to send, by ticket. */
+  readonly streams: References<Socket>;
+}
+
+/** Serves one client of one service, once the hellos have been exchanged. */
+export class Connection implements Client {
+  readonly app: string;
+  readonly pid: number;
+  private readonly functions: Functions;
+  private readonly cleanUps: (() => void)[] = [];
+  private readonly handlers = new References<Undo>();
+  /** Events wait behind the response to the call that caused them, as they do on a module. */
+  private readonly turns = new Turns();
+  private isClosed = false;
+
+  constructor(
+    private readonly peer: Peer,
+    private readonly api: Api,
+    service: Service,
+    private readonly log: (message: string) => void,
+  ) {
+    this.app = peer.app;
+    this.pid = peer.pid;
+    this.functions = service.connect(this);
+    peer.socket.on("close", () => this.close());
+  }
+
+  onClose(cleanUp: () => void): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  expel(reason: string): void {
+    if (!this.isClosed)
+      this.log(`${this.api.name} disconnects app '${this.app}' (pid ${this.pid}): ${reason}`);
+    this.close();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.peer.socket.destroy();
+    for (const cleanUp of [...this.handlers.takeAll(), ...this.cleanUps.splice(0)]) cleanUp();
+  }
+
+  receive(frame: Frame): void {
+    this.turns.take(() => this.answer(frame)).catch((cause) => this.expel(explain(cause)));
+  }
+
+  private async answer({ type, transaction, descriptor, body }: Frame): Promise<void> {
+    if (this.isClosed) return;
+    const payload = Buffer.alloc(ID_BYTES + this.api.messageSize);
+    if (type !== FrameType.request || body.length > payload.length) fail("bad-message", "it sent no request");
+    body.copy(payload);
+    const id = payload.readUInt32LE();
+    const declared = this.api.functions[id] ?? fail("bad-message", `there is no function ${id}`);
+    const request = decodeRequest(declared, payload.subarray(ID_BYTES));
+    const returned = await this.call(declared, this.argumentsFor(id, declared, request.inputs, descriptor));
+    const values = (Array.isArray(returned) ? returned : [returned]) as Value[];
+    const response = Buffer.concat([words(id), encodeResponse(declared, request, values)]);
+    writeFrame(this.peer.socket, { type: FrameType.response, transaction, body: response });
+  }
+
+  private call({ name, role }: ApiFunction, inputs: unknown[]): unknown {
+    if (role === "remove") return this.handlers.take(Number(inputs[0]))?.();
+    const run = this.functions[name] ?? fail("bad-message", `${name} is not served`);
+    const returned = run(...(inputs as never[]));
+    return role === "add" ? this.handlers.add(returned as Undo) : returned;
+  }
+
+  private argumentsFor(id: number, declared: ApiFunction, inputs: Value[], descriptor: number): unknown[] {
+    const unread = [...inputs];
+    return declared.parameters
+      .filter(({ direction }) => direction === "IN")
+      .map(({ type }) => {
+        if (type.name === "file") return this.peer.streams.take(descriptor);
+        const input = unread.shift();
+        if (type.kind !== "handler") return input;
+        return (...values: Value[]): void => {
+          const body = Buffer.concat([words(id, Number(input)), encodeFields(type.parameters, values)]);
+          void this.turns.take(() => writeFrame(this.peer.socket, { type: FrameType.message, body }));
+        };
+      });
+  }
+}

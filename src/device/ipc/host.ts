@@ -1,0 +1,113 @@
+import { createServer, type Server, type Socket } from "node:net";
+import { join } from "node:path";
+import { packagePath } from "../../host/locations.ts";
+import { ApiLoader } from "../../model/api/load.ts";
+import type { Api } from "../../model/api/types.ts";
+import { Failure, fail } from "../../text/diagnostic.ts";
+import { diskFiles } from "../../text/files.ts";
+import { LATEST_RELEASE } from "../../toolchain/release.ts";
+import type { OwnServices } from "../supervisor/wiring.ts";
+import { Connection, ID_BYTES } from "./connection.ts";
+import { type Frame, FrameType, parseHello, printHello, readFrames, writeFrame } from "./frames.ts";
+import { References, type Service } from "./service.ts";
+import type { SocketFolder } from "./sockets.ts";
+
+/** Offers the device's services to apps, over the built-in SDK's transport. */
+export class ServiceHost implements OwnServices {
+  /** By app, then by service. */
+  private readonly outlets = new Map<string, Map<string, Outlet>>();
+  private readonly loader = new ApiLoader(diskFiles(), LATEST_RELEASE, [packagePath("runtime/interfaces")]);
+  private socketCount = 0;
+
+  constructor(
+    private readonly folder: SocketFolder,
+    private readonly services: ReadonlyMap<string, Service>,
+    private readonly log: (message: string) => void,
+  ) {}
+
+  has(name: string): boolean {
+    return this.services.has(name);
+  }
+
+  socketFor(app: string, name: string): string {
+    const outlets = this.outlets.get(app) ?? new Map<string, Outlet>();
+    const outlet = outlets.get(name) ?? this.open(app, name);
+    this.outlets.set(app, outlets.set(name, outlet));
+    return outlet.path;
+  }
+
+  dismiss(app: string): void {
+    for (const outlet of this.outlets.get(app)?.values() ?? []) outlet.close();
+    this.outlets.delete(app);
+  }
+
+  private open(app: string, name: string): Outlet {
+    const service = this.services.get(name) ?? fail("unknown-service", `the device does not serve '${name}'`);
+    const api = this.loader.load(packagePath("runtime/interfaces", service.file));
+    if (!api || api.isBroken) throw new Failure(this.loader.diagnostics);
+    return new Outlet(this.folder, `${name}-${++this.socketCount}`, { app, service, api, log: this.log });
+  }
+}
+
+interface Offer {
+  readonly app: string;
+  readonly service: Service;
+  readonly api: Api;
+  log(message: string): void;
+}
+
+/** The socket on which one app reaches one service, and what is open on it. */
+class Outlet {
+  readonly path: string;
+  private readonly server: Server;
+  private readonly sockets = new Map<Socket, Connection | undefined>();
+  private readonly streams = new References<Socket>();
+
+  constructor(
+    folder: SocketFolder,
+    file: string,
+    private readonly offer: Offer,
+  ) {
+    this.path = join(folder.path, file);
+    this.server = createServer((socket) => this.greet(socket)).listen(folder.address(file));
+    this.server.on("error", ({ message }) => offer.log(`cannot serve app '${offer.app}': ${message}`));
+  }
+
+  close(): void {
+    this.server.close();
+    for (const [socket, connection] of this.sockets) {
+      connection?.close();
+      socket.destroy();
+    }
+  }
+
+  private greet(socket: Socket): void {
+    let connection: Connection | undefined;
+    this.sockets.set(socket, undefined);
+    // An error closes the socket, which is all that matters here.
+    socket.on("error", () => {}).on("close", () => this.sockets.delete(socket));
+    readFrames(socket, (frame) => {
+      if (connection) connection.receive(frame);
+      else if (frame.type === FrameType.stream) {
+        writeFrame(socket, { type: FrameType.stream, descriptor: this.streams.add(socket) });
+      } else {
+        connection = this.answerHello(frame, socket);
+        this.sockets.set(socket, connection);
+      }
+      return connection !== undefined;
+    });
+  }
+
+  private answerHello(frame: Frame, socket: Socket): Connection | undefined {
+    const { app, service, api, log } = this.offer;
+    const ours = { protocol: api.hash, maxPayload: ID_BYTES + api.messageSize, pid: process.pid };
+    const theirs = frame.type === FrameType.hello ? parseHello(frame.body) : undefined;
+    writeFrame(socket, { type: FrameType.hello, body: printHello(ours) });
+    if (theirs?.protocol === ours.protocol && theirs.maxPayload === ours.maxPayload) {
+      return new Connection({ socket, app, pid: theirs.pid, streams: this.streams }, api, service, log);
+    }
+    log(`app '${app}' cannot connect: it was not built with the built-in SDK's ${service.file}`);
+    socket.destroySoon();
+    return undefined;
+  }
+}

@@ -1,0 +1,44 @@
+import type { BuildResult } from "../../build/types.ts";
+import { chunksOf, onDisk } from "../../bundle/content.ts";
+import { Failure } from "../../text/diagnostic.ts";
+import type { Device } from "../device.ts";
+import type { Powered } from "../power.ts";
+import { explain } from "../problems.ts";
+import { untilChanged } from "./watch.ts";
+
+/** One build, and when it began to read its sources. */
+export interface TimedBuild extends Pick<BuildResult, "outputs" | "sources"> {
+  readonly startedAt: number;
+}
+
+/** Work in progress is never on probation: a crash should stop the app, not bring back its last version. */
+export async function installForDevelopment(device: Device, pack: string): Promise<void> {
+  const update = await device.updater.startWhenReady({ pack: chunksOf(onDisk(pack)), onlyChanged: true });
+  update.install();
+  await update.done;
+  if (update.error) throw new Failure(update.problems);
+  if (device.probation.isOn) device.probation.pass();
+}
+
+/** Until the device stops, builds again after each edit, and installs what has changed. */
+export async function keepUpToDate(
+  { device, stopping }: Powered,
+  first: TimedBuild,
+  rebuild: () => Promise<TimedBuild>,
+): Promise<void> {
+  const say = device.log.voice("watch");
+  let { sources, startedAt } = first;
+  while (await untilChanged(sources, startedAt, stopping)) {
+    startedAt = Date.now();
+    try {
+      const build = await rebuild();
+      const [pack] = build.outputs;
+      // A build that stops early has not looked at everything that matters.
+      sources = pack ? build.sources : [...new Set([...sources, ...build.sources])];
+      if (pack) await installForDevelopment(device, pack);
+      else say("the build failed; the apps go on as they were");
+    } catch (cause) {
+      if (!stopping.aborted) say(explain(cause));
+    }
+  }
+}

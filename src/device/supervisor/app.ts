@@ -1,0 +1,79 @@
+import { setTimeout } from "node:timers/promises";
+import { SECOND } from "../clock.ts";
+import type { Launch, Site } from "./launch.ts";
+import { findMembers, killMembers, type Membership, sessionOf, signalAll } from "./members.ts";
+import { AppProcess, type Exit } from "./process.ts";
+import type { Reaper } from "./reaper.ts";
+import type { ProcessSettings } from "./settings.ts";
+
+const TERMINATION_TIME = SECOND;
+const POLL_MILLISECONDS = 5;
+
+export interface AppEvents {
+  onOutput(process: AppProcess, lines: string[], stream: "stdout" | "stderr"): void;
+  onExit(process: AppProcess, exit: Exit): void;
+  onWatchdog(process: AppProcess): void;
+}
+
+/** The processes of one app, from its start to its stop. */
+export class RunningApp {
+  readonly processes: Set<AppProcess> = new Set();
+
+  constructor(
+    readonly site: Site,
+    private readonly reaper: Reaper,
+    private readonly events: AppEvents,
+  ) {}
+
+  get name(): string {
+    return this.site.app.name;
+  }
+
+  /** As on a module, an app runs while any process of it does, even one that it has forked off. */
+  get isAlive(): boolean {
+    return this.processes.size > 0 || findMembers(this.membership()).length > 0;
+  }
+
+  startProcess(settings: ProcessSettings, launch: Launch): AppProcess {
+    const process: AppProcess = new AppProcess(settings, launch, {
+      onOutput: (lines, stream) => this.events.onOutput(process, lines, stream),
+      onWatchdog: () => this.events.onWatchdog(process),
+    });
+    this.processes.add(process);
+    this.reaper.add(process.pid);
+    void process.exit.then((exit) => {
+      this.processes.delete(process);
+      this.reaper.remove(process.pid);
+      this.events.onExit(process, exit);
+    });
+    return process;
+  }
+
+  async killProcess(process: AppProcess): Promise<void> {
+    process.isDoomed = true;
+    if (this.processes.has(process)) signalAll([-process.pid], "SIGKILL");
+    await process.exit;
+  }
+
+  /** Asks first, and insists after a second. */
+  async stop(): Promise<void> {
+    const membership = this.membership();
+    const processes = [...this.processes];
+    for (const process of processes) process.isDoomed = true;
+    await untilGone(signalAll(findMembers(membership), "SIGTERM"));
+    await untilGone(killMembers(membership));
+    await Promise.all(processes.map((process) => process.exit));
+  }
+
+  private membership(): Membership {
+    const sessions = new Set(Array.from(this.processes, (process) => process.pid));
+    return { ipcPrefix: `${this.site.ipcFolder}\0`, sessions };
+  }
+}
+
+async function untilGone(pids: readonly number[]): Promise<void> {
+  const deadline = performance.now() + TERMINATION_TIME;
+  while (pids.some((pid) => sessionOf(pid) !== undefined) && performance.now() < deadline) {
+    await setTimeout(POLL_MILLISECONDS);
+  }
+}

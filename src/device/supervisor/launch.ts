@@ -1,0 +1,117 @@
+import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { mkdirSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import type { Variables } from "../../host/variables.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { isWithin } from "../../text/paths.ts";
+import type { Layout } from "../store/layout.ts";
+import { emulationFor, needsRealLegato } from "./binary.ts";
+import { hostPath } from "./home.ts";
+import type { AppSettings, ProcessSettings } from "./settings.ts";
+import { DEFAULT_PATH, isExecutable, requireTool, setUpCommand } from "./tools.ts";
+
+// A module refuses to start a process beyond these.
+const MOST_ARGUMENTS = 20;
+const MOST_VARIABLES = 30;
+const MOST_NAME_BYTES = 31;
+const MOST_VALUE_BYTES = 511;
+
+/** All that it takes to start a process of an app. */
+export interface Launch {
+  readonly command: readonly string[];
+  readonly environment: Readonly<Record<string, string>>;
+  readonly cwd: string;
+}
+
+export interface Site {
+  readonly layout: Layout;
+  /** The device's own, by which it finds its tools. The process sees none of them. */
+  readonly variables: Variables;
+  readonly app: AppSettings;
+  readonly ipcFolder: string;
+}
+
+export function planLaunch(site: Site, settings: ProcessSettings): Launch {
+  const { layout, variables, app, ipcFolder } = site;
+  checkModuleLimits(settings);
+  const [program = "", ...args] = settings.args;
+  const home = layout.writeable(app.name);
+  const declared = (settings.environment.PATH ?? DEFAULT_PATH).split(":");
+  const executable = findExecutable(site, program, declared);
+
+  // There is no chroot to give PATH its meaning, so the app's own folders go before the host's.
+  const own = declared.map((folder) => onHost(site, folder)).filter((path) => isWithin(layout.root, path));
+  const command = setUpCommand(settings, variables);
+  const emulation = emulationFor(executable, variables);
+  if (emulation) {
+    const emulator = requireTool(emulation.emulator, "qemu-user", variables);
+    const sysroot = emulation.sysroot ? ["-L", emulation.sysroot] : [];
+    command.push(emulator, ...sysroot, "-0", settings.name, executable, ...args);
+  } else {
+    // The set-up tools cannot choose argv[0], but they pass on the name by which they found the program.
+    own.unshift(aliasFolder(ipcFolder, settings.name, executable));
+    command.push(settings.name, ...args);
+  }
+  const PATH = [
+    ...own.map((folder) => (folder.includes(":") ? relative(home, folder) : folder)),
+    ...declared.filter((folder) => hostPath(layout, folder) === folder),
+  ].join(":");
+  return { command, environment: { ...settings.environment, PATH, LE_IPC_DIR: ipcFolder }, cwd: home };
+}
+
+export function spawnLaunch({ command, environment, cwd }: Launch, options: SpawnOptions): ChildProcess {
+  const [file = "", ...args] = command;
+  const umask = process.umask(0o077);
+  try {
+    return spawn(file, args, { ...options, env: environment, cwd });
+  } finally {
+    process.umask(umask);
+  }
+}
+
+/** What the app would reach by `path` on a module. */
+function onHost({ layout, app }: Site, path: string): string {
+  const home = layout.writeable(app.name);
+  return app.isSandboxed ? join(home, join("/", path)) : resolve(home, hostPath(layout, path));
+}
+
+function findExecutable(site: Site, program: string, searched: readonly string[]): string {
+  const candidates = program.includes("/") ? [program] : searched.map((folder) => join(folder, program));
+  const found = candidates.map((path) => onHost(site, path)).find(isExecutable);
+  if (found === undefined) {
+    const rule = site.app.isSandboxed
+      ? "a sandboxed app can run only what it builds, bundles with [x], or requires"
+      : "it is looked for on the PATH of the app's envVars";
+    fail("missing-executable", `there is no executable '${program}'`, rule);
+  }
+  if (needsRealLegato(found, join(site.layout.writeable(site.app.name), "lib"))) {
+    fail(
+      "needs-real-legato",
+      "it was built on a real Legato, and such bundles install here but do not run",
+      "build it without LEGATO_ROOT to run it on the virtual device",
+    );
+  }
+  return realpathSync(found);
+}
+
+function checkModuleLimits({ args, environment }: ProcessSettings): void {
+  const refuse = (what: string): never => fail("process-limit", `a module starts no process with ${what}`);
+  const isOver = (texts: readonly string[], bytes: number): boolean => {
+    return texts.some((text) => Buffer.byteLength(text) > bytes);
+  };
+  const names = Object.keys(environment);
+  if (args.length > MOST_ARGUMENTS) refuse(`more than ${MOST_ARGUMENTS - 1} arguments`);
+  if (names.length > MOST_VARIABLES) refuse(`more than ${MOST_VARIABLES} environment variables`);
+  if (isOver(names, MOST_NAME_BYTES)) refuse(`a variable's name of more than ${MOST_NAME_BYTES} bytes`);
+  if (isOver([...args, ...Object.values(environment)], MOST_VALUE_BYTES)) {
+    refuse(`an argument or a variable of more than ${MOST_VALUE_BYTES} bytes`);
+  }
+}
+
+function aliasFolder(ipcFolder: string, name: string, executable: string): string {
+  const folder = join(ipcFolder, "processes", name);
+  mkdirSync(folder, { recursive: true });
+  rmSync(join(folder, name), { force: true });
+  symlinkSync(executable, join(folder, name));
+  return folder;
+}
