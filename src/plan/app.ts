@@ -74,19 +74,33 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
   return { app, stage, staged: () => staged, section: { path, step } };
 }
 
+/** An app's own file takes the place of a component's. */
 function bundledEntries(context: PlanContext, disk: Disk, app: App): Entry[] {
+  const ofComponents = app.components.flatMap(({ bundles }) => bundledFiles(context, disk, bundles));
+  const own = byStagedPath(disk, bundledFiles(context, disk, app.bundles));
+  const inherited = byStagedPath(
+    disk,
+    ofComponents.filter((file) => !own.has(stagedPath(file))),
+  );
+  return [...inherited, ...own].map(([path, { source, mode }]) =>
+    copyEntry(context, disk, path, source, mode),
+  );
+}
+
+function byStagedPath(disk: Disk, files: readonly BundledFile[]): Map<string, BundledFile> {
   const byPath = new Map<string, BundledFile>();
-  for (const file of [...app.components, app].flatMap(({ bundles }) =>
-    bundledFiles(context, disk, bundles),
-  )) {
-    const path = join(file.mapping.permissions.write ? "writeable" : "read-only", file.destination);
-    const earlier = byPath.get(path) ?? file;
+  for (const file of files) {
+    const earlier = byPath.get(stagedPath(file)) ?? file;
     if (disk.observe(earlier.source).digest !== disk.observe(file.source).digest) {
       const message = `two different files are bundled as '/${file.destination}'`;
       const notes = [{ message: `this one bundles '${earlier.source}'`, span: earlier.mapping.span }];
       throw new Failure([error("duplicate-destination", message, file.mapping.span, { notes })]);
     }
-    byPath.set(path, earlier);
+    byPath.set(stagedPath(file), earlier);
   }
-  return Array.from(byPath, ([path, { source, mode }]) => copyEntry(context, disk, path, source, mode));
+  return byPath;
+}
+
+function stagedPath({ mapping, destination }: BundledFile): string {
+  return join(mapping.permissions.write ? "writeable" : "read-only", destination);
 }

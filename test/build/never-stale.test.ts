@@ -107,10 +107,10 @@ test("after any edit, a rebuild gives the bytes of a clean build", {
   const checkout = new Checkout();
   checkout.archive("late", 0);
   const sdkCache = makeFolder();
-  await buildIn(makeFolder(SMALL_APP), ["mkapp", "small.adef"], {
-    ...checkout.variables,
-    MK_CACHE_DIR: sdkCache,
-  });
+  for (const outside of ["outside0", "outside1"]) {
+    const env = { CPATH: join(checkout.folder, outside), MK_CACHE_DIR: sdkCache };
+    await buildIn(makeFolder(SMALL_APP), ["mkapp", "small.adef"], env);
+  }
   const ownCache = makeFolder();
   cpSync(sdkCache, ownCache, { recursive: true });
   const rebuild = () => {

@@ -24,7 +24,7 @@ export const commonFlags: (context: PlanContext, language: Language) => readonly
 
 /** For code that we wrote. A warning that the user's flags turn on there is nothing the user could mend. */
 export function ownCodeFlags(context: PlanContext, flags: readonly Argument[]): Argument[] {
-  return [...baseFlags(context), ...flags, "-w"];
+  return [...baseFlags(context), ...flags, "-std=gnu99", "-w"];
 }
 
 export function projectIncludeDirs({ settings, model, sdk }: PlanContext): string[] {
