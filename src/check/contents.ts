@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { App, FileMapping } from "../model/types.ts";
+import type { App, Component, FileMapping } from "../model/types.ts";
 import { type Span, startOf } from "../text/diagnostic.ts";
 
 /** Something that an app's processes find in their file system. */
@@ -11,6 +11,8 @@ export interface Item {
   readonly store: "read-only" | "writeable" | "device";
   /** Absent for what is built. */
   readonly mapping?: FileMapping;
+  /** The app's own definition lists it, rather than a component's. */
+  readonly isOwn?: boolean;
   /** In words. */
   readonly what: string;
   readonly span: Span;
@@ -29,12 +31,17 @@ export function contentsOf(app: App): Item[] {
     ...Array.from(new Map(compiled.map(({ name, file }) => [name, file])), ([name, file]) => {
       return built(`/lib/libComponent_${name}.so`, `the library of '${name}'`, startOf(file));
     }),
-    ...[...app.components, app].flatMap(({ bundles, requires }) => [
-      ...[...bundles.files, ...bundles.binaries].map((mapping) => bundled(mapping, false)),
-      ...bundles.dirs.map((mapping) => bundled(mapping, true)),
-      ...[...requires.files, ...requires.devices].map((mapping) => itemOf(mapping, false, "device")),
-      ...requires.dirs.map((mapping) => itemOf(mapping, true, "device")),
-    ]),
+    ...app.components.flatMap(listedBy),
+    ...listedBy(app).map((item) => ({ ...item, isOwn: true })),
+  ];
+}
+
+function listedBy({ bundles, requires }: App | Component): Item[] {
+  return [
+    ...[...bundles.files, ...bundles.binaries].map((mapping) => bundled(mapping, false)),
+    ...bundles.dirs.map((mapping) => bundled(mapping, true)),
+    ...[...requires.files, ...requires.devices].map((mapping) => itemOf(mapping, false, "device")),
+    ...requires.dirs.map((mapping) => itemOf(mapping, true, "device")),
   ];
 }
 

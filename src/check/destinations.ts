@@ -45,12 +45,27 @@ function clash(outer: Item, inner: Item, files: Files): string | undefined {
   return undefined;
 }
 
-/** Within one part of the bundle the two cannot be packed. Otherwise the device lays one over the other. */
 function describe(path: string, one: Item, other: Item, app: string): Diagnostic {
-  const isWrittenLater = one.mapping && one.span.file === other.span.file && one.span.start > other.span.start;
-  const [first, second] = isWrittenLater ? [other, one] : [one, other];
+  const isWrittenLater =
+    one.mapping && one.span.file === other.span.file && one.span.start > other.span.start;
+  const [first, second] = isWrittenLater || replaces(one, other, path) ? [other, one] : [one, other];
+  if (replaces(second, first, path)) {
+    const message = `${second.what} replaces a component's ${first.what} at '${path}'`;
+    const notes = [{ message: "the component bundles it here", span: first.span }];
+    return warning("duplicate-destination", message, second.span, { notes });
+  }
+  // Within one part of the bundle the two cannot be packed. Otherwise the device lays one over the other.
   const diagnose = first.store === second.store && first.store !== "device" ? error : warning;
   const message = `${first.what} and ${second.what} both need '${path}' in app '${app}'`;
   const notes = [{ message: "the other is here; give one of them another destination", span: first.span }];
   return diagnose("duplicate-destination", message, second.span, { notes });
+}
+
+/** An app may bundle a file of its own in the place of a component's. */
+function replaces(own: Item, other: Item, path: string): boolean {
+  const areFilesAtPath = [own, other].every((item) =>
+    item.isFolder ? item.path !== path : item.path === path,
+  );
+  const isSameStore = own.store === other.store && own.store !== "device";
+  return own.isOwn === true && !other.isOwn && other.mapping !== undefined && isSameStore && areFilesAtPath;
 }

@@ -106,7 +106,9 @@ function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): D
   const message = `app '${app.name}' has no program '${value}'`;
   if (mayBeOutside) {
     const doubt = `${message}, so it is looked for on the device`;
-    return match === undefined ? undefined : warning("missing-program", doubt, span, suggest(program, match, ""));
+    return match === undefined
+      ? undefined
+      : warning("missing-program", doubt, span, suggest(program, match, ""));
   }
   if (match !== undefined) return error("missing-program", message, span, suggest(program, match, "/"));
   const { notes = [] } = didYouMean(name, span, programs.keys());
@@ -127,7 +129,9 @@ function programsIn(contents: Contents): Map<string, string> {
   const programs = [...contents.values()].flat().filter((item) => {
     return !item.isFolder && isRunnable(item) && (item.store !== "device" || item.path.includes("bin/"));
   });
-  return new Map(programs.flatMap(({ path }) => (/\.so(?:\.|$)/.test(path) ? [] : [[posix.basename(path), path]])));
+  return new Map(
+    programs.flatMap(({ path }) => (/\.so(?:\.|$)/.test(path) ? [] : [[posix.basename(path), path]])),
+  );
 }
 
 /** `root` is how the app's root is written. */

@@ -14,7 +14,7 @@ const project = makeProject({
 const BAD = "bad, 100%.sdef";
 const mkCheck = (args: string[], env = {}) => runTool("mk", ["check", ...args], { cwd: project, env });
 
-describe.concurrent("mk check", () => {
+describe("mk check", () => {
   test("passes a sound system without a compiler, for any target", async () => {
     const result = await mkCheck(["-t", "wp85", "good.sdef"], { CC: "no-such-gcc" });
     expect(result).toMatchObject({ exitCode: 0, stdout: "", stderr: "No problems found." });
@@ -24,7 +24,9 @@ describe.concurrent("mk check", () => {
   test("reports several files in one run, and counts", async () => {
     const { exitCode, stderr } = await mkCheck([BAD, "late.sdef", BAD]);
     expect(exitCode).toBe(1);
-    expect(stderr).toMatch(/^bad, 100%\.sdef:2:27: error: .*^late\.sdef:2:27: warning: .*^1 error and 1 warning found\.$/ms);
+    expect(stderr).toMatch(
+      /^bad, 100%\.sdef:2:27: error: .*^late\.sdef:2:27: warning: .*^1 error and 1 warning found\.$/ms,
+    );
   });
 
   test("fails on a warning only under --strict, unless it is allowed", async () => {
@@ -50,12 +52,19 @@ describe.concurrent("mk check", () => {
     expect(exitCode).toBe(1);
     expect(JSON.parse(stdout as string)).toMatchObject([
       {
-        ...{ code: "unknown-server", severity: "error", message: "there is no app 'ligth' in this system", ...place },
+        ...{
+          code: "unknown-server",
+          severity: "error",
+          message: "there is no app 'ligth' in this system",
+          ...place,
+        },
         notes: [{ message: "did you mean 'light'?", file: null }],
         fix: { replacement: "light", ...place },
       },
     ]);
-    expect(await checkProject([BAD], { cwd: project, variables: cleanEnv })).toEqual(JSON.parse(stdout as string));
+    expect(await checkProject([BAD], { cwd: project, variables: cleanEnv })).toEqual(
+      JSON.parse(stdout as string),
+    );
   });
 
   test("prints SARIF", async () => {
@@ -83,7 +92,11 @@ describe("SDKs", () => {
 
   /** The least that passes for an unbuilt Legato 21.05. */
   const unbuiltTree = (files = {}) => {
-    return makeFolder({ "framework/include/legato.h": "", "framework/include/le_json.h": "le_json_SyncParse", ...files });
+    return makeFolder({
+      "framework/include/legato.h": "",
+      "framework/include/le_json.h": "le_json_SyncParse",
+      ...files,
+    });
   };
 
   test("an unbuilt tree is a warning, and the check goes on", async () => {
@@ -115,14 +128,17 @@ describe("SDKs", () => {
   });
 });
 
-describe.concurrent("builds", () => {
+describe("builds", () => {
   const build = (tool: string, files: Record<string, string>, args: string[]) => {
     const cwd = makeProject(files);
     return runTool(tool, ["-n", "-w", "work", ...args], { cwd }).then((result) => ({ ...result, cwd }));
   };
 
   test("mkapp refuses a required module", async () => {
-    const files = { "app.adef": "requires: { kernelModules: { spi } }", "spi.mdef": "sources: { plain/main.c }" };
+    const files = {
+      "app.adef": "requires: { kernelModules: { spi } }",
+      "spi.mdef": "sources: { plain/main.c }",
+    };
     const { exitCode, stderr } = await build("mkapp", files, ["app.adef"]);
     expect(exitCode).toBe(1);
     expect(stderr).toContain("mkapp cannot ship the kernel module 'spi' [unlisted-module]");

@@ -20,7 +20,9 @@ test("finds real cycles that share no node, and one in each knot", () => {
     const members = cycles.flat().map((edge) => edge.from);
     expect(new Set(members).size).toBe(members.length);
     for (const { from } of edges.filter((edge) => reaches(edges, edge.from, edge.from))) {
-      expect(members.some((member) => reaches(edges, from, member) && reaches(edges, member, from))).toBe(true);
+      expect(members.some((member) => reaches(edges, from, member) && reaches(edges, member, from))).toBe(
+        true,
+      );
     }
   });
   fc.assert(property, { seed: 4, numRuns: 500 });

@@ -26,7 +26,7 @@ const cwd = makeProject({
 });
 const mkGraph = (...args: string[]) => runTool("mk", ["graph", ...args], { cwd });
 
-describe.concurrent("mk graph", () => {
+describe("mk graph", () => {
   test("marks each broken binding with its code", async () => {
     const { exitCode, stdout, stderr } = await mkGraph("--format", "dot", "system.sdef");
     expect(exitCode).toBe(0);
@@ -36,7 +36,9 @@ describe.concurrent("mk graph", () => {
 
   test("draws SVG by default", async () => {
     await mkGraph("system.sdef", "-o", "out/system.svg");
-    expect(readFileSync(join(cwd, "out/system.svg"), "utf8")).toMatch(/<svg .*>&lt;admin&gt;<.*\[protocol&#45;mismatch\]/s);
+    expect(readFileSync(join(cwd, "out/system.svg"), "utf8")).toMatch(
+      /<svg .*>&lt;admin&gt;<.*\[protocol&#45;mismatch\]/s,
+    );
   });
 
   test("gives every binding as JSON, for a lone app too", async () => {
@@ -53,6 +55,10 @@ describe.concurrent("mk graph", () => {
     [["sytem.sdef"], "did you mean 'system.sdef'?"],
     [["system.sdef", "-o", "system.png"], "cannot write a .png file"],
   ] as const)("refuses %s", async ([args, message]) => {
-    expect(await mkGraph(...args)).toMatchObject({ exitCode: 1, stdout: "", stderr: expect.stringContaining(message) });
+    expect(await mkGraph(...args)).toMatchObject({
+      exitCode: 1,
+      stdout: "",
+      stderr: expect.stringContaining(message),
+    });
   });
 });

@@ -12,7 +12,10 @@ test("--allow lifts errors and warnings, and takes lists", () => {
 });
 
 test("--strict makes errors of the warnings that are not allowed", () => {
-  expect(outcome(found, { allow: ["url-cut"], strict: true })).toEqual(["error startup-cycle", "error home-path"]);
+  expect(outcome(found, { allow: ["url-cut"], strict: true })).toEqual([
+    "error startup-cycle",
+    "error home-path",
+  ]);
 });
 
 test("a code that is sometimes fatal loses only its warnings", () => {

@@ -10,7 +10,8 @@ const given = {
   "plain/Component.cdef": "sources: { main.c }\n",
   "client/Component.cdef": "sources: { main.c }\nrequires: { api: { lamp.api } }\n",
   "server/Component.cdef": "sources: { main.c }\nprovides: { api: { lamp.api } }\n",
-  "panel.adef": "executables: { ui = ( client ) }\nprocesses: { run: { ( ui ) } }\nextern: { ui.client.lamp }\n",
+  "panel.adef":
+    "executables: { ui = ( client ) }\nprocesses: { run: { ( ui ) } }\nextern: { ui.client.lamp }\n",
   "light.adef": "executables: { d = ( server ) }\nprocesses: { run: { ( d ) } }\nextern: { d.server.lamp }\n",
 };
 
@@ -33,7 +34,9 @@ export function parseExample(text: string) {
   const files: Record<string, string> = {};
   for (let at = 0; at < parts.length; at += 2) files[parts[at] as string] = parts[at + 1] as string;
   const names = /^check: (.*)$/m.exec(head)?.[1]?.split(" ") ?? Object.keys(files).slice(0, 1);
-  const variables = Object.fromEntries(Array.from(head.matchAll(/^env: (\w+)=(.*)$/gm), (match) => match.slice(1)));
+  const variables = Object.fromEntries(
+    Array.from(head.matchAll(/^env: (\w+)=(.*)$/gm), (match) => match.slice(1)),
+  );
   return { files, names, variables };
 }
 
@@ -41,7 +44,9 @@ export async function checkExample(text: string, options: Partial<CheckOptions> 
   const { files, names, variables } = parseExample(text);
   const cwd = makeProject(files);
   const result = await checkFiles(names, { cwd, variables: { ...cleanEnv, ...variables }, ...options });
-  const report = result.diagnostics.map((each) => renderDiagnostic(each, { files: result.files, cwd })).join("");
+  const report = result.diagnostics
+    .map((each) => renderDiagnostic(each, { files: result.files, cwd }))
+    .join("");
   return {
     codes: result.diagnostics.map(({ code }) => code),
     report: report.replaceAll(cwd, "<project>").replaceAll(packagePath(), "<mktools>"),

@@ -11,7 +11,12 @@ describe("an app's own values", () => {
   test("the last one counts, in the units written", async () => {
     const adef = "maxThreads: 5 maxThreads: 010 maxMemoryBytes: 2K watchdogTimeout: never sandboxed: off";
     const { app } = await load({ "app.adef": adef });
-    expect(valuesOf(app.settings)).toEqual({ maxThreads: 10, maxMemoryBytes: 2048, watchdogTimeout: -1, sandboxed: false });
+    expect(valuesOf(app.settings)).toEqual({
+      maxThreads: 10,
+      maxMemoryBytes: 2048,
+      watchdogTimeout: -1,
+      sandboxed: false,
+    });
   });
 
   test.for([
@@ -40,18 +45,29 @@ describe("an app's own values", () => {
   });
 
   test("a system's kick may be written with K", async () => {
-    expect((await load({ "system.sdef": "externalWatchdogKick: 2K" })).system.externalWatchdogKick).toBe(2048);
+    expect((await load({ "system.sdef": "externalWatchdogKick: 2K" })).system.externalWatchdogKick).toBe(
+      2048,
+    );
   });
 });
 
 describe("overrides", () => {
   test("replace what the app says, and leave the rest", async () => {
-    const app = await overridden("start: manual cpuShare: 7 watchdogTimeout: never", "cpuShare: 9 maxThreads: 3 watchdogTimeout: 5");
-    expect(valuesOf(app.settings)).toEqual({ start: "manual", cpuShare: 7, maxThreads: 3, watchdogTimeout: -1 });
+    const app = await overridden(
+      "start: manual cpuShare: 7 watchdogTimeout: never",
+      "cpuShare: 9 maxThreads: 3 watchdogTimeout: 5",
+    );
+    expect(valuesOf(app.settings)).toEqual({
+      start: "manual",
+      cpuShare: 7,
+      maxThreads: 3,
+      watchdogTimeout: -1,
+    });
   });
 
   test("reach every 'processes:' section, but for the watchdog's", async () => {
-    const adef = "processes: { run: { a = ( tool ) } faultAction: reboot watchdogAction: stop } processes: { run: { ( tool ) } }";
+    const adef =
+      "processes: { run: { a = ( tool ) } faultAction: reboot watchdogAction: stop } processes: { run: { ( tool ) } }";
     const app = await overridden("faultAction: restart maxStackBytes: 1K watchdogAction: reboot", adef);
     expect(app.processGroups.map(({ settings }) => valuesOf(settings))).toEqual([
       { faultAction: "restart", maxStackBytes: 1024, watchdogAction: "stop" },
@@ -71,7 +87,10 @@ describe("overrides", () => {
     ["low", "high", "low"],
     [undefined, "low", undefined],
   ])("priority %s under maxPriority %s is %s", async ([asked, ceiling, given]) => {
-    const app = await overridden(`maxPriority: ${ceiling}`, `processes: { ${asked ? `priority: ${asked}` : ""} }`);
+    const app = await overridden(
+      `maxPriority: ${ceiling}`,
+      `processes: { ${asked ? `priority: ${asked}` : ""} }`,
+    );
     expect(app.processGroups[0]?.settings.priority?.value).toBe(given);
   });
 

@@ -19,11 +19,15 @@ describe("load order", () => {
 
   test("before 20.04, lists are loaded as written", async () => {
     const LEGATO_ROOT = makeFolder({ "framework/include/legato.h": "le_base64.h" });
-    expect(namesIn((await load(files, { variables: { LEGATO_ROOT } })).app.executables[0])).toBe("a b s t u v c");
+    expect(namesIn((await load(files, { variables: { LEGATO_ROOT } })).app.executables[0])).toBe(
+      "a b s t u v c",
+    );
   });
 
   test("mkexe's command line is loaded as written", async () => {
-    const { model } = await load(components, { subject: { kind: "executable", name: "e", contents: ["a", "c"] } });
+    const { model } = await load(components, {
+      subject: { kind: "executable", name: "e", contents: ["a", "c"] },
+    });
     expect(namesIn((model.root as { executable: Executable }).executable)).toBe("a t s v u c");
   });
 });
@@ -34,9 +38,18 @@ describe("search order", () => {
   const APP = "executables: { e = ( part ) }";
 
   /** Where the file is found, as it is taken out of one folder after another. */
-  async function orderOf(name: string, text: string, folders: string[], pathIn: (apps: readonly App[]) => string | undefined) {
+  async function orderOf(
+    name: string,
+    text: string,
+    folders: string[],
+    pathIn: (apps: readonly App[]) => string | undefined,
+  ) {
     const found = [];
-    for (let left = folders; left.length > 0; left = left.filter((folder) => `${folder}${name}` !== found.at(-1))) {
+    for (
+      let left = folders;
+      left.length > 0;
+      left = left.filter((folder) => `${folder}${name}` !== found.at(-1))
+    ) {
       const { system, local } = await load(
         {
           "system.sdef": SYSTEM,
@@ -61,12 +74,21 @@ describe("search order", () => {
   });
 
   test("of components", async () => {
-    const order = await orderOf("part/Component.cdef", component(), FOLDERS, (apps) => apps[0]?.components[0]?.file);
+    const order = await orderOf(
+      "part/Component.cdef",
+      component(),
+      FOLDERS,
+      (apps) => apps[0]?.components[0]?.file,
+    );
     expect(order).toEqual(["one/", "flag-s/", "", "listed/"]);
   });
 
   test("of interfaces", async () => {
-    expect(await orderOf("p.api", "", FOLDERS, (apps) => apps[0]?.endpoints[0]?.api?.path)).toEqual(["flag-i/", "", "listed/"]);
+    expect(await orderOf("p.api", "", FOLDERS, (apps) => apps[0]?.endpoints[0]?.api?.path)).toEqual([
+      "flag-i/",
+      "",
+      "listed/",
+    ]);
   });
 });
 
@@ -74,7 +96,8 @@ describe("variables", () => {
   test("buildVars see earlier values, and all else sees the last", async () => {
     const { app, system } = await load(
       {
-        "system.sdef": 'systemVersions: { "v": "$X" } buildVars: { X = a$X } apps: { app } buildVars: { X = $X-b }',
+        "system.sdef":
+          'systemVersions: { "v": "$X" } buildVars: { X = a$X } apps: { app } buildVars: { X = $X-b }',
         "app.adef": "version: $X",
       },
       { variables: { X: "0" } },
@@ -91,7 +114,11 @@ describe("variables", () => {
       },
       { target: "wp-85" },
     );
-    expect([local(app.tags.get("here")), app.tags.get("build"), app.tags.get("target")]).toEqual(["sub", app.buildDir, "wp_85"]);
+    expect([local(app.tags.get("here")), app.tags.get("build"), app.tags.get("target")]).toEqual([
+      "sub",
+      app.buildDir,
+      "wp_85",
+    ]);
     expect(app.components[0]?.externalBuild).toEqual([app.components[0]?.buildDir]);
   });
 
@@ -104,7 +131,10 @@ describe("variables", () => {
 
 describe("bindings", () => {
   const listed = ({ bindings }: App) => {
-    return bindings.map(({ clientName, serverAgent, serverName, origin }) => `${clientName} -> ${serverAgent.name}.${serverName} (${origin})`);
+    return bindings.map(
+      ({ clientName, serverAgent, serverName, origin }) =>
+        `${clientName} -> ${serverAgent.name}.${serverName} (${origin})`,
+    );
   };
 
   test("an extern name replaces the full one, on both sides", async () => {

@@ -8,7 +8,7 @@ const COLOURS = { error: "#c62828", warning: "#b26a00", plain: "#52606d" } as co
 const MOST_LINES = 4;
 /** Nearly every app uses these, so their arrows would bury the others. */
 const COMMON_SERVICES = ["le_cfg", "le_wdog"];
-const LEGEND = "client → server; dashed: optional; red: error; amber: warning; <root>.le_cfg and le_wdog are left out";
+const LEGEND = "client → server, dashed if optional\nle_cfg and le_wdog are left out";
 
 const NODE_STYLES: Readonly<Record<GraphNode["kind"], Attributes>> = {
   app: { style: "rounded,filled", fillcolor: "#e3eefb", color: "#3b6ea5" },
@@ -26,7 +26,7 @@ export function dotOf({ nodes, edges }: Graph): string {
   );
   const statements = [
     statement("graph", { rankdir: "LR", bgcolor: "white", pad: 0.2, nodesep: 0.3 }),
-    statement("graph", { label: `\n${LEGEND}`, fontname: FONT, fontsize: 9, fontcolor: COLOURS.plain }),
+    statement("graph", { label: LEGEND, fontname: FONT, fontsize: 9, fontcolor: COLOURS.plain }),
     statement("node", { shape: "box", fontname: FONT, fontsize: 12, margin: "0.25,0.08" }),
     statement("edge", { fontname: FONT, fontsize: 9, arrowsize: 0.7 }),
     ...nodes
