@@ -65,6 +65,7 @@ export function showProgress({ verbose, explain }: ProgressOptions): Progress {
         if (verbose) print(joinWords([...event.args]));
         break;
       case "messages":
+      case "output":
         print(hasColour ? event.text : stripVTControlCharacters(event.text));
         break;
       case "note":

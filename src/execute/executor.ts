@@ -130,6 +130,7 @@ export class Executor {
       scratchFolder ??= mkdtempSync(`${this.#draftDir}/`);
       return scratchFolder;
     };
+    const show = (text: string): void => report({ kind: "output", text });
     const attempt = (command: Command): Promise<CommandOutput> => {
       report({ kind: "command", args: command.args });
       return runCommand(command, signal);
@@ -138,11 +139,12 @@ export class Executor {
       disk,
       signal,
       attempt,
+      show,
       run: async (command): Promise<CommandOutput> => {
         const output = await attempt(command);
         if (output.failure === undefined) return output;
         const text = (command.isStdoutData ? "" : output.stdout) + output.stderr;
-        report({ kind: "messages", text });
+        show(text);
         const message = `${task.title} failed: ${command.args[0]} ${output.failure}`;
         throw new Failure([error("command-failed", message, undefined, { notes: command.advise?.(text) })]);
       },

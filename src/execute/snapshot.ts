@@ -39,9 +39,9 @@ export function snapshotHolds({ files, folders, sought }: Snapshot): boolean {
       );
     }) &&
     folders.every(([path, stamp, names, isWhole]) => {
-      return (
-        stampOf(statOf(path)) === stamp || namesThatMatter(namesIn(path), isWhole, soughtNames) === names
-      );
+      const stats = statOf(path);
+      if (stampOf(stats) === stamp) return true;
+      return !(isWhole && stats?.isFile()) && namesThatMatter(namesIn(path), isWhole, soughtNames) === names;
     })
   );
 }

@@ -74,6 +74,8 @@ export interface TaskContext {
   run(command: Command): Promise<CommandOutput>;
   /** Runs a program whose failure the task deals with. */
   attempt(command: Command): Promise<CommandOutput>;
+  /** Passes on what a program printed, just this once. */
+  show(text: string): void;
   /** An empty folder for this run of the task. */
   scratch(): string;
   /** Where to write `output`. It is moved into place once the task has succeeded. */
@@ -87,6 +89,8 @@ export type BuildEvent =
   | { readonly kind: "restored"; readonly title: string; readonly reason: string }
   | { readonly kind: "finished"; readonly title: string }
   | { readonly kind: "command"; readonly args: readonly string[] }
-  /** What a program printed, now or when its result was first made. */
+  /** A task's warnings, whether it has just run or its result is reused. */
   | { readonly kind: "messages"; readonly text: string }
+  /** Anything else that a program printed. */
+  | { readonly kind: "output"; readonly text: string }
   | { readonly kind: "progress"; readonly done: number; readonly total: number };

@@ -37,18 +37,17 @@ export function planExternalBuild(
     outputs: [],
     recipe: commands,
     reuse: "never",
-    async run({ run, disk }): Promise<TaskResult> {
+    async run({ run, show, disk }): Promise<TaskResult> {
       mkdirSync(buildDir, { recursive: true });
       const variables = { ...crossVariables(context), PWD: buildDir };
-      let messages = "";
       for (const command of commands) {
         const { stdout, stderr } = await run({ args: ["/bin/sh", "-c", command], cwd: buildDir, variables });
-        messages += stdout + stderr;
+        show(stdout + stderr);
       }
       // What it wrote a moment ago would look like an edit made while the next steps run.
       await setTimeout(TICK_MS);
       disk.refresh();
-      return { messages };
+      return {};
     },
   };
   return { needs: [planCompiler(context, "c").step, ...needs], cost: GUESSED_MS, prepare: () => task };

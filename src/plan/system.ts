@@ -1,4 +1,4 @@
-import { lstatSync, readlinkSync } from "node:fs";
+import { lstatSync, readlinkSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quote } from "shlex";
 import { dataEntry, type Entry, linkEntry } from "../bundle/entry.ts";
@@ -7,6 +7,7 @@ import { type Staged, stageSystem } from "../bundle/stage.ts";
 import { printConfig } from "../config/print.ts";
 import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
+import { namesIn } from "../execute/stamp.ts";
 import type { Step, Task } from "../execute/step.ts";
 import { systemConfigs } from "../generate/config/system.ts";
 import type { System, SystemCommand } from "../model/types.ts";
@@ -74,6 +75,7 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     const entries = [...programs, ...modules, ...configs().map(([path, text]) => dataEntry(path, text))];
     const md5s = new Map(apps.map(({ app, staged }) => [app.name, linkedMd5(app, staged().header.md5)]));
     staged = stageSystem({ name: system.name, legatoVersion: sdk.version, apps: md5s, entries });
+    removeDroppedApps(context, stagingDir, md5s);
     fillFolder(disk, stagingDir, staged.entries);
     context.report(apps.flatMap(checkPinnedHash));
   });
@@ -91,6 +93,17 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
 export function linkedMd5({ preloaded }: PlannedApp["app"], builtMd5: string): string {
   if (preloaded?.kind === "pinned") return preloaded.md5;
   return preloaded?.kind === "anyVersion" ? ANY_VERSION : builtMd5;
+}
+
+/** Scripts that make flash images take every app that they find in the work folder. */
+function removeDroppedApps(
+  context: PlanContext,
+  stagingDir: string,
+  apps: ReadonlyMap<string, string>,
+): void {
+  for (const name of namesIn(join(stagingDir, "apps"))) {
+    if (!apps.has(name)) rmSync(workPath(context, "app", name), { recursive: true, force: true });
+  }
 }
 
 function checkPinnedHash({ app: { name, preloaded }, staged }: PlannedApp): Diagnostic[] {

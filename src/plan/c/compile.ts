@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path";
 import type { Disk } from "../../execute/disk.ts";
 import { Places } from "../../execute/places.ts";
 import { statOf } from "../../execute/stamp.ts";
-import type { Step, Task, TaskResult } from "../../execute/step.ts";
+import type { Step, Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import type { SourceFile } from "../../model/types.ts";
 import { displayPath } from "../../text/paths.ts";
 import { oncePerBuild, type PlanContext, type Product } from "../context.ts";
@@ -19,7 +19,8 @@ import {
 import { canMapFileNames, planCompiler } from "./compiler.ts";
 import { fileNames, type Owner } from "./file-names.ts";
 import {
-  DEPFILE_TARGET,
+  depfileFlags,
+  type HeaderSearch,
   hasUnlistedFiles,
   headerLookups,
   isSystemHeader,
@@ -43,6 +44,14 @@ export interface Unit {
   readonly isGenerated?: boolean;
 }
 
+interface Invocation {
+  readonly source: SourceFile;
+  readonly search: HeaderSearch;
+  readonly prelude?: Prelude;
+  readonly args: readonly string[];
+}
+
+const COLOUR_FLAG = "-fdiagnostics-color=always";
 const START_UP_MS = 50;
 const SOURCE_BYTES_PER_MS = 200;
 
@@ -94,38 +103,47 @@ function compileTask(
     places,
     reuse: isTied ? "local" : "shared",
     lookups: (found) => headerLookups(search, found),
-    async run(taskContext): Promise<TaskResult> {
-      context.expectChanges();
-      const sourceText = readFileSync(source.path, "latin1");
-      const precompiled = await prelude?.use(sourceText, search, taskContext);
-      const depfile = `${taskContext.scratch()}/headers.d`;
+    run(taskContext): Promise<TaskResult> {
+      const extras = [...names.flags, ...(colour && canMapFileNames(facts) ? [COLOUR_FLAG] : [])];
       if (isTied) mkdirSync(dirname(object), { recursive: true });
-      const { stdout, stderr } = await taskContext.run({
-        args: [
-          ...context.toolchain.launcher,
-          ...spell(args),
-          ...names.flags,
-          ...(precompiled ? ["-include", precompiled.file] : []),
-          ...(colour && canMapFileNames(facts) ? ["-fdiagnostics-color=always"] : []),
-          ...(isTied ? [] : ["-pipe"]),
-          ...[
-            "-MD",
-            "-MT",
-            DEPFILE_TARGET,
-            "-MF",
-            depfile,
-            "-o",
-            isTied ? object : taskContext.draft(object),
-          ],
-        ],
-        ...compiler.surroundings,
-      });
-      const listed = new Set([...(precompiled?.headers ?? []), ...readDepfile(depfile, cwd)]);
-      for (const known of [source.path, precompiled?.file]) listed.delete(known ?? "");
-      const userHeaders = [...listed].filter((header) => !isSystemHeader(search, header));
-      const texts = [sourceText, ...userHeaders.map((header) => textWorthScanning(context, header))];
-      return { found: [...listed, ...unlistedFiles(search, texts, cwd)], messages: stdout + stderr };
+      const output = isTied ? ["-o", object] : ["-pipe", "-o", taskContext.draft(object)];
+      return compile(
+        context,
+        { source, search, prelude, args: [...spell(args), ...extras, ...output] },
+        taskContext,
+      );
     },
+  };
+}
+
+async function compile(
+  context: PlanContext,
+  { source, search, prelude, args }: Invocation,
+  taskContext: TaskContext,
+): Promise<TaskResult> {
+  const { surroundings } = planCompiler(context, source.language);
+  context.expectChanges();
+  const sourceText = readFileSync(source.path, "latin1");
+  const precompiled = await prelude?.use(sourceText, search, taskContext);
+  const depfile = `${taskContext.scratch()}/headers.d`;
+  const included = precompiled ? ["-include", precompiled.file] : [];
+  const command = [...context.toolchain.launcher, ...args, ...included, ...depfileFlags(depfile)];
+  const { stdout, stderr } = await taskContext
+    .run({ args: command, ...surroundings })
+    .catch((cause: unknown) => {
+      // Whoever watches the build's sources has to know of the header with the mistake in it.
+      if (statOf(depfile))
+        for (const header of readDepfile(depfile, surroundings.cwd)) taskContext.disk.observe(header);
+      throw cause;
+    });
+
+  const listed = new Set([...(precompiled?.headers ?? []), ...readDepfile(depfile, surroundings.cwd)]);
+  const headers = [...listed].filter((path) => path !== source.path && path !== precompiled?.file);
+  const userHeaders = headers.filter((header) => !isSystemHeader(search, header));
+  const texts = [sourceText, ...userHeaders.map((header) => textWorthScanning(context, header))];
+  return {
+    found: [...headers, ...unlistedFiles(search, texts, surroundings.cwd)],
+    messages: stdout + stderr,
   };
 }
 

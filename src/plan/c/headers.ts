@@ -18,11 +18,13 @@ interface Spelling {
 
 const knownSpellings = new Map<string, Spelling[]>();
 
-/** The target to ask for with `-MT`. It spares the reader from finding where an odd file name ends. */
-export const DEPFILE_TARGET = "object";
-
 /** Neither shows in a depfile: a header that was asked after and not included, and a file that `as` reads. */
 const UNLISTED_FILE = /__has_include(?:_next)?\s*\(\s*["<]([^">]+)|\.incbin\s+\\"([^"\\]+)/g;
+
+/** A plain name for the rule's target spares the reader from finding where an odd file name ends. */
+export function depfileFlags(path: string): string[] {
+  return ["-MD", "-MT", "object", "-MF", path];
+}
 
 /** The files that a compiler's `-MD` lists, in the Makefile syntax of gcc and clang. */
 export function parseDepfile(text: string): string[] {

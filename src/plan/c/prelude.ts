@@ -1,13 +1,14 @@
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { digestOf } from "../../execute/digest.ts";
 import { placeContent } from "../../execute/place.ts";
+import { namesIn } from "../../execute/stamp.ts";
 import type { Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import { Source } from "../../text/source.ts";
 import { oncePerBuild, type PlanContext, workPath } from "../context.ts";
 import { type Argument, foldersOf, hasSideEffects, someFlag, spell } from "./arguments.ts";
 import { type Compiler, canMapFileNames, LANGUAGE_NAMES, type Language, planCompiler } from "./compiler.ts";
-import { DEPFILE_TARGET, type HeaderSearch, headerLookups, readDepfile } from "./headers.ts";
+import { depfileFlags, type HeaderSearch, headerLookups, readDepfile } from "./headers.ts";
 
 // More than half the time of a usual compile goes to the C library's headers, which legato.h starts with. That
 // start, the prelude, is precompiled once for all sources that begin by including legato.h. The rest of
@@ -88,13 +89,14 @@ export function planPrelude(
 }
 
 function precompile(
-  { settings: { cwd } }: PlanContext,
+  context: PlanContext,
   compiler: Compiler,
   language: Language,
   flags: readonly Argument[],
   file: string,
   legatoFolder: string,
 ): Task {
+  const { cwd } = context.settings;
   const output = `${file}.gch`;
   const header = ["-iquote", legatoFolder, "-x", `${LANGUAGE_NAMES[language]}-header`, file];
   const args = [...compiler.command, ...spell(flags), ...header];
@@ -107,8 +109,9 @@ function precompile(
     reuse: "local",
     lookups: (found) => headerLookups(search, found),
     async run({ attempt, draft }): Promise<TaskResult> {
+      removeUnusedPreludes(context);
       const target = draft(output);
-      const outputs = ["-MD", "-MT", DEPFILE_TARGET, "-MF", `${target}.d`, "-o", target];
+      const outputs = [...depfileFlags(`${target}.d`), "-o", target];
       const { failure, stderr } = await attempt({ args: [...args, ...outputs], ...compiler.surroundings });
       // Whatever is wrong, the compile of a source will say it better.
       if (failure || stderr) {
@@ -118,6 +121,13 @@ function precompile(
       return { found: readDepfile(`${target}.d`, cwd).filter((path) => path !== file) };
     },
   };
+}
+
+/** Each takes 10 MB, and every change of flags makes another. */
+function removeUnusedPreludes(context: PlanContext): void {
+  for (const key of namesIn(workPath(context, "prelude"))) {
+    if (groupFor(context, key).users === 0) rmSync(workPath(context, "prelude", key), { recursive: true });
+  }
 }
 
 const legatoOpening: (context: PlanContext, key: undefined) => { path: string; text: string } | undefined =
