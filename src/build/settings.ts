@@ -27,6 +27,7 @@ export function resolveSettings(request: BuildRequest, project: Project): Settin
     pie: !request.noPie,
     standAlone: request.standAlone ?? false,
     binaryPackage: request.binaryPackage ?? false,
+    shipPreloaded: request.shipPreloaded ?? false,
     maxSize: maxSize === undefined ? undefined : parseSize(maxSize),
     signer: makesBundle ? signerOf(request, project) : undefined,
     epoch: epochOf(project.model.variables.SOURCE_DATE_EPOCH),

@@ -28,6 +28,8 @@ export interface BuildRequest {
   readonly noPie?: boolean;
   readonly standAlone?: boolean;
   readonly binaryPackage?: boolean;
+  /** Ships the apps that are marked `preloaded` too, for a device that holds none yet. */
+  readonly shipPreloaded?: boolean;
   readonly sign?: boolean;
   readonly key?: string;
   readonly certificate?: string;

@@ -50,7 +50,7 @@ function planBuiltInLibrary(context: PlanContext): Product {
   const machineFlags = (kind: "c" | "link"): Argument[] => {
     return userFlags(context, kind).filter((flag) => typeof flag === "string" && MACHINE_FLAG.test(flag));
   };
-  const flags = [...machineFlags("c"), "-O2", ...includePath([packagePath("runtime", "include")])];
+  const flags = [...machineFlags("c"), "-O1", ...includePath([packagePath("runtime", "include")])];
   const sources = context.files.list(folder).filter((name) => name.endsWith(".c"));
   return planLink(context, {
     title: "the built-in SDK",

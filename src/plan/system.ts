@@ -37,9 +37,11 @@ const FRAMEWORK_COMPRESSION_MS = 1000;
 const PACK_MS = 50;
 
 export function planSystem(context: PlanContext, system: System): PlannedSystem {
-  const { toolchain, sdk } = context;
+  const { toolchain, sdk, settings } = context;
   const stagingDir = workPath(context, "staging");
-  const apps = system.apps.map((app) => planApp(context, app));
+  const apps = system.apps.map((app) =>
+    planApp(context, settings.shipPreloaded ? { ...app, preloaded: undefined } : app),
+  );
   const linked = new Set(system.links.map(({ component }) => planComponent(context, component)));
   const linkLibraries = [...linked].flatMap(({ library }) => library ?? []);
   const configs = (): [path: string, text: string][] => {
