@@ -1,4 +1,5 @@
-/* What the parts of the marshaller share. */
+// What the parts of the marshaller share.
+
 #ifndef MK_IPC_INTERNAL_H
 #define MK_IPC_INTERNAL_H
 
@@ -12,13 +13,10 @@
 
 #include "mk_ipc.h"
 
-/*
- * codec.c. What cannot be written is this process's own mistake, and is fatal. What cannot be read is the
- * peer's, and gives false. Neither ever passes the end of a message or of a buffer.
- */
+// codec.c. What cannot be written is this process's own mistake, and is fatal. What cannot be read is the
+// peer's, and gives false. Neither ever passes the end of a message or of a buffer.
 
-typedef struct
-{
+typedef struct {
     const mk_ipc_Api* api;
     const char* prefix;
     const mk_ipc_Row* function;
@@ -27,107 +25,94 @@ typedef struct
     uint8_t* end;
 } mk_ipc_Cursor;
 
-/* Gives the message's id, and leaves the cursor after it. The function stays unset if there is no such id. */
+/// Gives the message's id, and leaves the cursor after it. The function stays unset if there is no such id.
 MK_IPC_LINKAGE uint32_t mk_ipc_Open(mk_ipc_Cursor* cursor, le_msg_MessageRef_t message);
-/* Starts a message for the cursor's function. */
+/// Starts a message for the cursor's function.
 MK_IPC_LINKAGE void mk_ipc_Create(mk_ipc_Cursor* cursor, le_msg_SessionRef_t session);
 
 MK_IPC_LINKAGE void mk_ipc_PutWord(mk_ipc_Cursor* cursor, uint32_t word);
 MK_IPC_LINKAGE bool mk_ipc_GetWord(mk_ipc_Cursor* cursor, uint32_t* word);
 
-/* Writes a result or a parameter that is given in its IN form. */
+/// Writes a result or a parameter that is given in its IN form.
 MK_IPC_LINKAGE void mk_ipc_Put(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const mk_ipc_Argument* argument);
-/* Reads into `data`. `count` gives its room, in bytes of a string or in elements, and gets an array's count. */
+/// Reads into `data`. `count` gives its room, in bytes of a string or in elements, and gets an array's count.
 MK_IPC_LINKAGE bool mk_ipc_GetData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, void* data, size_t* count);
-/* Reads a result or an IN parameter. If it is passed by pointer, that must lead to room for its bound. */
+/// Reads a result or an IN parameter. If it is passed by pointer, that must lead to room for its bound.
 MK_IPC_LINKAGE bool mk_ipc_Get(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, mk_ipc_Argument* argument);
-/* A scalar, from memory to the form in which it is passed. */
+/// A scalar, from memory to the form in which it is passed.
 MK_IPC_LINKAGE mk_ipc_Value mk_ipc_ValueAt(const mk_ipc_Row* row, const void* data);
 
-/* Takes the next one or two arguments of a stub, for a parameter in its IN or its OUT form. */
+/// Takes the next one or two arguments of a stub, for a parameter in its IN or its OUT form.
 MK_IPC_LINKAGE void mk_ipc_Take(va_list* list, const mk_ipc_Row* row, bool isOut, mk_ipc_Argument* argument);
 
-/* Zeroed arguments for the children of `parent`, each with room for its data. One free() releases them all. */
+/// Zeroed arguments for the children of `parent`, each with room for its data. One free() releases them all.
 MK_IPC_LINKAGE mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const mk_ipc_Row* parent);
-/* Zeroed, and never NULL. */
+/// Zeroed, and never NULL.
 MK_IPC_LINKAGE void* mk_ipc_Allocate(size_t size);
 
 MK_IPC_LINKAGE void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* problem)
     __attribute__((noreturn));
 
-static inline const mk_ipc_Row* mk_ipc_Children(const mk_ipc_Api* api, const mk_ipc_Row* parent)
-{
+static inline const mk_ipc_Row* mk_ipc_Children(const mk_ipc_Api* api, const mk_ipc_Row* parent) {
     return api->rows + parent->firstChild;
 }
 
-/* A string or an array. */
-static inline bool mk_ipc_HasBound(const mk_ipc_Row* row)
-{
+/// A string or an array.
+static inline bool mk_ipc_HasBound(const mk_ipc_Row* row) {
     return row->type == MK_IPC_STRING || (row->flags & MK_IPC_ARRAY);
 }
 
-/* Passed by value when it is IN. */
-static inline bool mk_ipc_IsScalar(const mk_ipc_Row* row)
-{
+/// Passed by value when it is IN.
+static inline bool mk_ipc_IsScalar(const mk_ipc_Row* row) {
     return !mk_ipc_HasBound(row) && row->type != MK_IPC_STRUCT;
 }
 
-/* In elements, or in bytes with a string's NUL. */
-static inline size_t mk_ipc_FullCount(const mk_ipc_Row* row)
-{
+/// In elements, or in bytes with a string's NUL.
+static inline size_t mk_ipc_FullCount(const mk_ipc_Row* row) {
     return mk_ipc_HasBound(row) ? row->bound + (row->type == MK_IPC_STRING) : 1;
 }
 
-/* The handler parameter of a function that calls back. */
-static inline const mk_ipc_Row* mk_ipc_HandlerOf(const mk_ipc_Api* api, const mk_ipc_Row* function)
-{
+/// The handler parameter of a function that calls back.
+static inline const mk_ipc_Row* mk_ipc_HandlerOf(const mk_ipc_Api* api, const mk_ipc_Row* function) {
     const mk_ipc_Row* row = mk_ipc_Children(api, function);
-    while (row->type != MK_IPC_HANDLER)
-    {
-        row++;
-    }
+    while (row->type != MK_IPC_HANDLER) row++;
     return row;
 }
 
-/*
- * tickets.c. Peers and users' code get a number for each handler and each pending command, never a pointer,
- * so one that is forged, or used after its time, is simply not found.
- */
+// tickets.c. Peers and users' code get a number for each handler and each pending command, never a pointer,
+// so one that is forged, or used after its time, is simply not found.
 
-typedef struct mk_ipc_Ticket
-{
+typedef struct mk_ipc_Ticket {
     struct mk_ipc_Ticket* next;
-    /* Odd, as a reference must be. */
+    /// Odd, as a reference must be.
     uint32_t number;
-    /* The client or the server, and its function. */
+    /// The client or the server, and its function.
     const void* owner;
     uint32_t id;
-    /* NULL for a command, which outlives its session. */
+    /// NULL for a command, which outlives its session.
     le_msg_SessionRef_t session;
-    /* The peer's number for the same handler; for a command, the mask of wanted outputs. */
+    /// The peer's number for the same handler; for a command, the mask of wanted outputs.
     uint32_t word;
     mk_ipc_Function handler;
-    /* A client's context, what a server's Add function returned, or a command's message. */
+    /// A client's context, what a server's Add function returned, or a command's message.
     void* pointer;
 } mk_ipc_Ticket;
 
-/* Keeps a copy, and gives its number. */
+/// Keeps a copy, and gives its number.
 MK_IPC_LINKAGE uint32_t mk_ipc_Issue(const mk_ipc_Ticket* ticket);
-/* The ticket, or NULL. Either way, all tickets stay as they are until mk_ipc_Unlock. */
+/// The ticket, or NULL. Either way, all tickets stay as they are until mk_ipc_Unlock.
 MK_IPC_LINKAGE mk_ipc_Ticket* mk_ipc_Lock(const void* owner, uint32_t number);
-/* `spent`, if not NULL, is the locked ticket, to be destroyed. */
+/// `spent`, if not NULL, is the locked ticket, to be destroyed.
 MK_IPC_LINKAGE void mk_ipc_Unlock(mk_ipc_Ticket* spent);
-/* Destroys one of the session's tickets, after copying it. False if it has none left. */
+/// Destroys one of the session's tickets, after copying it. False if it has none left.
 MK_IPC_LINKAGE bool mk_ipc_Revoke(le_msg_SessionRef_t session, mk_ipc_Ticket* copy);
 
-static inline void* mk_ipc_AsPointer(uint32_t number)
-{
+static inline void* mk_ipc_AsPointer(uint32_t number) {
     return (void*)(uintptr_t)number;
 }
 
-/* No ticket has the number 0. */
-static inline uint32_t mk_ipc_AsNumber(const void* pointer)
-{
+/// No ticket has the number 0.
+static inline uint32_t mk_ipc_AsNumber(const void* pointer) {
     return (uint32_t)(uintptr_t)pointer == (uintptr_t)pointer ? (uint32_t)(uintptr_t)pointer : 0;
 }
 

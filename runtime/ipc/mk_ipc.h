@@ -1,21 +1,19 @@
-/*
- * What generated code knows of the marshaller. An interface is a table of rows, and each of its functions is
- * a stub that passes its arguments on unchanged. Include legato.h or mk_legato.h first.
- *
- * All of runtime/ipc is also valid as gnu89, the default of the compilers that older modules ship with.
- */
+// What generated code knows of the marshaller. An interface is a table of rows, and each of its functions is
+// a stub that passes its arguments on unchanged. Include legato.h or mk_legato.h first.
+//
+// All of runtime/ipc is also valid as gnu89, the default of the compilers that older modules ship with.
+
 #ifndef MK_IPC_H
 #define MK_IPC_H
 
-/* The ifgen command copies one end of the marshaller into the file that uses it, and makes it static there. */
+// The ifgen command copies one end of the marshaller into the file that uses it, and makes it static there.
 #ifndef MK_IPC_LINKAGE
 #define MK_IPC_LINKAGE __attribute__((visibility("hidden")))
 #endif
 
-enum
-{
+enum {
     MK_IPC_VOID,
-    /* Integers and enums, by their width on the wire. */
+    // Integers and enums, by their width on the wire.
     MK_IPC_8,
     MK_IPC_16,
     MK_IPC_32,
@@ -30,95 +28,88 @@ enum
     MK_IPC_HANDLER
 };
 
-enum
-{
-    /* Of a parameter or a member. */
+enum {
+    // Of a parameter or a member.
     MK_IPC_ARRAY = 1 << 0,
     MK_IPC_OUT = 1 << 1,
-    /* Asked for even if the caller passes NULL, since servers before 21.05 would misread what follows. */
+    /// Asked for even if the caller passes NULL, since servers before 21.05 would misread what follows.
     MK_IPC_ALWAYS_WANTED = 1 << 2,
-    /* Of a function. An event's Remove function directly follows its Add function. */
+    // Of a function. An event's Remove function directly follows its Add function.
     MK_IPC_ADD = 1 << 3,
     MK_IPC_REMOVE = 1 << 4,
     MK_IPC_CALLS_BACK = 1 << 5
 };
 
-/* A function with the type of its result, a parameter, or a member of a struct. */
-typedef struct
-{
+/// A function with the type of its result, a parameter, or a member of a struct.
+typedef struct {
     uint8_t type;
     uint8_t flags;
-    /* The rows of a function's or a handler's parameters, or of a struct's members. */
+    /// The rows of a function's or a handler's parameters, or of a struct's members.
     uint16_t childCount;
     uint32_t firstChild;
-    /* In memory, of one element. */
+    /// In memory, of one element.
     uint32_t size;
-    /* Of a string or an array. */
+    /// Of a string or an array.
     uint32_t bound;
-    /* Of a member. */
+    /// Of a member.
     uint32_t offset;
 } mk_ipc_Row;
 
-typedef struct
-{
+typedef struct {
     const char* protocol;
-    /* With the message id. */
+    /// With the message id.
     uint32_t messageSize;
     uint32_t functionCount;
-    /* The functions come first, so that a message id is an index. */
+    /// The functions come first, so that a message id is an index.
     const mk_ipc_Row* rows;
-    /* One for each row, each ended by NUL. Only error messages read them. */
+    /// One for each row, each ended by NUL. Only error messages read them.
     const char* names;
 } mk_ipc_Api;
 
 typedef void (*mk_ipc_Function)(void);
 
-typedef union
-{
+typedef union {
     uint64_t integer;
     double real;
     void* pointer;
     mk_ipc_Function function;
 } mk_ipc_Value;
 
-/* The one or two C arguments that a parameter stands for. */
-typedef struct
-{
+/// The one or two C arguments that a parameter stands for.
+typedef struct {
     mk_ipc_Value value;
-    /* The count of an IN array, or the size of an OUT string's buffer. */
+    /// The count of an IN array, or the size of an OUT string's buffer.
     size_t size;
-    /* The context of a handler, or the pointer to an OUT array's count. */
+    /// The context of a handler, or the pointer to an OUT array's count.
     void* extra;
 } mk_ipc_Argument;
 
-/* Calls the server's function `id`. `command` is the first argument of an asynchronous one. */
+/// Calls the server's function `id`. `command` is the first argument of an asynchronous one.
 typedef mk_ipc_Value mk_ipc_Dispatch(uint32_t id, mk_ipc_Argument* arguments, void* command);
 
-/* Calls a handler that was passed to the function `id`. */
+/// Calls a handler that was passed to the function `id`.
 typedef void mk_ipc_Notify(uint32_t id, mk_ipc_Argument* arguments, mk_ipc_Function handler, void* context);
 
-typedef struct
-{
+typedef struct {
     const mk_ipc_Api* api;
     const char* prefix;
     const char*** instanceName;
     mk_ipc_Notify* notify;
-    /* Set if a [direct] server of the interface is in this process. */
+    /// Set if a [direct] server of the interface is in this process.
     mk_ipc_Dispatch* direct;
 } mk_ipc_Client;
 
-typedef struct
-{
+typedef struct {
     const mk_ipc_Api* api;
     const char* prefix;
     const char*** instanceName;
     mk_ipc_Dispatch* dispatch;
-    /* By message id: what the server is given in place of its client's handler. */
+    /// By message id: what the server is given in place of its client's handler.
     const mk_ipc_Function* relays;
     bool isAsync;
 
     le_msg_ServiceRef_t service;
-    /* The client being served. */
+    /// The client being served.
     le_msg_SessionRef_t session;
     void* thread;
 } mk_ipc_Server;
@@ -127,15 +118,15 @@ typedef struct
 MK_IPC_LINKAGE le_result_t mk_ipc_Connect(const mk_ipc_Client* client, bool waits);
 MK_IPC_LINKAGE void mk_ipc_Disconnect(const mk_ipc_Client* client);
 MK_IPC_LINKAGE void mk_ipc_OnServerLost(const mk_ipc_Client* client, void (*handler)(void*), void* context);
-/* Takes the arguments of the function `id`. */
+/// Takes the arguments of the function `id`.
 MK_IPC_LINKAGE mk_ipc_Value mk_ipc_Call(const mk_ipc_Client* client, uint32_t id, ...);
 #endif
 
 #ifndef MK_IPC_CLIENT_ONLY
 MK_IPC_LINKAGE void mk_ipc_Advertise(mk_ipc_Server* server);
-/* Takes the result and the outputs of the function `id`, in their IN form. */
+/// Takes the result and the outputs of the function `id`, in their IN form.
 MK_IPC_LINKAGE void mk_ipc_Respond(mk_ipc_Server* server, void* command, uint32_t id, ...);
-/* Takes the arguments of the handler that the function `id` was given. */
+/// Takes the arguments of the handler that the function `id` was given.
 MK_IPC_LINKAGE void mk_ipc_Relay(mk_ipc_Server* server, void* context, uint32_t id, ...);
 #endif
 

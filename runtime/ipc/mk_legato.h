@@ -1,11 +1,10 @@
-/*
- * The few names of liblegato that generated code uses. Reading legato.h would take several times as long as
- * compiling that code, so it includes this instead.
- */
+// The few names of liblegato that generated code uses. Reading legato.h would take several times as long as
+// compiling that code, so it includes this instead.
+
 #ifndef MK_LEGATO_H
 #define MK_LEGATO_H
 
-/* Unless a compiler flag has included the real thing already. */
+// Unless a compiler flag has included the real thing already.
 #ifndef LE_ASSERT
 
 #include <stdbool.h>
@@ -33,7 +32,7 @@ void le_sig_InstallShowStackHandler(void);
 
 #endif
 
-/* Older releases have these instead, and declare them in no public header. */
+// Older releases have these instead, and declare them in no public header.
 void arg_SetArgs(size_t argc, const char** argv);
 void event_QueueComponentInit(void (*function)(void));
 void log_ConnectToControlDaemon(void);

@@ -6,7 +6,8 @@ import { packagePath } from "../../src/host/locations.ts";
 import { makeFolder, runTool } from "../support/project.ts";
 
 const FILES = {
-  "api/lamp.api": "USETYPES units; HANDLER Tick(); EVENT Beat(Tick handler); FUNCTION le_result_t Dim(units.Level to);",
+  "api/lamp.api":
+    "USETYPES units; HANDLER Tick(); EVENT Beat(Tick handler); FUNCTION le_result_t Dim(units.Level to);",
   "shared/units.api": "USETYPES base; ENUM Level { LOW, HIGH };",
   "shared/base.api": "",
 };
@@ -59,7 +60,9 @@ test("LEGATO_ROOT decides the release", async () => {
   });
   await ifgen(cwd, ["--gen-local", "a.api"], { LEGATO_ROOT: "old" });
   expect(readFileSync(join(cwd, "a_messages.h"), "utf8")).toContain("_MAX_MSG_SIZE 16");
-  expect((await ifgen(cwd, ["--gen-messages", "--output-dir", "-", "a.api"])).stdout).toContain("_MAX_MSG_SIZE 12");
+  expect((await ifgen(cwd, ["--gen-messages", "--output-dir", "-", "a.api"])).stdout).toContain(
+    "_MAX_MSG_SIZE 12",
+  );
 });
 
 test.for([
@@ -67,7 +70,10 @@ test.for([
   [["--hash"], /^[0-9a-f]{32}$/],
   [["--hash", "--dump"], /^v3,<Interface Imports:\[<Interface /],
   [["--dump"], /^FUNCTION le_result_t Dim\(units.Level to IN\);$/m],
-  [["--lang", "Cfg", "--gen-rpc-reference", "--output-dir", "-"], /"messageSize" \[12\]\s+"localServiceInstanceName" "lamp"/],
+  [
+    ["--lang", "Cfg", "--gen-rpc-reference", "--output-dir", "-"],
+    /"messageSize" \[12\]\s+"localServiceInstanceName" "lamp"/,
+  ],
 ])("%s prints its answer", async ([args, answer]) => {
   expect((await ifgen(makeFolder(FILES), [...args, ...LAMP])).stdout).toMatch(answer);
 });

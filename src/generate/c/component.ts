@@ -90,7 +90,7 @@ export function componentUnit(
   const clients = interfaces.filter(({ role }) => role === "client");
   const servers = interfaces.filter(({ role }) => role === "server");
   // A client's weak reference to a [direct] server must come before that server's definition.
-const uses = [...clients, ...servers];
+  const uses = [...clients, ...servers];
   const stubs = uses.flatMap((use) => {
     const prefix = identifier(use.name);
     const first = uses.find(({ api }) => api === use.api) ?? use;

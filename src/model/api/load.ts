@@ -72,7 +72,7 @@ export class ApiLoader {
       if (kind !== "USETYPES" || imported.has(name)) continue;
       let api = this.loadImport(name, written.span);
       const before = textLength;
-textLength += api && !api.isBroken ? hashedText(api).length : 0;
+      textLength += api && !api.isBroken ? hashedText(api).length : 0;
       if (before <= MAX_IMPORTED_TEXT && textLength > MAX_IMPORTED_TEXT) {
         const message = `imports may add up to ${MAX_IMPORTED_TEXT >> 20} MiB, counting each route to a file`;
         api = this.report(error("limit-exceeded", message, written.span));

@@ -20,8 +20,6 @@ export interface Resolution {
 /** By the name in USETYPES; without a value if the file could not be loaded, which has been reported. */
 export type Imported = ReadonlyMap<string, Api | undefined>;
 
-
-
 export function resolveApi(path: string, tree: ApiTree, imported: Imported, release: Release): Resolution {
   const name = basename(path, extname(path));
   const scope = new Scope(tree.declarations, tree.lostNames);
@@ -47,7 +45,7 @@ export function resolveApi(path: string, tree: ApiTree, imported: Imported, rele
 
   const diagnostics = [...tree.diagnostics, ...scope.diagnostics];
   diagnostics.sort((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));
-const isBroken = hasErrors(diagnostics) || [...imported.values()].some((api) => !api || api.isBroken);
+  const isBroken = hasErrors(diagnostics) || [...imported.values()].some((api) => !api || api.isBroken);
   const hash = isBroken ? "" : protocolHash(contents);
   const api = { path, name, doc: tree.doc, ...contents, hash, messageSize: size, isBroken };
   return { api, diagnostics, references: scope.references };

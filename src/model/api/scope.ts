@@ -31,8 +31,6 @@ export const BASIC_TYPES: ReadonlyMap<string, BasicType> = new Map(
   ]),
 );
 
-
-
 /** What C programmers reach for, where spelling alone would suggest something else. */
 const C_HABITS = new Map([
   ["int", "int32"],
@@ -52,7 +50,7 @@ export class Scope {
   readonly diagnostics: Diagnostic[] = [];
   readonly references: Reference[] = [];
   private readonly headings: readonly Heading[];
-private errorCount = 0;
+  private errorCount = 0;
 
   constructor(headings: readonly Heading[], lostNames: Iterable<string>) {
     this.headings = headings;
@@ -100,7 +98,6 @@ private errorCount = 0;
     if (this.lostNames.has(first) || api?.isBroken || this.errorCount >= MOST_ERRORS) return undefined;
     if (second !== undefined && !api)
       return this.failImport(first, { ...span, end: span.start + first.length });
-    
 
     const later = this.headings.find(({ name }) => name.value === value && name.span.start > span.start);
     if (later) {

@@ -35,7 +35,7 @@ function parse(source: Source): ApiTree {
   const declarations: DeclarationNode[] = [];
   const lostNames = new Set<string>();
   let isAfterLoss = false;
-let losses = 0;
+  let losses = 0;
   for (const statement of statements(tokens)) {
     // What is left over from a lost declaration is no mistake of its own.
     const isReadable: boolean =
@@ -47,17 +47,17 @@ let losses = 0;
       : undefined;
     isAfterLoss = parsed === undefined;
     if (parsed) {
-  declarations.push(...parsed);
-} else {
-  losses++;
-  for (const { image } of statement) lostNames.add(importName(image));
-}
+      declarations.push(...parsed);
+    } else {
+      losses++;
+      for (const { image } of statement) lostNames.add(importName(image));
+    }
   }
 
   // The last comment at the top belongs to the declaration that follows it.
   const leading = (tokens[0] && docsBefore.get(tokens[0])) ?? [];
   const doc = (tokens[0]?.tokenType === t.UseTypes ? leading : leading.slice(0, -1)).join("\n\n");
-  
+
   return { doc, declarations, lostNames, diagnostics };
 }
 

@@ -7,8 +7,9 @@ import { componentHeaders, componentUnit } from "../../../src/generate/c/compone
 import { executableUnit } from "../../../src/generate/c/executable.ts";
 import { IPC_FOLDER, marshallerSources } from "../../../src/generate/c/marshaller.ts";
 import { ApiLoader } from "../../../src/model/api/load.ts";
+import type { Api } from "../../../src/model/api/types.ts";
 import { diskFiles } from "../../../src/text/files.ts";
-import { detectRelease } from "../../../src/toolchain/release.ts";
+import { detectRelease, type Release } from "../../../src/toolchain/release.ts";
 import { apiUse } from "../../support/api.ts";
 import { legatoRoot, makeFolder, writeFiles } from "../../support/project.ts";
 import { ifgens, includeFlags } from "./loopback.js";
@@ -16,9 +17,9 @@ import { ifgens, includeFlags } from "./loopback.js";
 // Every file of the SDK's interfaces folder, against that release's own ifgen and headers.
 
 describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
-  let release;
-  let loader;
-  let apis;
+  let release: Release;
+  let loader: ApiLoader;
+  let apis: Api[];
   /** By path: the original's headers, without their comments. */
   const originals = new Map();
 

@@ -1,10 +1,7 @@
 // le_msg_* inside one process, for one service, with no daemon. It prints the messages whose ids are below
-// TRACED_IDS, and its main starts a server `probe` and a client `remote`.
+// TRACED_IDS. Exported from a program, these functions take the place of liblegato's.
+#pragma GCC visibility push(default)
 #include "legato.h"
-
-void probe_AdvertiseService(void);
-void remote_ConnectService(void);
-void StartClient(void* first, void* second);
 
 typedef struct {
     bool needsResponse;
@@ -29,15 +26,23 @@ le_msg_ProtocolRef_t le_msg_GetProtocolRef(const char* id, size_t size) {
     return Only;
 }
 
-le_msg_ServiceRef_t le_msg_CreateService(le_msg_ProtocolRef_t protocol, const char* name) { return Only; }
-le_msg_SessionRef_t le_msg_CreateSession(le_msg_ProtocolRef_t protocol, const char* name) { return Only; }
-le_msg_SessionRef_t le_msg_GetSession(le_msg_MessageRef_t message) { return Only; }
+le_msg_ServiceRef_t le_msg_CreateService(le_msg_ProtocolRef_t protocol, const char* name) {
+    return Only;
+}
+le_msg_SessionRef_t le_msg_CreateSession(le_msg_ProtocolRef_t protocol, const char* name) {
+    return Only;
+}
+le_msg_SessionRef_t le_msg_GetSession(le_msg_MessageRef_t message) {
+    return Only;
+}
 void le_msg_AdvertiseService(le_msg_ServiceRef_t service) {}
 void le_msg_OpenSessionSync(le_msg_SessionRef_t session) {}
-void le_msg_SetSessionCloseHandler(le_msg_SessionRef_t session, le_msg_SessionEventHandler_t run, void* context) {}
+void le_msg_SetSessionCloseHandler(le_msg_SessionRef_t session, le_msg_SessionEventHandler_t run,
+                                   void* context) {}
 
 le_msg_SessionEventHandlerRef_t le_msg_AddServiceCloseHandler(le_msg_ServiceRef_t service,
-                                                              le_msg_SessionEventHandler_t run, void* context) {
+                                                              le_msg_SessionEventHandler_t run,
+                                                              void* context) {
     return Only;
 }
 
@@ -57,11 +62,21 @@ le_msg_MessageRef_t le_msg_CreateMsg(le_msg_SessionRef_t session) {
     return (le_msg_MessageRef_t)message;
 }
 
-void le_msg_ReleaseMsg(le_msg_MessageRef_t message) { free(message); }
-void* le_msg_GetPayloadPtr(le_msg_MessageRef_t message) { return ((Message*)message)->payload; }
-bool le_msg_NeedsResponse(le_msg_MessageRef_t message) { return ((Message*)message)->needsResponse; }
-void le_msg_SetFd(le_msg_MessageRef_t message, int fd) { ((Message*)message)->fds[1] = fd; }
-int le_msg_GetFd(le_msg_MessageRef_t message) { return ((Message*)message)->fds[0]; }
+void le_msg_ReleaseMsg(le_msg_MessageRef_t message) {
+    free(message);
+}
+void* le_msg_GetPayloadPtr(le_msg_MessageRef_t message) {
+    return ((Message*)message)->payload;
+}
+bool le_msg_NeedsResponse(le_msg_MessageRef_t message) {
+    return ((Message*)message)->needsResponse;
+}
+void le_msg_SetFd(le_msg_MessageRef_t message, int fd) {
+    ((Message*)message)->fds[1] = fd;
+}
+int le_msg_GetFd(le_msg_MessageRef_t message) {
+    return ((Message*)message)->fds[0];
+}
 
 static le_msg_MessageRef_t Carry(le_msg_MessageRef_t sent, const char* kind) {
     Message* message = (Message*)sent;
@@ -86,12 +101,9 @@ void le_msg_Respond(le_msg_MessageRef_t message) {
     Response->needsResponse = false;
 }
 
-static void Deliver(void* message, void* unused) { Receivers[CLIENT](message, Contexts[CLIENT]); }
-void le_msg_Send(le_msg_MessageRef_t message) { le_event_QueueFunction(Deliver, Carry(message, "event"), NULL); }
-
-int main(void) {
-    probe_AdvertiseService();
-    remote_ConnectService();
-    le_event_QueueFunction(StartClient, NULL, NULL);
-    le_event_RunLoop();
+static void Deliver(void* message, void* unused) {
+    Receivers[CLIENT](message, Contexts[CLIENT]);
+}
+void le_msg_Send(le_msg_MessageRef_t message) {
+    le_event_QueueFunction(Deliver, Carry(message, "event"), NULL);
 }

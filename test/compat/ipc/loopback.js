@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
+export const loopback = join(here, "loopback.c");
 export const probe = join(here, "../../generate/c/probe");
 
 export function ifgens(root) {
@@ -58,10 +59,10 @@ export async function compileEnd(root, { folder, sources }, source, flags) {
   return all.map((path) => join(folder, path.replace(/^.*\/|c$/g, "").concat("o")));
 }
 
-export async function link(root, program, objects, tracedIds, flags = []) {
+export async function link(root, program, objects, tracedIds) {
   const lib = libraryFolder(root);
-  const loopback = [join(here, "loopback.c"), `-DTRACED_IDS=${tracedIds}`, ...includeFlags(root)];
+  const sources = [loopback, join(here, "main.c"), `-DTRACED_IDS=${tracedIds}`, ...includeFlags(root)];
   const libraries = [`-L${lib}`, `-Wl,-rpath,${lib}`, "-llegato", "-lpthread"];
-  await execa("gcc", ["-o", program, ...flags, ...loopback, ...objects, ...libraries]);
+  await execa("gcc", ["-o", program, ...sources, ...objects, ...libraries]);
   return program;
 }

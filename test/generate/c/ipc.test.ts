@@ -27,7 +27,8 @@ function newApp(programs: string, service = "probe", launcher: string[] = []) {
   const folder = makeFolder();
   mkdirSync(join(folder, "clients"));
   mkdirSync(join(folder, "servers"));
-  for (const client of ["probe", "remote"]) symlinkSync(`../servers/${service}`, join(folder, "clients", client));
+  for (const client of ["probe", "remote"])
+    symlinkSync(`../servers/${service}`, join(folder, "clients", client));
   return (program: string, args: string[] = [], env = {}) => {
     const [command, ...rest] = [...launcher, join(programs, program), ...args];
     const child = execa(command, rest, {
@@ -79,7 +80,11 @@ describe("under the sanitizers", () => {
   });
 
   test.for([
-    ["counted", "probe_Reverse: the call comes from a thread that has not called ConnectService", "still connected"],
+    [
+      "counted",
+      "probe_Reverse: the call comes from a thread that has not called ConnectService",
+      "still connected",
+    ],
     ["lost", "the server of 'probe' has closed the connection", "lost"],
     ["long-string", "probe_Reverse: name is longer than its bound"],
     ["null-string", "probe_Reverse: name is NULL"],
@@ -121,11 +126,14 @@ describe("under the sanitizers", () => {
   });
 });
 
-test.skipIf(lacks("arm-linux-gnueabihf-gcc", "qemu-arm"))("every kind of value survives on 32-bit ARM", async () => {
-  const toolchain = { WP85_TOOLCHAIN_PREFIX: "arm-linux-gnueabihf-" };
-  const flags = ["-t", "wp85", "-C", `${STRICT} -O2 -std=gnu89`];
-  const programs = await buildPrograms({ server: ["server"], client: ["client"] }, flags, toolchain);
-  const start = newApp(programs, "probe", ["qemu-arm", "-L", "/usr/arm-linux-gnueabihf"]);
-  start("server");
-  expect(await start("client")).toMatchObject({ stdout: expected, exitCode: 0 });
-});
+test.skipIf(lacks("arm-linux-gnueabihf-gcc", "qemu-arm"))(
+  "every kind of value survives on 32-bit ARM",
+  async () => {
+    const toolchain = { WP85_TOOLCHAIN_PREFIX: "arm-linux-gnueabihf-" };
+    const flags = ["-t", "wp85", "-C", `${STRICT} -O2 -std=gnu89`];
+    const programs = await buildPrograms({ server: ["server"], client: ["client"] }, flags, toolchain);
+    const start = newApp(programs, "probe", ["qemu-arm", "-L", "/usr/arm-linux-gnueabihf"]);
+    start("server");
+    expect(await start("client")).toMatchObject({ stdout: expected, exitCode: 0 });
+  },
+);

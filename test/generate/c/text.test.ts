@@ -11,7 +11,14 @@ import { apiUse, loadApi } from "../../support/api.ts";
 import { makeFolder, writeFiles } from "../../support/project.ts";
 import { lacks } from "../../support/tools.ts";
 
-const STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Werror", `-I${packagePath("runtime/include")}`, `-I${IPC_FOLDER}`];
+const STRICT = [
+  "-Wall",
+  "-Wextra",
+  "-Wshadow",
+  "-Werror",
+  `-I${packagePath("runtime/include")}`,
+  `-I${IPC_FOLDER}`,
+];
 
 const AWKWARD = String.raw`
   /** Opens /* another, and has a trigraph ??/
@@ -41,29 +48,46 @@ async function expectClean(cwd: string, compiler: string, ...args: string[]) {
 }
 
 for (const compiler of ["gcc", "clang"]) {
-  test.skipIf(lacks(compiler, "g++"))(`${compiler} has nothing to say about generated code, from C or C++`, async () => {
-    const probe = new ApiLoader(diskFiles(), "master", []).load(join(import.meta.dirname, "probe/probe.api"));
-    const awkward = loadApi({ "awk-ward.api": AWKWARD }).api;
-    const empty = loadApi({ "empty.api": "" }).api;
-    const interfaces = [probe, awkward, empty].flatMap((api, index) => [
-      apiUse(api, { name: `client${index}` }),
-      apiUse(api, { name: `server${index}`, role: "server", direct: true }),
-      apiUse(api, { name: `async${index}`, role: "server", async: true }),
-    ]);
-    const { folder, component } = writeComponent(interfaces);
-    const endpoints = [{ name: 'a "name"??/', built: { component, use: interfaces[0] } }];
-    const components = [{ name: "part", sources: [{}], bundles: { files: [] } }];
-    writeFiles(folder, { "main.c": executableUnit({ name: "a.out", components, sources: [{}], endpoints }, "master") });
+  test.skipIf(lacks(compiler, "g++"))(
+    `${compiler} has nothing to say about generated code, from C or C++`,
+    async () => {
+      const probe = new ApiLoader(diskFiles(), "master", []).load(
+        join(import.meta.dirname, "probe/probe.api"),
+      );
+      const awkward = loadApi({ "awk-ward.api": AWKWARD }).api;
+      const empty = loadApi({ "empty.api": "" }).api;
+      const interfaces = [probe, awkward, empty].flatMap((api, index) => [
+        apiUse(api, { name: `client${index}` }),
+        apiUse(api, { name: `server${index}`, role: "server", direct: true }),
+        apiUse(api, { name: `async${index}`, role: "server", async: true }),
+      ]);
+      const { folder, component } = writeComponent(interfaces);
+      const endpoints = [{ name: 'a "name"??/', built: { component, use: interfaces[0] } }];
+      const components = [{ name: "part", sources: [{}], bundles: { files: [] } }];
+      writeFiles(folder, {
+        "main.c": executableUnit({ name: "a.out", components, sources: [{}], endpoints }, "master"),
+      });
 
-    const sources = ["unit.c", "main.c", ...marshallerSources(component)];
-    await expectClean(folder, compiler, "-c", "-O2", "-Wmissing-prototypes", "-Wstrict-prototypes", ...sources);
-    await expectClean(folder, compiler, "-fsyntax-only", "-std=gnu89", ...sources);
-    await expectClean(folder, compiler, "-fsyntax-only", "-x", "c++", "interfaces.h");
-  });
+      const sources = ["unit.c", "main.c", ...marshallerSources(component)];
+      await expectClean(
+        folder,
+        compiler,
+        "-c",
+        "-O2",
+        "-Wmissing-prototypes",
+        "-Wstrict-prototypes",
+        ...sources,
+      );
+      await expectClean(folder, compiler, "-fsyntax-only", "-std=gnu89", ...sources);
+      await expectClean(folder, compiler, "-fsyntax-only", "-x", "c++", "interfaces.h");
+    },
+  );
 }
 
 test("constants keep their values", async () => {
-  const { folder } = writeComponent([apiUse(loadApi({ "a.api": AWKWARD }).api, { name: "b", role: "types" })]);
+  const { folder } = writeComponent([
+    apiUse(loadApi({ "a.api": AWKWARD }).api, { name: "b", role: "types" }),
+  ]);
   writeFiles(folder, {
     "show.c": `#include "interfaces.h"
       int main(void) { printf("%s %lld %llu", B_TEXT, (long long)A_LOWEST, (unsigned long long)B_HIGHEST); }`,
@@ -75,15 +99,21 @@ test("constants keep their values", async () => {
 
 test("a client's import does not hide the component's own server of that file", async () => {
   const { api } = loadApi({ "user.api": "USETYPES lamp;", "lamp.api": "FUNCTION int8 Get();" });
-  const { folder } = writeComponent([apiUse(api), apiUse(api.imports[0].api, { role: "server", async: true })]);
+  const { folder } = writeComponent([
+    apiUse(api),
+    apiUse(api.imports[0].api, { role: "server", async: true }),
+  ]);
   writeFiles(folder, {
-    "lamp.c": '#include "interfaces.h"\nvoid lamp_Get(lamp_ServerCmdRef_t command) { lamp_GetRespond(command, 1); }',
+    "lamp.c":
+      '#include "interfaces.h"\nvoid lamp_Get(lamp_ServerCmdRef_t command) { lamp_GetRespond(command, 1); }',
   });
   await expectClean(folder, "gcc", "-fsyntax-only", "lamp.c", "unit.c");
 });
 
 test("two different files of one name can be used under aliases", async () => {
-  const [first, second] = ["ENUM E { A };", "ENUM E { B, A };"].map((text) => loadApi({ "lamp.api": text }).api);
+  const [first, second] = ["ENUM E { A };", "ENUM E { B, A };"].map(
+    (text) => loadApi({ "lamp.api": text }).api,
+  );
   const { folder } = writeComponent([apiUse(first, { name: "old" }), apiUse(second, { name: "next" })]);
   writeFiles(folder, { "both.c": '#include "interfaces.h"\n_Static_assert(OLD_A == 0 && NEXT_A == 1, "");' });
   await expectClean(folder, "gcc", "-fsyntax-only", "both.c", "unit.c");

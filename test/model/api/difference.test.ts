@@ -16,13 +16,21 @@ test.for([
     "FUNCTION G(); FUNCTION F();",
     "function 'F' comes before function 'G' in the first, but after it in the second",
   ],
-  ["FUNCTION bool F();", "FUNCTION F();", "function 'F' returns bool in the first, but returns nothing in the second"],
+  [
+    "FUNCTION bool F();",
+    "FUNCTION F();",
+    "function 'F' returns bool in the first, but returns nothing in the second",
+  ],
   [
     "FUNCTION F(string s[8]);",
     "FUNCTION F(string s[9]);",
     "parameter 1 of function 'F' is 'string s[8] IN' in the first, but is 'string s[9] IN' in the second",
   ],
-  ["ENUM E { A };", "ENUM E { A, B };", "item 2 of type 'E' is missing in the first, but is 'B = 1' in the second"],
+  [
+    "ENUM E { A };",
+    "ENUM E { A, B };",
+    "item 2 of type 'E' is missing in the first, but is 'B = 1' in the second",
+  ],
 ])("%s against %s", ([first, second, message]) => {
   expect(compare(first, second)).toMatchObject({ message, isSameHash: false });
 });

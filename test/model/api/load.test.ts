@@ -116,7 +116,8 @@ test("an unchanged file is resolved again only when an import changes", () => {
 
 describe("past a limit, there is one error", () => {
   const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-  const chain = (count, text) => Object.fromEntries(repeat(count, (n) => [`f${n}.api`, n < count - 1 ? text(n) : ""]));
+  const chain = (count, text) =>
+    Object.fromEntries(repeat(count, (n) => [`f${n}.api`, n < count - 1 ? text(n) : ""]));
 
   test.for([
     ["brackets", `DEFINE A = ${"(".repeat(50_000)}1${")".repeat(50_000)};`],
@@ -143,7 +144,11 @@ describe("past a limit, there is one error", () => {
 describe("any damage to a good file", () => {
   const good = readFileSync(join(cases, "everything.api"), "utf8").replace(/USETYPES.*|units\./g, "");
   const words = good.match(/\w+|\s+|./g);
-  const edit = fc.tuple(fc.nat(words.length), fc.nat(3), fc.oneof(fc.constantFrom(...words), fc.string({ unit: "binary" })));
+  const edit = fc.tuple(
+    fc.nat(words.length),
+    fc.nat(3),
+    fc.oneof(fc.constantFrom(...words), fc.string({ unit: "binary" })),
+  );
 
   test("gives a result, with spans inside the text", () => {
     fc.assert(
@@ -151,7 +156,8 @@ describe("any damage to a good file", () => {
         const text = edits.reduce((all, [at, cut, word]) => all.toSpliced(at, cut, word), words).join("");
         const { api, diagnostics } = loadText(text);
         expect(api.isBroken).toBe(diagnostics.some(({ severity }) => severity === "error"));
-        for (const { span } of diagnostics) expect(span.start <= span.end && span.end <= text.length).toBe(true);
+        for (const { span } of diagnostics)
+          expect(span.start <= span.end && span.end <= text.length).toBe(true);
       }),
       { seed: 2, numRuns: 300 },
     );

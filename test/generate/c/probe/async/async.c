@@ -3,7 +3,8 @@
 #include "interfaces.h"
 
 void later_Scalars(later_ServerCmdRef_t command, int8_t a, uint16_t b, int32_t c, int64_t d, bool e, char f,
-                   double g, size_t h, le_onoff_t i, shapes_Colour_t j, shapes_TokenRef_t k, size_t textSize) {
+                   double g, size_t h, le_onoff_t i, shapes_Colour_t j, shapes_TokenRef_t k,
+                   size_t textSize) {
     char text[121] = "";
     later_ScalarsRespond(command, probe_Scalars(a, b, c, d, e, f, g, h, i, j, k, text, textSize), text);
 }

@@ -19,8 +19,8 @@ static void CallWithScalars(void) {
     shapes_TokenRef_t g;
     shapes_Wide_t h;
     le_result_t result = remote_Outputs(&a, &b, &c, &d, &e, &f, &g, &h);
-    printf("outputs: %d; %d %llu %d %g %zu %d %p %llx\n", result, a, (unsigned long long)b, c, d, e, f, (void*)g,
-           (unsigned long long)h);
+    printf("outputs: %d; %d %llu %d %g %zu %d %p %llx\n", result, a, (unsigned long long)b, c, d, e, f,
+           (void*)g, (unsigned long long)h);
     d = 0;
     remote_Outputs(NULL, NULL, NULL, &d, NULL, NULL, NULL, NULL);
     printf("one output: %g\n", d);
@@ -65,8 +65,8 @@ static void CallWithStructArrays(void) {
     const shapes_TokenRef_t tokens[] = {NULL, (shapes_TokenRef_t)101};
     remote_Grid_t counted;
     remote_Count(&grid, tokens, 2, &counted);
-    printf("struct arrays: %zu: %u; %zu: %d %s; %zu\n", counted.cellsCount, counted.cells[2], counted.pointsCount,
-           counted.points[0].x, counted.points[0].tag, counted.total);
+    printf("struct arrays: %zu: %u; %zu: %d %s; %zu\n", counted.cellsCount, counted.cells[2],
+           counted.pointsCount, counted.points[0].x, counted.points[0].tag, counted.total);
 }
 #endif
 

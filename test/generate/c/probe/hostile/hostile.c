@@ -15,7 +15,8 @@ static uint32_t Random(uint32_t below) {
 
 /// Mostly zeros and small numbers, since noise would never get past the first length.
 static void Scramble(le_msg_MessageRef_t message, uint32_t id) {
-    static const uint32_t edges[] = {1, 2, 3, 4, 5, 8, 9, 16, 17, 120, 121, 255, 0x7fffffff, 0x80000000, UINT32_MAX};
+    static const uint32_t edges[] = {1,  2,   3,   4,   5,          8,          9,         16,
+                                     17, 120, 121, 255, 0x7fffffff, 0x80000000, UINT32_MAX};
     uint8_t* payload = le_msg_GetPayloadPtr(message);
     memset(payload, 0, PAYLOAD_SIZE);
     for (uint32_t left = Random(8); left > 0; left--) {
@@ -106,7 +107,8 @@ static void CallOnce(void* buffer, size_t room) {
         case 3: probe_Count(&grid, NULL, 0, &grid); break;
         default: probe_AddBeatHandler(0, Hear, NULL); break;
     }
-    while (le_event_ServiceLoop() == LE_OK) {}
+    while (le_event_ServiceLoop() == LE_OK) {
+    }
 }
 
 static void ReceiveResponses(volatile unsigned* accepted, volatile unsigned* refused) {
@@ -115,8 +117,10 @@ static void ReceiveResponses(volatile unsigned* accepted, volatile unsigned* ref
     while (*accepted + *refused < 4000) {
         size_t room = 1 + Random(20);
         void* volatile buffer = malloc(room);
-        if (setjmp(Refusal) == 0) CallOnce(buffer, room), ++*accepted;
-        else ++*refused;
+        if (setjmp(Refusal) == 0)
+            CallOnce(buffer, room), ++*accepted;
+        else
+            ++*refused;
         free(buffer);
     }
 }
@@ -124,8 +128,10 @@ static void ReceiveResponses(volatile unsigned* accepted, volatile unsigned* ref
 COMPONENT_INIT {
     unsigned accepted = 0;
     unsigned refused = 0;
-    if (strcmp(le_arg_GetArg(0), "requests") == 0) SendRequests(&accepted, &refused);
-    else ReceiveResponses(&accepted, &refused);
+    if (strcmp(le_arg_GetArg(0), "requests") == 0)
+        SendRequests(&accepted, &refused);
+    else
+        ReceiveResponses(&accepted, &refused);
     printf("%u %u\n", accepted, refused);
     exit(0);
 }

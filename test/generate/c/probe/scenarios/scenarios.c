@@ -23,7 +23,8 @@ static void Exit(int32_t n, const char* text, const uint8_t* bytes, size_t count
 
 static void* CallOften(void* first) {
     probe_ConnectService();
-    for (int32_t n = (int32_t)(intptr_t)first; n < 2000; n += 4) LE_ASSERT(probe_Skip(NULL, 0, NULL, NULL, n) == n);
+    for (int32_t n = (int32_t)(intptr_t)first; n < 2000; n += 4)
+        LE_ASSERT(probe_Skip(NULL, 0, NULL, NULL, n) == n);
     probe_DisconnectService();
     return NULL;
 }

@@ -21,7 +21,8 @@ le_result_t probe_Outputs(int8_t* a, uint64_t* b, bool* c, double* d, size_t* e,
     return LE_OVERFLOW;
 }
 
-void probe_Reverse(const uint16_t* numbers, size_t count, const char* name, uint16_t* reversed, size_t* room) {
+void probe_Reverse(const uint16_t* numbers, size_t count, const char* name, uint16_t* reversed,
+                   size_t* room) {
     size_t index;
     if (strcmp(name, "quit") == 0) exit(0);
     if (strcmp(name, "drop me") == 0) LE_KILL_CLIENT("as asked");
@@ -31,8 +32,10 @@ void probe_Reverse(const uint16_t* numbers, size_t count, const char* name, uint
 
 void probe_Relay(int source, int* copy) {
     if (source < 0) return;
-    if (copy) *copy = source;
-    else close(source);
+    if (copy)
+        *copy = source;
+    else
+        close(source);
 }
 
 #ifndef WITHOUT_STRUCTS
@@ -58,10 +61,12 @@ int32_t probe_Skip(char* text, size_t textSize, uint8_t* bytes, size_t* room, in
 }
 
 #ifndef WITHOUT_STRUCT_ARRAYS
-void probe_Count(const probe_Grid_t* grid, const shapes_TokenRef_t* tokens, size_t count, probe_Grid_t* counted) {
+void probe_Count(const probe_Grid_t* grid, const shapes_TokenRef_t* tokens, size_t count,
+                 probe_Grid_t* counted) {
     if (!counted) return;
     *counted = *grid;
-    counted->total = grid->cellsCount + grid->pointsCount + (count > 0 ? (uint16_t)(uintptr_t)tokens[count - 1] : 0);
+    counted->total =
+        grid->cellsCount + grid->pointsCount + (count > 0 ? (uint16_t)(uintptr_t)tokens[count - 1] : 0);
 }
 #endif
 
@@ -91,7 +96,8 @@ static void* FireAll(void* unused) {
     (void)unused;
     for (index = 0; index < NUM_ARRAY_MEMBERS(Listeners); index++) {
         if (!Listeners[index].handler) continue;
-        Listeners[index].handler(Listeners[index].step, "beat", Bytes, sizeof Bytes, Listeners[index].context);
+        Listeners[index].handler(Listeners[index].step, "beat", Bytes, sizeof Bytes,
+                                 Listeners[index].context);
         fired++;
     }
     return (void*)fired;
