@@ -107,10 +107,8 @@ le_result_t mk_ipc_Connect(const mk_ipc_Client* client, bool waits) {
     }
 
     connection = mk_ipc_Allocate(sizeof *connection);
-    connection->next = pthread_getspecific(ConnectionKey);
-    connection->client = client;
-    connection->session = session;
-    connection->users = 1;
+    *connection = (Connection){
+        .next = pthread_getspecific(ConnectionKey), .client = client, .session = session, .users = 1};
     pthread_setspecific(ConnectionKey, connection);
     le_msg_SetSessionCloseHandler(session, LoseServer, connection);
     return result;
@@ -264,7 +262,7 @@ mk_ipc_Value mk_ipc_Call(const mk_ipc_Client* client, uint32_t id, ...) {
     mk_ipc_Argument arguments[function->childCount + 1];
     va_list list;
     size_t index;
-    memset(arguments, 0, sizeof arguments);
+    
     va_start(list, id);
     for (index = 0; index < function->childCount; index++) {
         mk_ipc_Take(&list, &rows[index], rows[index].flags & MK_IPC_OUT, &arguments[index]);

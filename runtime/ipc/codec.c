@@ -7,7 +7,7 @@
 
 static const uint8_t WireSizes[MK_IPC_HANDLER + 1] = {
     [MK_IPC_8] = 1,      [MK_IPC_16] = 2,   [MK_IPC_32] = 4,   [MK_IPC_64] = 8,
-    [MK_IPC_DOUBLE] = 8, [MK_IPC_BOOL] = 1, [MK_IPC_SIZE] = 4, [MK_IPC_REFERENCE] = 4,
+    [MK_IPC_DOUBLE] = 8, [MK_IPC_BOOL] = 1, [MK_IPC_SIZE] = 4, [MK_IPC_REFERENCE] = 4, [MK_IPC_STRING] = 1,
 };
 
 static const char* NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row) {
@@ -22,7 +22,7 @@ void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char*
 }
 
 void* mk_ipc_Allocate(size_t size) {
-    void* memory = calloc(1, size ? size : 1);
+    void* memory = malloc(size ? size : 1);
     if (!memory) LE_FATAL("out of memory");
     return memory;
 }
@@ -31,7 +31,7 @@ static size_t RoundUp(size_t size, size_t unit) {
     return (size + unit - 1) / unit * unit;
 }
 
-static size_t RoomFor(const mk_ipc_Row* row) {
+MK_IPC_INLINE size_t RoomFor(const mk_ipc_Row* row) {
     bool isByValue = mk_ipc_IsScalar(row) && !(row->flags & MK_IPC_OUT);
     return isByValue ? 0 : RoundUp(mk_ipc_FullCount(row) * row->size, MK_IPC_ALIGNMENT);
 }
@@ -43,36 +43,34 @@ mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const mk_ipc_Row* pa
     size_t index;
     for (index = 0; index < parent->childCount; index++) size += RoomFor(&rows[index]);
     mk_ipc_Argument* arguments = mk_ipc_Allocate(size);
+    memset((char*)arguments + start, 0, size - start);
     for (index = 0; index < parent->childCount; index++) {
-        arguments[index].value.pointer = (char*)arguments + start;
+        arguments[index] = (mk_ipc_Argument){.value.pointer = (char*)arguments + start};
         start += RoomFor(&rows[index]);
     }
     return arguments;
 }
 
-/// Integers of any width, at any alignment.
-typedef union {
-    uint8_t u8;
-    uint16_t u16;
-    uint32_t u32;
-    uint64_t u64;
-} Integer;
-
+/// An integer of any width, at any alignment. With its size a constant, each memcpy is one instruction.
 static uint64_t Load(const void* from, size_t size) {
-    Integer bits = {0};
-    memcpy(&bits, from, size);
-    return size == 1 ? bits.u8 : size == 2 ? bits.u16 : size == 4 ? bits.u32 : bits.u64;
+    union {
+        uint8_t u8;
+        uint16_t u16;
+        uint32_t u32;
+        uint64_t u64;
+    } bits;
+    if (size == 4) return memcpy(&bits, from, 4), bits.u32;
+    if (size == 1) return memcpy(&bits, from, 1), bits.u8;
+    if (size == 2) return memcpy(&bits, from, 2), bits.u16;
+    if (size == 8) return memcpy(&bits, from, 8), bits.u64;
+    return 0;
 }
 
 static void Store(void* to, size_t size, uint64_t value) {
-    Integer bits;
-    switch (size) {
-        case 1: bits.u8 = (uint8_t)value; break;
-        case 2: bits.u16 = (uint16_t)value; break;
-        case 4: bits.u32 = (uint32_t)value; break;
-        default: bits.u64 = value; break;
-    }
-    memcpy(to, &bits, size);
+    if (size == 4) memcpy(to, &(uint32_t){(uint32_t)value}, 4);
+    if (size == 1) memcpy(to, &(uint8_t){(uint8_t)value}, 1);
+    if (size == 2) memcpy(to, &(uint16_t){(uint16_t)value}, 2);
+    if (size == 8) memcpy(to, &value, 8);
 }
 
 static mk_ipc_Value ValueOf(const mk_ipc_Row* row, uint64_t bits) {
@@ -87,6 +85,7 @@ mk_ipc_Value mk_ipc_ValueAt(const mk_ipc_Row* row, const void* data) {
 
 void mk_ipc_Take(va_list* list, const mk_ipc_Row* row, bool isOut, mk_ipc_Argument* argument) {
     mk_ipc_Value* value = &argument->value;
+    argument->size = 0;
     if (row->type == MK_IPC_HANDLER) {
         value->function = va_arg(*list, mk_ipc_Function);
         argument->extra = va_arg(*list, void*);
@@ -122,7 +121,7 @@ void mk_ipc_Create(mk_ipc_Cursor* cursor, le_msg_SessionRef_t session) {
 }
 
 /// The next `size` bytes of the message, or NULL if it has fewer.
-static uint8_t* Advance(mk_ipc_Cursor* cursor, size_t size) {
+MK_IPC_INLINE uint8_t* Advance(mk_ipc_Cursor* cursor, size_t size) {
     if (size > (size_t)(cursor->end - cursor->next)) return NULL;
     cursor->next += size;
     return cursor->next - size;
@@ -171,7 +170,7 @@ static bool GetScalar(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, uint64_t* bi
 
 /// Its bytes in memory are its bytes on the wire.
 static bool IsPlain(const mk_ipc_Row* row) {
-    return row->type == MK_IPC_STRING || (row->type <= MK_IPC_DOUBLE && row->size == WireSizes[row->type]);
+    return (row->type <= MK_IPC_DOUBLE || row->type == MK_IPC_STRING) && row->size == WireSizes[row->type];
 }
 
 /// An array in a struct is followed by its count.
@@ -212,7 +211,7 @@ static void PutData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* da
         mk_ipc_PutWord(cursor, (uint32_t)count);
     }
 
-    if (IsPlain(row) && count > 0) {
+    if (IsPlain(row) && count > 1) {
         memcpy(Reserve(cursor, count * row->size), data, count * row->size);
         return;
     }
@@ -238,7 +237,7 @@ bool mk_ipc_GetData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, void* data, si
         *count = length;
     }
 
-    if (IsPlain(row)) {
+    if (IsPlain(row) && length > 1) {
         const uint8_t* bytes = Advance(cursor, (size_t)length * row->size);
         return bytes && memcpy(next, bytes, (size_t)length * row->size);
     }

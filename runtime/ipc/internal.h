@@ -47,7 +47,7 @@ MK_IPC_LINKAGE void mk_ipc_Take(va_list* list, const mk_ipc_Row* row, bool isOut
 
 /// Zeroed arguments for the children of `parent`, each with room for its data. One free() releases them all.
 MK_IPC_LINKAGE mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const mk_ipc_Row* parent);
-/// Zeroed, and never NULL.
+/// Never NULL.
 MK_IPC_LINKAGE void* mk_ipc_Allocate(size_t size);
 
 MK_IPC_LINKAGE void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* problem)
@@ -57,18 +57,21 @@ static inline const mk_ipc_Row* mk_ipc_Children(const mk_ipc_Api* api, const mk_
     return api->rows + parent->firstChild;
 }
 
+// The marshaller is optimised for size, but these run for every field.
+#define MK_IPC_INLINE static inline __attribute__((always_inline))
+
 /// A string or an array.
-static inline bool mk_ipc_HasBound(const mk_ipc_Row* row) {
+MK_IPC_INLINE bool mk_ipc_HasBound(const mk_ipc_Row* row) {
     return row->type == MK_IPC_STRING || (row->flags & MK_IPC_ARRAY);
 }
 
 /// Passed by value when it is IN.
-static inline bool mk_ipc_IsScalar(const mk_ipc_Row* row) {
+MK_IPC_INLINE bool mk_ipc_IsScalar(const mk_ipc_Row* row) {
     return !mk_ipc_HasBound(row) && row->type != MK_IPC_STRUCT;
 }
 
 /// In elements, or in bytes with a string's NUL.
-static inline size_t mk_ipc_FullCount(const mk_ipc_Row* row) {
+MK_IPC_INLINE size_t mk_ipc_FullCount(const mk_ipc_Row* row) {
     return mk_ipc_HasBound(row) ? row->bound + (row->type == MK_IPC_STRING) : 1;
 }
 
