@@ -3,7 +3,8 @@
 //     LEGATO_ROOT=... node bench/ipc.js
 //
 // Each side builds with its own mkexe. The transport is a loopback in one process, so the times hold only the
-// generated code of both ends; a real socket adds the same to either.
+// generated code of both ends. One row shows the least that a real transport adds to either: a byte sent to
+// another process and back.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -22,18 +23,28 @@ const TOOLS = { original: join(root, "bin"), ours: fileURLToPath(new URL("../bin
 const TIMER = `#include "legato.h"
 #include "interfaces.h"
 #include <math.h>
+#include <sys/socket.h>
 
 #define TIME(name, call) do {                                                             \\
     double best = 1e9;                                                                    \\
     for (int round = 0; round < 15; round++) {                                            \\
         clock_t start = clock();                                                          \\
-        for (int count = 0; count < 50000; count++) call;                                 \\
-        best = fmin(best, (double)(clock() - start) / CLOCKS_PER_SEC / 50000);            \\
+        for (int count = 0; count < 10000; count++) call;                                 \\
+        best = fmin(best, (double)(clock() - start) / CLOCKS_PER_SEC / 10000);            \\
     }                                                                                     \\
     printf("%s: %.0f\\n", name, best * 1e9);                                               \\
 } while (0)
 
+static void Bounce(int socket) {
+    char byte = 0;
+    if (write(socket, &byte, 1) != 1 || read(socket, &byte, 1) != 1) _exit(0);
+}
+
 COMPONENT_INIT {
+    int ends[2];
+    LE_ASSERT(socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ends) == 0);
+    if (fork() == 0) for (close(ends[0]);;) Bounce(ends[1]);
+    TIME("a bare socket, this process's half (ns)", Bounce(ends[0]));
     uint16_t numbers[8] = {0};
     size_t room = 8;
     int8_t a; uint64_t b; bool c; double d; size_t e;
