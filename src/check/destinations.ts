@@ -5,6 +5,8 @@ import { groupedBy } from "../text/order.ts";
 import { contentsOf, foldersAbove, type Item, sourceWithin } from "./contents.ts";
 import type { Checked } from "./rule.ts";
 
+/** Of the items at one path, each other item is compared with so many. */
+const MOST_RIVALS = 32;
 /** Symlinks can make a bundled folder endless. */
 const MOST_PATHS_COMPARED = 10_000;
 
@@ -12,10 +14,11 @@ export function duplicateDestinations({ apps, files }: Checked): Diagnostic[] {
   return apps.flatMap((app) => {
     const items = contentsOf(app);
     const byPath = groupedBy(items, (item) => item.path);
+    const at = (path: string): Item[] => byPath.get(path)?.slice(0, MOST_RIVALS) ?? [];
     return items.flatMap((item) => {
-      const here: readonly Item[] = byPath.get(item.path) ?? [];
-      const above = foldersAbove(item.path).flatMap((folder) => byPath.get(folder) ?? []);
-      for (const other of [...here.slice(0, here.indexOf(item)), ...above]) {
+      const here = at(item.path);
+      const earlier = here.includes(item) ? here.slice(0, here.indexOf(item)) : here;
+      for (const other of [...earlier, ...foldersAbove(item.path).flatMap(at)]) {
         const path = clash(other, item, files);
         if (path) return describe(path, other, item, app.name);
       }

@@ -9,6 +9,9 @@ import { didYouMean, nearest } from "../text/suggest.ts";
 import { contentsOf, foldersAbove, type Item, sourceWithin } from "./contents.ts";
 import type { Checked } from "./rule.ts";
 
+/** With more missing from one app, looking for the near match of each would take long. */
+const MOST_STUDIED = 100;
+
 type Contents = ReadonlyMap<string, readonly Item[]>;
 
 /** A program that is to be started, and the paths in its app at which it is looked for. */
@@ -68,11 +71,14 @@ function wantedBy(app: App, program: Located<string>, folders: readonly string[]
 function missingFrom(app: App, wanted: readonly Wanted[], files: Files): Diagnostic[] {
   if (app.isIncomplete || wanted.length === 0) return [];
   const contents = groupedBy(contentsOf(app), (item) => item.path);
-  return wanted.flatMap((each) => {
+  const missing = wanted.flatMap((each) => {
     const found = each.paths.flatMap((path) => itemsAt(path, contents, files));
-    if (found.some(isRunnable)) return [];
-    return (found[0] ? notExecutable(each, found[0]) : notFound(each, contents)) ?? [];
+    return found.some(isRunnable) ? [] : { each, item: found[0] };
   });
+  const programs = missing.length > 0 && missing.length <= MOST_STUDIED ? programsIn(contents) : new Map();
+  return missing.flatMap(
+    ({ each, item }) => (item ? notExecutable(each, item) : notFound(each, programs)) ?? [],
+  );
 }
 
 /** The files at `path`, and the folders that may hold one there. */
@@ -96,9 +102,11 @@ function notExecutable({ app, program, mayBeOutside }: Wanted, item: Item): Diag
   return (mayBeOutside ? warning : error)("missing-program", message, program.span, { notes });
 }
 
-function notFound({ app, program, mayBeOutside }: Wanted, contents: Contents): Diagnostic | undefined {
+function notFound(
+  { app, program, mayBeOutside }: Wanted,
+  programs: ReadonlyMap<string, string>,
+): Diagnostic | undefined {
   const { value, span } = program;
-  const programs = programsIn(contents);
   const [firstWord = "", ...rest] = value.split(" ");
   if (rest.length > 0 && programs.has(firstWord)) return quotedCommandLine(program);
   const name = posix.basename(value);

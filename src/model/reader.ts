@@ -6,7 +6,7 @@ import { parseDefinition } from "../syntax/definition/parse.ts";
 import { Scope } from "../syntax/definition/scope.ts";
 import type { Definition } from "../syntax/definition/tree.ts";
 import { type Diagnostic, type Span, startOf } from "../text/diagnostic.ts";
-import type { Files } from "../text/files.ts";
+import type { Files, Unreadable } from "../text/files.ts";
 import { readSource } from "../text/find.ts";
 import { Source } from "../text/source.ts";
 import { backslashEscapes } from "../toolchain/release.ts";
@@ -29,8 +29,8 @@ export interface ModelOptions {
   readonly versionSuffix?: string;
   /** What mktools cannot build is an error in a build, but only a warning in a check. */
   readonly purpose: "build" | "check";
-  /** The folder of each binary app that has been unpacked. Others are only listed, in `Model.archives`. */
-  readonly unpacked?: ReadonlyMap<string, string>;
+  /** The folder of each binary app that has been unpacked, or why not. Others are only listed, in `Model.archives`. */
+  readonly unpacked?: ReadonlyMap<string, string | Unreadable>;
 }
 
 const buildFolders: Readonly<Record<DefinitionKind, string>> = {

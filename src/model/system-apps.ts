@@ -99,10 +99,12 @@ function findDefinition(word: Word, name: string, context: Context): string | un
   context.archives.push(file);
   const folder = unpacked?.get(file);
   if (folder === undefined) return undefined;
-  const inside = reader.files.list(folder).find((entry) => entry.endsWith(".adef"));
+  const isUnpacked = typeof folder === "string";
+  const inside = isUnpacked && reader.files.list(folder).find((entry) => entry.endsWith(".adef"));
   if (inside) return join(folder, inside);
+  const message = `'${file}' ${isUnpacked ? "holds no .adef file" : folder.reason}`;
   reader.report(
-    error("invalid-package", `'${file}' holds no .adef file; make it with 'mkapp -b'`, word.span),
+    error("invalid-package", message, word.span, { notes: [{ message: "make it with 'mkapp -b'" }] }),
   );
   return undefined;
 }

@@ -37,7 +37,7 @@ describe("mk graph", () => {
   test("draws SVG by default", async () => {
     await mkGraph("system.sdef", "-o", "out/system.svg");
     expect(readFileSync(join(cwd, "out/system.svg"), "utf8")).toMatch(
-      /<svg .*>&lt;admin&gt;<.*\[protocol&#45;mismatch\]/s,
+      /<svg .*\[protocol&#45;mismatch\].*>&lt;admin&gt;</s,
     );
   });
 

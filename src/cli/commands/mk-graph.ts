@@ -53,7 +53,7 @@ async function readGraph(name: string, flags: Flags): Promise<Graph> {
   const diagnostics = applyPolicy([...ofSdk, ...project.diagnostics], flags);
   if (!project.model.root) throw new Failure(diagnostics);
   printDiagnostics(diagnostics, checker.settings.files);
-  return graphOf(project.model, diagnostics);
+  return graphOf(project.model, diagnostics, process.cwd());
 }
 
 async function write(graph: Graph, format: Format): Promise<string> {

@@ -4,6 +4,7 @@ import { isSandboxed, startsAtBoot } from "../../model/runtime.ts";
 import type { Agent, App, Model } from "../../model/types.ts";
 import type { Diagnostic, Severity, Span } from "../../text/diagnostic.ts";
 import { groupedBy } from "../../text/order.ts";
+import { withShortPaths } from "../../text/paths.ts";
 
 export interface GraphNode {
   /** An app's name, or `<user>`. */
@@ -41,10 +42,10 @@ export interface Graph {
 const NOT_ABOUT_THE_CONNECTION = ["deprecated-syntax", "unbound-client"];
 
 /** Apps and their bindings, each with the diagnostics that point at it. */
-export function graphOf(model: Model, diagnostics: readonly Diagnostic[]): Graph {
+export function graphOf(model: Model, diagnostics: readonly Diagnostic[], cwd: string): Graph {
   const apps = appsOf(model);
   const connections = connectionsOf(model);
-  const problemsIn = indexByPlace(diagnostics);
+  const problemsIn = indexByPlace(diagnostics, cwd);
   const nodes = new Map(apps.map((app) => [app.name, nodeOf(app)]));
   for (const agent of connections.flatMap((connection) => [connection.clientAgent, serverOf(connection)])) {
     const name = nameOf(agent);
@@ -95,9 +96,9 @@ function nameOf({ kind, name }: Agent): string {
 }
 
 /** Finds the problems that start inside a span, or that have a note which does, as each step of a cycle has. */
-function indexByPlace(diagnostics: readonly Diagnostic[]): (span: Span) => Problem[] {
+function indexByPlace(diagnostics: readonly Diagnostic[], cwd: string): (span: Span) => Problem[] {
   const marks = diagnostics.flatMap(({ code, severity, message, span, notes = [] }) => {
-    const problem = { code, severity, message };
+    const problem = { code, severity, message: withShortPaths(message, cwd) };
     return [span, ...notes.map((note) => note.span)].flatMap((place) => (place ? { place, problem } : []));
   });
   const byFile = groupedBy(marks, ({ place }) => place.file);
