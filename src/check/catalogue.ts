@@ -61,7 +61,7 @@ const paths = {
   "cwd-relative-path": risk("A path works only from one current directory."),
   "invalid-path": fatal("A path cannot be used where it stands."),
   "invalid-source": fatal("A source file is in a language that cannot be built here."),
-  "invalid-package": fatal("A binary app holds no .adef file."),
+  "invalid-package": fatal("A binary app cannot be unpacked, or holds no .adef file."),
   "wrong-target": fatal("A binary app was built for another target."),
   "include-cycle": fatal("Files include each other."),
   "component-cycle": fatal("Components require each other."),

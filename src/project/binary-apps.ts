@@ -3,29 +3,32 @@ import { join } from "node:path";
 import { onDisk } from "../bundle/content.ts";
 import { hexDigest } from "../bundle/digest.ts";
 import { extractArchive } from "../bundle/extract.ts";
-import { within } from "../bundle/frames.ts";
 import { cacheFolder } from "../host/locations.ts";
+import { Failure } from "../text/diagnostic.ts";
+import type { Unreadable } from "../text/files.ts";
 import type { ProjectOptions } from "./types.ts";
 
 /** The folder of each package. It is named after the content, so it is never stale, and a check can use it too. */
 export async function unpackBinaryApps(
   archives: readonly string[],
   { variables, cwd }: ProjectOptions,
-): Promise<Map<string, string>> {
-  const folders = new Map<string, string>();
+): Promise<Map<string, string | Unreadable>> {
+  const folders = new Map<string, string | Unreadable>();
   for (const archive of archives) {
     const folder = join(cacheFolder(variables, cwd), "packages", hexDigest("sha256", onDisk(archive)));
-    if (!existsSync(folder)) await within(archive, () => unpack(archive, folder));
-    folders.set(archive, folder);
+    folders.set(archive, existsSync(folder) ? folder : await unpack(archive, folder));
   }
   return folders;
 }
 
-async function unpack(archive: string, folder: string): Promise<void> {
+async function unpack(archive: string, folder: string): Promise<string | Unreadable> {
   try {
     await extractArchive(archive, folder);
   } catch (cause) {
     // Another build may have got there first.
-    if (!existsSync(folder)) throw cause;
+    if (existsSync(folder)) return folder;
+    if (cause instanceof Failure) return { reason: `cannot be unpacked: ${cause.message}` };
+    throw cause;
   }
+  return folder;
 }
