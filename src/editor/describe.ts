@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { appsOf } from "../check/connections.ts";
+import { clientText, connectionsOf, serverText } from "../check/connections.ts";
 import { valueText } from "../model/api/hash.ts";
 import type { Api, ApiType } from "../model/api/types.ts";
-import type { App, Binding, Endpoint, Model } from "../model/types.ts";
+import type { Endpoint, Model } from "../model/types.ts";
 import type { SectionSpec, ValueType } from "../syntax/definition/sections/spec.ts";
 import { type ApiSymbol, type Declared, partsOf, topLevelOf } from "./declarations.ts";
 
@@ -114,23 +114,10 @@ function describeApi(api: Api): string {
 }
 
 function bindingsOf(model: Model, isMeant: (endpoint: Endpoint) => boolean): (string | undefined)[] {
-  const namesAt = (end: "client" | "server", nameOf: (binding: Binding, app: App) => string): string[] => {
-    return appsOf(model).flatMap((app) => {
-      const bindings = app.bindings.filter((binding) => binding[end] && isMeant(binding[end]));
-      return bindings.map((binding) => nameOf(binding, app));
-    });
-  };
-  return [
-    listed("Bound to", namesAt("client", serverNameOf)),
-    listed(
-      "Serves",
-      namesAt("server", ({ clientName }, app) => `${app.name}.${clientName}`),
-    ),
-  ];
-}
-
-export function serverNameOf({ serverAgent: { kind, name }, serverName }: Binding): string {
-  return `${kind === "user" ? `<${name}>` : name}.${serverName}`;
+  const connections = connectionsOf(model);
+  const asClient = connections.filter(({ client }) => client && isMeant(client.endpoint));
+  const asServer = connections.filter(({ server }) => server && isMeant(server.endpoint));
+  return [listed("Bound to", asClient.map(serverText)), listed("Serves", asServer.map(clientText))];
 }
 
 function rolesOf(interfaces: readonly { name: string; role: string }[]): (string | undefined)[] {

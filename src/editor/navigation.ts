@@ -1,10 +1,9 @@
 import type { Location } from "vscode-languageserver";
-import { appsOf } from "../check/connections.ts";
-import type { Model, Reference } from "../model/types.ts";
+import type { Reference } from "../model/types.ts";
 import { VARIABLE, variablesIn } from "../syntax/definition/scope.ts";
-import { entriesOf } from "../syntax/definition/tree.ts";
 import type { Located, Span } from "../text/diagnostic.ts";
 import { type Declared, declarationsOf } from "./declarations.ts";
+import { aliasLinks, linksOf } from "./links.ts";
 import { isAt, isSameSpan, matchAt, onePerSpan, type Site } from "./site.ts";
 
 /** A name under the cursor, and what it stands for. */
@@ -79,26 +78,4 @@ function linkAt(site: Site): Reference | undefined {
   const length = ({ from }: Reference): number => from.end - from.start;
   const links = linksOf(site.model).filter(({ from }) => isAt(from, site));
   return links.sort((left, right) => length(left) - length(right))[0];
-}
-
-/** The model's, and one from each `run:` entry to its executable. */
-function linksOf(model: Model): Reference[] {
-  const programs = appsOf(model).flatMap(({ processGroups, executables }) => {
-    return processGroups
-      .flatMap(({ processes }) => processes)
-      .flatMap(({ args: [program] }) => {
-        const to = executables.find(({ name }) => name === program?.value)?.span;
-        return program && to ? [{ from: program.span, to }] : [];
-      });
-  });
-  return [...model.references, ...programs];
-}
-
-/** From `alias` to `interface`, in `alias = executable.component.interface`. */
-function aliasLinks({ definitions }: Model): Reference[] {
-  const entries = definitions.flatMap(({ sections }) => entriesOf(sections, "extern", "externs"));
-  return entries.flatMap(({ alias, target }) => {
-    const last = target.parts.at(-1);
-    return alias && last ? [{ from: alias.span, to: last.span }] : [];
-  });
 }

@@ -1,6 +1,7 @@
 import { type CodeAction, CodeActionKind, type Range } from "vscode-languageserver";
-import type { Policy } from "../check/policy.ts";
 import { appsOf } from "../check/connections.ts";
+import type { Policy } from "../check/policy.ts";
+import { clientsWithoutBinding } from "../check/unbound.ts";
 import type { App, Endpoint } from "../model/types.ts";
 import { type Fix, startOf } from "../text/diagnostic.ts";
 import { Source } from "../text/source.ts";
@@ -35,9 +36,8 @@ export function quickFixes(site: Site, range: Range, policy: Policy): CodeAction
 /** One for each server that fits. A component may be unbound in several executables at once. */
 function bindingFixes({ span }: Placed, site: Site): Fix[] {
   return appsOf(site.model).flatMap((app) => {
-    return app.endpoints
+    return clientsWithoutBinding(app)
       .filter((endpoint) => isSameSpan(endpoint.span, span, site.files))
-      .filter((endpoint) => app.bindings.every(({ client }) => client !== endpoint))
       .flatMap((client) => bindingsFor(client, app, site));
   });
 }

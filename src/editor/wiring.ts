@@ -1,7 +1,8 @@
 import { basename } from "node:path";
-import { appsOf } from "../check/connections.ts";
+import { appsOf, connectionsOf, qualified, serverText } from "../check/connections.ts";
+import { isFrameworkService } from "../check/framework.ts";
+import { ROOT_USER } from "../model/app-bindings.ts";
 import type { App, Endpoint, Model } from "../model/types.ts";
-import { serverNameOf } from "./describe.ts";
 
 /** An interface, and the way that a binding writes it. */
 export interface Written {
@@ -29,8 +30,7 @@ export function clientsIn(home: App | undefined, model: Model): Required<Written
 
 /** The servers that speak the protocol of `client`, as `home` or the system names them. All, if it is unknown. */
 export function serversFor(client: Endpoint | undefined, home: App | undefined, model: Model): Written[] {
-  const apps = appsOf(model);
-  const ofApps = apps.flatMap((app) => {
+  const ofApps = appsOf(model).flatMap((app) => {
     return app.endpoints
       .filter(
         (server) => server.role === "server" && (app === home || server.isExtern) && fits(client, server),
@@ -40,14 +40,26 @@ export function serversFor(client: Endpoint | undefined, home: App | undefined, 
         text: app === home ? fullNameOf(endpoint) : fromOutside(endpoint, app),
       }));
   });
-  // Nothing declares what a user serves, but a like client that is bound to it shows it.
-  const ofUsers = apps
-    .flatMap(({ bindings }) => bindings)
-    .filter(
-      (binding) => binding.serverAgent.kind === "user" && binding.client && fits(client, binding.client),
-    )
-    .filter((binding) => binding.client !== client || binding.origin === "automatic");
-  return [...ofApps, ...Array.from(new Set(ofUsers.map(serverNameOf)), (text) => ({ text }))];
+  // Small files often have equal hashes, so those of the same name come first.
+  const isNamesake = ({ endpoint }: Written): number => Number(endpoint?.api?.name === client?.api?.name);
+  ofApps.sort((left, right) => isNamesake(right) - isNamesake(left));
+  return [...ofApps, ...userServicesFor(client, model).map((text) => ({ text }))];
+}
+
+/** Nothing declares what a user serves. The framework's services are known, and other bindings show more. */
+function userServicesFor(client: Endpoint | undefined, model: Model): string[] {
+  const name = client?.api?.name ?? "";
+  const alike = connectionsOf(model).filter(({ binding, client: other }) => {
+    return (
+      binding.serverAgent.kind === "user" &&
+      other &&
+      other.endpoint !== client &&
+      fits(client, other.endpoint)
+    );
+  });
+  return [
+    ...new Set([...(isFrameworkService(name) ? [qualified(ROOT_USER, name)] : []), ...alike.map(serverText)]),
+  ];
 }
 
 export function fromOutside(endpoint: Endpoint, app: App): string {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
-import type { Policy } from "../../check/policy.ts";
+import { applyPolicy, type Policy } from "../../check/policy.ts";
 import type { Variables } from "../../host/variables.ts";
+import { Failure } from "../../text/diagnostic.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
 
 /** The key under which editors keep our settings. */
@@ -88,8 +89,20 @@ export function readSettings(
     systems: absolute(written.systems),
     buildFrom: written.buildFrom ? resolve(folder, written.buildFrom) : undefined,
     variables: { ...variables, LEGATO_ROOT: variables.LEGATO_ROOT && resolve(folder, variables.LEGATO_ROOT) },
-    allow: written.allow,
+    allow: written.allow?.filter((code) => isAllowable(code, complaints)),
     strict: written.strict,
   };
   return { settings, complaints };
+}
+
+/** A bad code would otherwise cost all diagnostics. */
+function isAllowable(code: string, complaints: string[]): boolean {
+  try {
+    applyPolicy([], { allow: [code] });
+    return true;
+  } catch (cause) {
+    if (!(cause instanceof Failure)) throw cause;
+    complaints.push(`an entry of the setting 'allow' is ignored: ${cause.message}`);
+    return false;
+  }
 }
