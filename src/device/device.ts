@@ -63,12 +63,12 @@ export class Device {
     this.connector = new Connector(this.clock, records, connectorHost(this, records));
   }
 
-  powerOn(supervisor: Supervisor): Promise<void> {
+  powerOn(supervisor: Supervisor, evenIfManual: readonly string[]): Promise<void> {
     this.supervisor = supervisor;
     supervisor.events.add(({ kind, app }) => {
       if (kind === "started" && usesConnector(this, app)) this.connector.expectApp();
     });
-    return this.turns.take(() => this.startSystem());
+    return this.turns.take(() => this.startSystem(evenIfManual));
   }
 
   /** Lets an update that is being applied finish, and cancels any other. */
@@ -160,7 +160,7 @@ export class Device {
     await this.supervisor.stop();
   }
 
-  private async startSystem(): Promise<void> {
+  private async startSystem(evenIfManual: readonly string[] = []): Promise<void> {
     if (!this.supervisor) return;
     while (!this.probation.begin()) {
       this.say(`system ${this.store.current.index} is bad; rolling back`);
@@ -168,7 +168,7 @@ export class Device {
     }
     const { index, name, status } = this.store.current;
     this.say(`starting system ${index}, '${name}' (${status})`);
-    this.supervisor.startAutomatic();
+    this.supervisor.startAutomatic(undefined, evenIfManual);
     this.connector.powerOn();
   }
 
@@ -207,6 +207,7 @@ export class Device {
     }
     await supervisor.stop(restarted);
     this.probation.begin();
-    supervisor.startAutomatic(restarted, onlyChanged ? wereRunning : []);
+    const atWork = isSystem ? wereRunning : [...renewed];
+    supervisor.startAutomatic(restarted, onlyChanged ? atWork : []);
   }
 }

@@ -13,6 +13,7 @@ import { avcService } from "./services/avc.ts";
 import { configService } from "./services/config.ts";
 import { updateControlService, updateService } from "./services/update.ts";
 import { watchdogService } from "./services/watchdog.ts";
+import type { Layout } from "./store/layout.ts";
 import { killMembers } from "./supervisor/members.ts";
 import { Supervisor } from "./supervisor/supervisor.ts";
 import { ipcPrefixOf } from "./supervisor/wiring.ts";
@@ -23,8 +24,8 @@ export interface Powered {
   readonly supervisor: Supervisor;
   /** Aborted when the device is to stop. */
   readonly stopping: AbortSignal;
-  /** Starts the system, and begins to take commands. */
-  boot(): Promise<void>;
+  /** Starts the system, with the named apps even if they start manually, and begins to take commands. */
+  boot(evenIfManual?: readonly string[]): Promise<void>;
   untilStopping(): Promise<void>;
 }
 
@@ -39,15 +40,14 @@ export async function withPower<T>(place: DevicePlace, use: (powered: Powered) =
   const stop = new AbortController();
   const stopping = AbortSignal.any([place.signal, stop.signal]);
   const control = new ControlServer(device, () => stop.abort());
-  let folder: SocketFolder | undefined;
-  let guard: NodeJS.Timeout | undefined;
+  let run: RunFolder | undefined;
   try {
-    const sockets = freshRunFolder(device);
-    folder = sockets;
-    guard = whenDeleted(sockets.path, () => stop.abort());
-    const supervisor = makeSupervisor(device, sockets);
-    const boot = async (): Promise<void> => {
-      await device.powerOn(supervisor);
+    run = new RunFolder(device.store.layout, () => stop.abort());
+    const { sockets } = run;
+    const services = new ServiceHost(sockets, servicesOf(device), device.log.voice("services"));
+    const supervisor = new Supervisor(device, services);
+    const boot = async (evenIfManual: readonly string[] = []): Promise<void> => {
+      await device.powerOn(supervisor, evenIfManual);
       await control.listen(sockets);
     };
     const untilStopping = async (): Promise<void> => {
@@ -55,39 +55,49 @@ export async function withPower<T>(place: DevicePlace, use: (powered: Powered) =
     };
     return await use({ device, supervisor, stopping, boot, untilStopping });
   } finally {
-    clearInterval(guard);
     control.stopListening();
     await device.close().finally(() => {
-      folder?.close();
+      run?.remove();
       release();
       control.hangUp();
     });
   }
 }
 
-function freshRunFolder({ store: { layout } }: Device): SocketFolder {
-  // In case an earlier run was killed together with its reaper.
-  killMembers({ ipcPrefix: ipcPrefixOf(layout), sessions: new Set() });
-  removeTree(layout.run);
-  mkdirSync(layout.run, { mode: 0o700 });
-  return new SocketFolder(layout.run);
+/** The folder that exists only while the device runs. */
+class RunFolder {
+  readonly sockets: SocketFolder;
+  private readonly inode: number;
+  private readonly guard: NodeJS.Timeout;
+
+  /** Without the folder, a device in the background could never be told to stop; hence `onDeleted`. */
+  constructor(layout: Layout, onDeleted: () => void) {
+    // In case an earlier run was killed together with its reaper.
+    killMembers({ ipcPrefixes: [ipcPrefixOf(layout)], sessions: new Set() });
+    removeTree(layout.run);
+    mkdirSync(layout.run, { mode: 0o700 });
+    this.sockets = new SocketFolder(layout.run);
+    this.inode = statSync(layout.run).ino;
+    this.guard = setInterval(() => this.isThere() || onDeleted(), SECOND);
+  }
+
+  remove(): void {
+    clearInterval(this.guard);
+    if (this.isThere()) removeTree(this.sockets.path);
+    this.sockets.close();
+  }
+
+  private isThere(): boolean {
+    return ifPresent(() => statSync(this.sockets.path).ino) === this.inode;
+  }
 }
 
-/** Without its folder, a device in the background could never be told to stop. */
-function whenDeleted(folder: string, react: () => void): NodeJS.Timeout {
-  const { ino } = statSync(folder);
-  return setInterval(() => {
-    if (ifPresent(() => statSync(folder).ino) !== ino) react();
-  }, SECOND);
-}
-
-function makeSupervisor(device: Device, sockets: SocketFolder): Supervisor {
-  const services = new Map<string, Service>([
-    ["le_cfg", configService(device.trees)],
+export function servicesOf(device: Device): Map<string, Service> {
+  return new Map<string, Service>([
+    ["le_cfg", configService(device.trees, device.log.voice("config"))],
     ["le_update", updateService(device)],
     ["le_updateCtrl", updateControlService(device)],
     ["le_avc", avcService(device.connector)],
     ["le_wdog", watchdogService((app, pid) => device.supervisor?.findProcess(app, pid))],
   ]);
-  return new Supervisor(device, new ServiceHost(sockets, services, device.log.voice("services")));
 }

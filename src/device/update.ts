@@ -23,7 +23,7 @@ export interface UpdateRequest {
   readonly size?: number;
   /** The app that drives the update. It keeps running until it has heard how the update ended. */
   readonly app?: string;
-  /** Restarts only the apps that differ, even for a whole system. */
+  /** For `mk run`: restarts just the apps that differ and their clients, even those that start manually. */
   readonly onlyChanged?: boolean;
   onProgress?(progress: Progress): void;
   onWarning?(message: string): void;

@@ -31,9 +31,13 @@ export class Updater {
     return update;
   }
 
-  async startWhenReady(request: UpdateRequest): Promise<Update> {
+  /** Waits for its turn, and resolves once the update has succeeded or failed. */
+  async install(request: UpdateRequest): Promise<Update> {
     while (!this.isReady) await (this.active?.done ?? this.deferrals.allReleased());
-    return this.start(request);
+    const update = this.start(request);
+    update.install();
+    await update.done;
+    return update;
   }
 
   /** Resolves once no update is under way. One that is not yet being applied is cancelled. */

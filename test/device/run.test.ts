@@ -12,7 +12,8 @@ const serverSource = (answer: number | string) =>
 
 function project(client: string, serverSettings = "") {
   return makeFolder({
-    "system.sdef": "apps: { client other server }\nbindings: { client.sum -> server.sum }",
+    "system.sdef":
+      "apps: { client other { preloaded: anyVersion } server }\nbindings: { client.sum -> server.sum }",
     "sum.api": "FUNCTION int32 Get();",
     "server.adef": adef("server", `extern: { server.server.sum }\n${serverSettings}`),
     "server/Component.cdef": "sources: { main.c }\nprovides: { api: { sum.api } }",

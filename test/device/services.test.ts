@@ -111,6 +111,6 @@ test.skipIf(!legatoRoot)(
     await device.install(readFileSync(join(cwd, "real.localhost.update")));
     expect((await device.mk(["verify"])).exitCode).toBe(0);
     await device.start();
-    expect((await device.app("settings"))?.problem).toContain("built on a real Legato");
+    await expect(device.ask("controlApp", "start", "settings")).rejects.toThrow("built on a real Legato");
   },
 );

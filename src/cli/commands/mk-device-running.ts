@@ -42,10 +42,7 @@ export function addRunningCommands(device: Command): void {
         if (event.kind !== "log" || (app !== undefined && event.line.source !== app)) return;
         process.stdout.write(flags.json ? `${JSON.stringify(event.line)}\n` : printLogLine(event.line));
       };
-      // As in `logs --follow | grep -m 1 ready`.
-      const readerLeft = new AbortController();
-      process.stdout.on("error", () => readerLeft.abort());
-      await command({ ...placeOf(self, { signal: readerLeft.signal }), emit }, "logs", flags.follow ?? false);
+      await command({ ...placeOf(self, { signal: stopSignal() }), emit }, "logs", flags.follow ?? false);
     });
 
   subcommand(

@@ -19,10 +19,12 @@ export function subcommand(parent: Command, usage: string, description: string, 
     .addHelpText("after", `\nExample:\n  mk device --root dev ${example}`);
 }
 
-/** Ctrl-C is the usual way to end these commands, so it lets them finish and report as usual. */
+/** Ctrl-C is the usual way to end these commands, so the first one lets them finish and report as usual. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => controller.abort());
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(name, () => controller.abort());
+  // As in `mk device logs --follow | grep -m 1 ready`.
+  process.stdout.on("error", () => controller.abort());
   return controller.signal;
 }
 

@@ -6,7 +6,12 @@ import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
 import { removeTree } from "../../device/disk.ts";
 import { printLogLine } from "../../device/log.ts";
 import { withPower } from "../../device/power.ts";
-import { installForDevelopment, keepUpToDate, type TimedBuild } from "../../device/run/develop.ts";
+import {
+  appsWantedBy,
+  installForDevelopment,
+  keepUpToDate,
+  type TimedBuild,
+} from "../../device/run/develop.ts";
 import { runTests, type TestReport } from "../../device/run/tests.ts";
 import { workDirOf } from "../../project/work-dir.ts";
 import { displayPath, isWithin } from "../../text/paths.ts";
@@ -67,7 +72,16 @@ async function run(path: string, flags: RunFlags): Promise<void> {
     const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
     const { onEvent, close, hasColour } = showProgress({ verbose: false, explain: false });
     const request = { subject, target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
-    const means = { cwd, workDir, outputDir: workDir, variables, signal, onEvent, colour: hasColour };
+    const means = {
+      cwd,
+      workDir,
+      outputDir: workDir,
+      shipPreloaded: true,
+      variables,
+      signal,
+      onEvent,
+      colour: hasColour,
+    };
     const startedAt = Date.now();
     const { outputs, sources } = await build({ ...request, ...means }).finally(close);
     return {
@@ -89,13 +103,14 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const root = scratch ?? resolve(flags.root ?? join(workDir, "device"));
   const logStream = flags.json ? process.stderr : process.stdout;
   try {
-    const place = { root, variables, creates: true, signal, onNote: note };
+    const place = { root, variables, creates: true, signal, onNote: (): void => {} };
     const report = await withPower(place, async (powered) => {
       if (pack) await installForDevelopment(powered.device, pack);
+      const wanted = pack ? await appsWantedBy(pack) : [];
       powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
-      if (flags.test) return runTests(powered, Math.min(flags.timeout, LONGEST_WAIT));
+      if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
       note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
-      await powered.boot();
+      await powered.boot(wanted);
       await (flags.watch ? keepUpToDate(powered, first, rebuild) : powered.untilStopping());
       return undefined;
     });

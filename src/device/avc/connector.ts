@@ -290,6 +290,11 @@ export class Connector {
     this.announce({ status: `${verb}_IN_PROGRESS`, percent: 0 });
     const wasConnected = this.session.isOpen;
     const problem = await this.host.carryOut(job);
+    if (problem && !this.isOn) {
+      // The device stopped in the middle, so the job is offered again when the power returns.
+      this.phase = "pending";
+      return;
+    }
     this.error = problem?.code;
     this.finish({ status: problem ? `${verb}_FAILED` : `${verb}_COMPLETE` }, problem?.message);
     if (wasConnected) this.resume();

@@ -31,9 +31,7 @@ export function connectorHost(device: Device, records: Records): ConnectorHost {
   return {
     async carryOut(job): Promise<JobProblem | undefined> {
       try {
-        const update = await device.updater.startWhenReady({ pack: packOf(job) });
-        update.install();
-        await update.done;
+        const update = await device.updater.install({ pack: packOf(job) });
         const message = update.problems.map((problem) => problem.message).join("; ");
         return update.error && { code: update.error === "BAD_PACKAGE" ? "BAD_PACKAGE" : "INTERNAL", message };
       } catch (cause) {

@@ -1,5 +1,7 @@
 import type { BuildResult } from "../../build/types.ts";
 import { chunksOf, onDisk } from "../../bundle/content.ts";
+import { readFrames } from "../../bundle/frames.ts";
+import type { Header } from "../../bundle/header.ts";
 import { Failure } from "../../text/diagnostic.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";
@@ -13,11 +15,22 @@ export interface TimedBuild extends Pick<BuildResult, "outputs" | "sources"> {
 
 /** Work in progress is never on probation: a crash should stop the app, not bring back its last version. */
 export async function installForDevelopment(device: Device, pack: string): Promise<void> {
-  const update = await device.updater.startWhenReady({ pack: chunksOf(onDisk(pack)), onlyChanged: true });
-  update.install();
-  await update.done;
-  if (update.error) throw new Failure(update.problems);
+  const header = await firstHeader(pack);
+  if (header?.command !== "updateSystem" || header.md5 !== device.store.current.md5) {
+    const update = await device.updater.install({ pack: chunksOf(onDisk(pack)), onlyChanged: true });
+    if (update.error) throw new Failure(update.problems);
+  }
   if (device.probation.isOn) device.probation.pass();
+}
+
+/** An app that is run by itself is wanted at once, even if it starts manually. */
+export async function appsWantedBy(pack: string): Promise<string[]> {
+  const header = await firstHeader(pack);
+  return header?.command === "updateApp" ? [header.name] : [];
+}
+
+async function firstHeader(pack: string): Promise<Header | undefined> {
+  return (await readFrames(pack))[0]?.header;
 }
 
 /** Until the device stops, builds again after each edit, and installs what has changed. */

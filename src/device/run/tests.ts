@@ -71,7 +71,11 @@ class Tally {
 }
 
 /** Boots the device and waits for the apps' tests. Servers need not exit, so the end has to be recognised. */
-export async function runTests(powered: Powered, timeout: number): Promise<TestReport> {
+export async function runTests(
+  powered: Powered,
+  wanted: readonly string[],
+  timeout: number,
+): Promise<TestReport> {
   const { device, supervisor } = powered;
   const { layout, current } = device.store;
   const testApps = [...current.apps].filter(([, md5]) => hasTests(layout.app(md5))).map(([app]) => app);
@@ -103,11 +107,7 @@ export async function runTests(powered: Powered, timeout: number): Promise<TestR
   };
 
   const stopRecording = supervisor.events.add(record);
-  await powered.boot();
-  await device.turns.take(() => {
-    const started = new Set([...tallies.values()].map((tally) => tally.app));
-    for (const app of testApps) if (!started.has(app) && !supervisor.refusals.has(app)) supervisor.start(app);
-  });
+  await powered.boot([...testApps, ...wanted]);
   const ending = await untilSettled(powered, remaining, timeout);
   stopRecording();
 

@@ -15,7 +15,7 @@ const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}(?:==)?|[A-Za-z0-9+/]{3
 /** Each type of value has four functions: `Get…`, `Set…`, `QuickGet…` and `QuickSet…`. */
 interface ValueType {
   read(node: ConfigNode | undefined, fallback: never): Reply;
-  nodeFor(value: never, tree: string): ConfigNode;
+  nodeFor(value: never): ConfigNode;
 }
 
 const VALUE_TYPES: Readonly<Record<string, ValueType>> = {
@@ -29,10 +29,7 @@ const VALUE_TYPES: Readonly<Record<string, ValueType>> = {
       if (!BASE64.test(node.value)) return Result.FORMAT_ERROR;
       return [Result.OK, [...Buffer.from(node.value, "base64")]];
     },
-    nodeFor: (bytes: number[], tree) => {
-      if (tree === SYSTEM_TREE) fail("config-access", "the system tree takes no binary data");
-      return { type: "string", value: Buffer.from(bytes).toString("base64") };
-    },
+    nodeFor: (bytes: number[]) => ({ type: "string", value: Buffer.from(bytes).toString("base64") }),
   },
   Int: {
     read: (node, fallback: number) => integerOf(node) ?? fallback,
@@ -97,16 +94,21 @@ class Iterators {
   }
 }
 
-export function configService(trees: ConfigTrees): Service {
-  return { file: "le_cfg.api", connect: (client) => configFunctions(trees, client) };
+export function configService(trees: ConfigTrees, log: (message: string) => void): Service {
+  return { file: "le_cfg.api", connect: (client) => configFunctions(trees, client, log) };
 }
 
-function configFunctions(trees: ConfigTrees, client: Client): Functions {
+function configFunctions(trees: ConfigTrees, client: Client, log: (message: string) => void): Functions {
   const iterators = new Iterators(trees, client);
   const at = (iterator: number): Transaction => iterators.get(iterator).transaction;
   const address = (path: string, mode: Mode): Address =>
     permittedAddress(trees.system, client.app, path, mode);
   const found = (isFound: boolean): number => (isFound ? Result.OK : Result.NOT_FOUND);
+  const takes = (tree: string, type: string): boolean => {
+    const isRefused = type === "Binary" && tree === SYSTEM_TREE;
+    if (isRefused) log(`the system tree takes no binary data, so a write by app '${client.app}' is dropped`);
+    return !isRefused;
+  };
 
   const functions: Record<string, Functions[string]> = {
     CreateReadTxn: (path: string) => iterators.begin("read", address(path, "read")),
@@ -149,11 +151,11 @@ function configFunctions(trees: ConfigTrees, client: Client): Functions {
       return read(trees.get(address(path, "read")), fallback);
     };
     functions[`Set${type}`] = (iterator: number, path: string, value: never): void => {
-      at(iterator).set(path, nodeFor(value, iterators.get(iterator).name));
+      if (takes(iterators.get(iterator).name, type)) at(iterator).set(path, nodeFor(value));
     };
-    functions[`QuickSet${type}`] = (path: string, value: never): Promise<void> => {
+    functions[`QuickSet${type}`] = async (path: string, value: never): Promise<void> => {
       const target = address(path, "write");
-      return trees.set(target, nodeFor(value, target.tree));
+      if (takes(target.tree, type)) await trees.set(target, nodeFor(value));
     };
   }
   return functions;

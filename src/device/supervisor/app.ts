@@ -31,7 +31,7 @@ export class RunningApp {
 
   /** As on a module, an app runs while any process of it does, even one that it has forked off. */
   get isAlive(): boolean {
-    return this.processes.size > 0 || findMembers(this.membership()).length > 0;
+    return this.processes.size > 0 || findMembers(membershipOf([this])).length > 0;
   }
 
   startProcess(settings: ProcessSettings, launch: Launch): AppProcess {
@@ -54,21 +54,25 @@ export class RunningApp {
     if (this.processes.has(process)) signalAll([-process.pid], "SIGKILL");
     await process.exit;
   }
+}
 
-  /** Asks first, and insists after a second. */
-  async stop(): Promise<void> {
-    const membership = this.membership();
-    const processes = [...this.processes];
-    for (const process of processes) process.isDoomed = true;
-    await untilGone(signalAll(findMembers(membership), "SIGTERM"));
-    await untilGone(killMembers(membership));
-    await Promise.all(processes.map((process) => process.exit));
-  }
+/** Asks first, and insists after a second. All at once, so that none takes another's going for a fault. */
+export async function stopApps(apps: readonly RunningApp[]): Promise<void> {
+  if (apps.length === 0) return;
+  const membership = membershipOf(apps);
+  const processes = apps.flatMap((app) => [...app.processes]);
+  for (const process of processes) process.isDoomed = true;
+  await untilGone(signalAll(findMembers(membership), "SIGTERM"));
+  await untilGone(killMembers(membership));
+  await Promise.all(processes.map((process) => process.exit));
+}
 
-  private membership(): Membership {
-    const sessions = new Set(Array.from(this.processes, (process) => process.pid));
-    return { ipcPrefix: `${this.site.ipcFolder}\0`, sessions };
-  }
+function membershipOf(apps: readonly RunningApp[]): Membership {
+  return {
+    // With the NUL that ends the variable, or one app's name could be the start of another's.
+    ipcPrefixes: apps.map(({ site }) => `${site.ipcFolder}\0`),
+    sessions: new Set(apps.flatMap((app) => Array.from(app.processes, (process) => process.pid))),
+  };
 }
 
 async function untilGone(pids: readonly number[]): Promise<void> {

@@ -2,20 +2,23 @@ import { readdirSync, readFileSync } from "node:fs";
 
 /** What tells a set of processes from all others on the machine. */
 export interface Membership {
-  /** The start of an `LE_IPC_DIR` that the device handed out. Children inherit it, wherever they go. */
-  readonly ipcPrefix: string;
+  /** Starts of the `LE_IPC_DIR` that the device hands out. Children inherit it, wherever they go. */
+  readonly ipcPrefixes: readonly string[];
   /** The sessions that the device started, which also hold a child that has cleared its environment. */
   readonly sessions: ReadonlySet<number>;
 }
 
 /** The ids of the living processes that belong. */
-export function findMembers({ ipcPrefix, sessions }: Membership): number[] {
-  const mark = `\0LE_IPC_DIR=${ipcPrefix}`;
+export function findMembers({ ipcPrefixes, sessions }: Membership): number[] {
+  const isMarked = (pid: number): boolean => {
+    const folder = /\0LE_IPC_DIR=([^\0]*\0)/.exec(`\0${read(pid, "environ")}`)?.[1];
+    return folder !== undefined && ipcPrefixes.some((prefix) => folder.startsWith(prefix));
+  };
   return readdirSync("/proc")
     .map(Number)
     .filter((pid) => {
       const session = pid > 0 && pid !== process.pid ? sessionOf(pid) : undefined;
-      return session !== undefined && (sessions.has(session) || `\0${read(pid, "environ")}`.includes(mark));
+      return session !== undefined && (sessions.has(session) || isMarked(pid));
     });
 }
 

@@ -3,11 +3,10 @@
 import { createInterface } from "node:readline";
 import { killMembers } from "./members.ts";
 
-const [, , ipcPrefix] = process.argv;
 const sessions = new Set<number>();
 for await (const line of createInterface({ input: process.stdin })) {
   const session = Number(line);
   if (session > 0) sessions.add(session);
   else sessions.delete(-session);
 }
-if (ipcPrefix) killMembers({ ipcPrefix, sessions });
+killMembers({ ipcPrefixes: process.argv.slice(2), sessions });

@@ -9,7 +9,7 @@ import type { DeviceLog } from "../log.ts";
 import { explain } from "../problems.ts";
 import type { Store } from "../store/store.ts";
 import type { Turns } from "../turns.ts";
-import { RunningApp } from "./app.ts";
+import { RunningApp, stopApps } from "./app.ts";
 import { furnishHome } from "./home.ts";
 import { type Launch, planLaunch } from "./launch.ts";
 import { sessionOf } from "./members.ts";
@@ -109,11 +109,10 @@ export class Supervisor {
     }
   }
 
-  /** Stops the apps together, so that none takes another's going for a fault. */
   async stop(apps: Iterable<string> = this.running.keys()): Promise<void> {
     const stopping = [...apps].flatMap((name) => this.running.get(name) ?? []);
     const busy = stopping.filter((app) => app.processes.size > 0);
-    await Promise.all(stopping.map((app) => app.stop()));
+    await stopApps(stopping);
     for (const { name } of stopping) {
       this.running.delete(name);
       this.refusals.delete(name);
