@@ -13,6 +13,12 @@
 
 #include "mk_ipc.h"
 
+// Before 19.04, which brought LE_DEFINE_INLINE, legato.h defines these in each file. gcc 10 stopped merging them.
+#if !defined(LE_DEFINE_INLINE) && !defined(LE_LOG_SESSION)
+#pragma weak LE_LOG_SESSION
+#pragma weak LE_LOG_LEVEL_FILTER_PTR
+#endif
+
 // codec.c. What cannot be written is this process's own mistake, and is fatal. What cannot be read is the
 // peer's, and gives false. Neither ever passes the end of a message or of a buffer.
 

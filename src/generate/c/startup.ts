@@ -15,6 +15,8 @@ export function componentDefines(name: string, release: Release): string[] {
     `-DLE_LOG_SESSION=${name}_LogSession`,
     `-DLE_LOG_LEVEL_FILTER_PTR=${name}_LogLevelFilterPtr`,
     ...(hasPublicStartup(release) ? [] : initDefines),
+    // Older headers define the two log variables in each file, which gcc 10 and later merge only if asked to.
+    ...(isAtLeast(release, "19.04") ? [] : ["-fcommon"]),
   ];
 }
 

@@ -55,7 +55,9 @@ export async function generateEnd(root, cwd, maker, end) {
 export async function compileEnd(root, { folder, sources }, source, flags) {
   const all = [source, ...sources];
   const start = ["-include", join(here, "start-client.h")];
-  await execa("gcc", ["-c", ...flags, ...start, "-I.", ...includeFlags(root), ...all], { cwd: folder });
+  await execa("gcc", ["-c", "-fcommon", ...flags, ...start, "-I.", ...includeFlags(root), ...all], {
+    cwd: folder,
+  });
   return all.map((path) => join(folder, path.replace(/^.*\/|c$/g, "").concat("o")));
 }
 
@@ -63,6 +65,6 @@ export async function link(root, program, objects, tracedIds) {
   const lib = libraryFolder(root);
   const sources = [loopback, join(here, "main.c"), `-DTRACED_IDS=${tracedIds}`, ...includeFlags(root)];
   const libraries = [`-L${lib}`, `-Wl,-rpath,${lib}`, "-llegato", "-lpthread"];
-  await execa("gcc", ["-o", program, ...sources, ...objects, ...libraries]);
+  await execa("gcc", ["-fcommon", "-o", program, ...sources, ...objects, ...libraries]);
   return program;
 }

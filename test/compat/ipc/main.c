@@ -1,4 +1,4 @@
-// Starts the server and the client that wire.test.ts links together.
+// Starts the server and the client that wire.compare.ts links together.
 #include "legato.h"
 
 void probe_AdvertiseService(void);

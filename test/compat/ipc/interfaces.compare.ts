@@ -50,7 +50,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
     const theirs = [...originals].map(([path, text]) => ({
       path,
       hash: text.match(/PROTOCOL_ID\w* "(\w+)"/)[1],
-      messageSize: Number(text.match(/MSG_SIZE (\d+)/)[1]),
+      messageSize: Number(text.match(/ (?:_MAX|IFGEN_\w+)_MSG_SIZE (\d+)/)[1]),
     }));
     expect(apis.map(({ path, hash, messageSize }) => ({ path, hash, messageSize }))).toEqual(theirs);
   });
@@ -65,14 +65,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
   }
 
   function compile(cwd, ...args) {
-    const flags = [
-      "-fsyntax-only",
-      "-Wall",
-      "-Werror",
-      "-I.",
-      `-I${IPC_FOLDER}`,
-      ...includeFlags(legatoRoot),
-    ];
+    const flags = ["-Wall", "-Werror", "-I.", `-I${IPC_FOLDER}`, ...includeFlags(legatoRoot)];
     return execa("gcc", [...flags, ...args], { cwd, reject: false });
   }
 
@@ -94,7 +87,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
     });
     expect(repeats.length).toBeGreaterThan(1000);
     writeFiles(folder, { "repeats.c": `#include "interfaces.h"\n${repeats.join("\n")}\n` });
-    expect(await compile(folder, "repeats.c")).toMatchObject({ stderr: "", exitCode: 0 });
+    expect(await compile(folder, "-fsyntax-only", "repeats.c")).toMatchObject({ stderr: "", exitCode: 0 });
   });
 
   test.for([{ role: "client" }, { role: "server" }, { role: "server", async: true }])(
@@ -104,7 +97,11 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
       const executable = { name: "exe", components: [], sources: [{}], endpoints: [] };
       writeFiles(folder, { "main.c": executableUnit(executable, release) });
       const sources = ["unit.c", "main.c", ...marshallerSources(component)];
-      for (const args of [sources, ["-include", "legato.h", "unit.c"], ["-x", "c++", "interfaces.h"]]) {
+      for (const args of [
+        ["-shared", "-fPIC", ...sources],
+        ["-fsyntax-only", "-include", "legato.h", "unit.c"],
+        ["-fsyntax-only", "-x", "c++", "interfaces.h"],
+      ]) {
         expect(await compile(folder, ...args)).toMatchObject({ stderr: "", exitCode: 0 });
       }
     },
