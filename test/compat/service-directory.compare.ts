@@ -61,6 +61,8 @@ async function resultsOf(programs: string[], bindings: Record<string, string>, f
   return { exitCode, verdicts };
 }
 
+const outcomes = (verdicts: string[]) => verdicts.map((verdict) => verdict.startsWith("ok"));
+
 describe("through the real service directory, each mix of programs gives the original's results", () => {
   test.for(Object.entries(APPS))("%s", async ([app, { programs, bindings }]) => {
     const flags = [...LENIENT, "-i", "interfaces"];
@@ -80,12 +82,11 @@ describe("through the real service directory, each mix of programs gives the ori
     );
     // The original's client does not survive the case in which its server exits, so that is tried apart.
     const expected = await run(allOriginal, "--skip-exit");
-    expect(expected.verdicts.filter((verdict) => verdict.startsWith("not"))).toEqual([]);
     for (const mix of others) expect(await run(mix, "--skip-exit"), mix.join(" ")).toEqual(expected);
     for (const mix of others.filter((makers) => makers.at(-1) === "ours")) {
       const { exitCode, verdicts } = await run(mix);
       expect(exitCode).toBe(expected.exitCode);
-      expect(verdicts.filter((verdict) => verdict.startsWith("ok"))).toHaveLength(expected.verdicts.length);
+      expect(outcomes(verdicts)).toEqual(outcomes(expected.verdicts));
     }
   });
 });

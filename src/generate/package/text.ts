@@ -28,7 +28,8 @@ export class Speller {
 
   /** A file below the folder of the definition file. */
   beside(path: string): string {
-    return BARE_WORD.test(path) ? `$CURDIR/${path}` : this.#quoted(`$CURDIR/${path.replaceAll("$", "$$$$")}`);
+    const text = `$CURDIR/${path.replaceAll("$", "$$$$")}`;
+    return BARE_WORD.test(`/${path}`) ? text : this.#quoted(text);
   }
 
   #quoted(text: string): string {
