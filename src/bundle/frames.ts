@@ -23,12 +23,12 @@ export function kindOfFile(file: string): Format {
 }
 
 /** Checks the framing of the whole pack, so nothing is done with one that is cut off. */
-export function readFrames(file: string, options?: ReadOptions): Promise<Frame[]> {
+export async function readFrames(file: string, options?: ReadOptions): Promise<Frame[]> {
+  const content = onDisk(file);
   return within(file, async () => {
     const kind = kindOfFile(file);
     if (kind === "patch") fail("not-a-pack", "this is a patch", "'mk bundle apply' makes a bundle of it");
     if (kind === "archive") fail("not-a-pack", "this is a bare archive", "'mk bundle extract' unpacks it");
-    const content = onDisk(file);
     const frames: Frame[] = [];
     for await (const { header, headerBytes, payloadOffset } of readSections(file, options)) {
       frames.push({ header, headerBytes, payload: slice(content, payloadOffset, payloadSize(header)) });

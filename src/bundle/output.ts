@@ -31,11 +31,12 @@ async function writeAll(descriptor: number, chunks: Chunks): Promise<number> {
 
 /** A slip on the command line must not cost the only copy of a release. */
 export function refuseToReplace(inputs: readonly string[], output: string): void {
-  const target = statSync(output, { throwIfNoEntry: false });
-  const input = inputs.find((path) => {
-    const { dev, ino } = statSync(path);
-    return dev === target?.dev && ino === target.ino;
-  });
+  const identityOf = (path: string): string | undefined => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.dev}:${stats.ino}`;
+  };
+  const target = identityOf(output);
+  const input = target && inputs.find((path) => identityOf(path) === target);
   if (input) fail("output-is-input", `the output would replace the input ${input}`, "give it another name");
 }
 

@@ -8,6 +8,7 @@ import { applyUpdate } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
 import { verifyFile } from "../../src/bundle/verify/file.ts";
 import { makeFolder } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 import { outcome } from "./support.ts";
 import { stageAll, VERSION_1, VERSION_2 } from "./systems.ts";
 
@@ -16,6 +17,8 @@ const STAND_IN = `#!/bin/sh
 echo "$(id -u) $1 $2 $3 $4 $6 $8 $(basename "$9")" >> "$(dirname "$0")/calls"
 tar --sort=name -cjf "$7" -C "$5" .
 `;
+
+const signing = test.skipIf(lacks("fakeroot", "bzip2"));
 
 function settings(script?: string) {
   const cwd = makeFolder({
@@ -37,7 +40,7 @@ async function writeSignedSystem(file: string, spec, signer) {
   await writeSignedPack(file, withCertificate(system, signer, md5s), signer, {}, packs);
 }
 
-test("a signed system verifies, and a patch keeps its payloads as they are", async () => {
+signing("a signed system verifies, and a patch keeps its payloads as they are", async () => {
   const { cwd, ...rest } = settings(STAND_IN);
   const signer = findSigner({ cwd, ...rest });
   const [old, next, patch] = ["old", "next", "patch"].map((name) => join(cwd, "out", name));
@@ -53,7 +56,7 @@ test("a signed system verifies, and a patch keeps its payloads as they are", asy
   expect((await applyUpdate(old, patch, join(cwd, "result"))).isIdentical).toBe(true);
 });
 
-test("a signed binary package carries the certificate", async () => {
+signing("a signed binary package carries the certificate", async () => {
   const given = settings(STAND_IN);
   await writeSignedArchive(join(given.cwd, "a.app"), [dataEntry("a.adef", "")], findSigner(given));
   await extractArchive(join(given.cwd, "a.app"), join(given.cwd, "out"));
@@ -67,10 +70,10 @@ test("what is missing is named", () => {
   );
 });
 
-test("when the script fails, nothing is left", async () => {
+signing("when the script fails, nothing is left", async () => {
   const given = settings("#!/bin/sh\necho no evmctl >&2; exit 3\n");
-  const signing = writeSignedArchive(join(given.cwd, "out/a.app"), [], findSigner(given));
-  expect(await outcome(signing)).toBe("signing-failed");
-  await expect(signing).rejects.toMatchObject({ diagnostics: [{ notes: [{ message: "no evmctl" }] }] });
+  const writing = writeSignedArchive(join(given.cwd, "out/a.app"), [], findSigner(given));
+  expect(await outcome(writing)).toBe("signing-failed");
+  await expect(writing).rejects.toMatchObject({ diagnostics: [{ notes: [{ message: "no evmctl" }] }] });
   expect(existsSync(join(given.cwd, "out")) && readdirSync(join(given.cwd, "out"))).toEqual([]);
 });

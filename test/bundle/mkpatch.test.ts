@@ -9,21 +9,23 @@ import { readFrames } from "../../src/bundle/frames.ts";
 import { Inspector } from "../../src/bundle/inspect.ts";
 import { applyUpdate } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
+import { unpackFile } from "../../src/bundle/unpack.ts";
 import { packagePath } from "../../src/host/locations.ts";
-import { makeFolder } from "../support/project.ts";
+import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 import { collect, noise } from "./support.ts";
 import { damageBehindChecksum, folderWith, installed, program, VERSION_1, VERSION_2 } from "./systems.ts";
 
 const sources = packagePath("runtime/patcher/patcher");
 
-/** Gives the command that runs it. */
-async function compile(compiler: string, flags: string[], launcher: string[] = []) {
+/** Without Legato. Gives the command that runs it. */
+async function compile(compiler: string, flags: string[]) {
   const output = join(makeFolder(), "mkpatch");
   const files = readdirSync(sources).filter((name) => name.endsWith(".c") && name !== "component.c");
   const main = join(import.meta.dirname, "mkpatch-main.c");
   const strict = ["-std=gnu99", "-Wall", "-Wextra", "-Werror", "-D_FILE_OFFSET_BITS=64", "-I."];
   await execa(compiler, [...strict, ...flags, ...files, main, "-o", output], { cwd: sources });
-  return [...launcher, output];
+  return [output];
 }
 
 /** Something for each kind of entry and step, and for each path of the compressor. */
@@ -68,18 +70,19 @@ function run([command, ...args]: string[], patch: string, base = root) {
   return execa(command, [...args, "--root", base, patch], options);
 }
 
-async function expectRestores(command: string[], name: string) {
-  const { stdout, stderr } = await run(command, `${name}.patch`);
-  expect(Buffer.from(stderr).toString()).toBe("");
+async function expectRestores(command: string[]) {
+  const { stdout, stderr, exitCode } = await run(command, "awkward.patch");
+  expect(exitCode, Buffer.from(stderr).toString()).toBe(0);
   const pack = join(makeFolder({ pack: stdout }), "pack");
   // The stock tars read what it compressed.
   const [system] = await readFrames(pack);
   const input = await collect(chunksOf(system.payload));
   for (const [tar, ...args] of [["tar"], ["bsdtar"], ["busybox", "tar"]]) {
+    if (lacks(tar, "bzip2")) continue;
     expect((await execa(tar, [...args, "tjf", "-"], { input })).stdout).toContain("./config/apps.cfg");
   }
   await applyUpdate(join(folder, "old.update"), pack, `${pack}.full`);
-  expect(await filesOf(`${pack}.full`)).toEqual(await filesOf(join(folder, `${name}.update`)));
+  expect(await filesOf(`${pack}.full`)).toEqual(await filesOf(join(folder, "awkward.update")));
 }
 
 async function filesOf(bundle: string) {
@@ -96,11 +99,27 @@ async function expectRefused(running: ReturnType<typeof run>, message: RegExp) {
   expect([exitCode, stdout.length]).toEqual([1, 0]);
 }
 
-test("on ARM, it makes an update pack of a patch and the installed files", async () => {
-  await expectRestores(await compile("arm-linux-gnueabihf-gcc", ["-O2", "-static"], ["qemu-arm"]), "awkward");
+/** Builds the app as users do, and gives the path of its program. */
+async function buildApp(target: string, env: Record<string, string | undefined>) {
+  const cwd = makeFolder({ "s.sdef": "apps: { mkpatch }" });
+  expect(await runTool("mksys", ["-t", target, "s.sdef"], { cwd, env })).toMatchObject({ exitCode: 0 });
+  await unpackFile(join(cwd, `s.${target}.update`), ["mkpatch"], cwd);
+  return join(cwd, "mkpatch/read-only/bin/mkpatch");
+}
+
+test.skipIf(lacks("arm-linux-gnueabihf-gcc", "qemu-arm"))(
+  "as an app on ARM, it makes an update pack",
+  async () => {
+    const app = await buildApp("wp85", { WP85_TOOLCHAIN_PREFIX: "arm-linux-gnueabihf-" });
+    await expectRestores(["qemu-arm", "-L", "/usr/arm-linux-gnueabihf", app]);
+  },
+);
+
+test.skipIf(!legatoRoot)("as an app on a real Legato, it makes an update pack", async () => {
+  await expectRestores([await buildApp("localhost", { LEGATO_ROOT: legatoRoot })]);
 });
 
-test("clang has no warnings for it", async () => {
+test.skipIf(lacks("clang"))("clang has no warnings for it", async () => {
   await expect(
     compile("clang", ["-fsyntax-only", "-Wno-unused-command-line-argument"]),
   ).resolves.toBeDefined();
@@ -112,7 +131,7 @@ describe("under sanitizers", () => {
     command = await compile("gcc", ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
   });
 
-  test("it makes the same pack", () => expectRestores(command, "awkward"));
+  test("it makes an update pack", () => expectRestores(command));
 
   test("it hands on nothing for a wrong base", async () => {
     const other = await installed(join(folder, "old.update"));

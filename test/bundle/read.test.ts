@@ -12,6 +12,7 @@ import { readSections } from "../../src/bundle/read.ts";
 import { readArchive } from "../../src/bundle/tar/read.ts";
 import { tarChunks, wholeTar } from "../../src/bundle/tar/write.ts";
 import { makeFolder } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 import { collect, damage, noise, outcome } from "./support.ts";
 
 const bzip2 = async (input: Uint8Array, ...args: string[]) => {
@@ -20,7 +21,7 @@ const bzip2 = async (input: Uint8Array, ...args: string[]) => {
   );
 };
 
-describe("bzip2", () => {
+describe.skipIf(lacks("bzip2"))("bzip2", () => {
   const samples = {
     empty: Buffer.alloc(0),
     "one byte": Buffer.from("a"),
@@ -174,7 +175,7 @@ describe("extraction", () => {
   });
 
   test("endless zeros are refused", async () => {
-    const zeros = await bzip2(Buffer.alloc(1_000_000));
+    const zeros = await collect(compress([Buffer.alloc(700_000)]));
     async function* endless() {
       for (;;) yield Buffer.concat(Array(1000).fill(zeros));
     }

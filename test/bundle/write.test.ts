@@ -17,6 +17,7 @@ import { readSections } from "../../src/bundle/read.ts";
 import { hashEntries, stageApp, stageSystem } from "../../src/bundle/stage.ts";
 import { writeArchive, writePack } from "../../src/bundle/write.ts";
 import { makeFolder } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 import { collect, noise, outcome } from "./support.ts";
 
 const awkward = [
@@ -41,27 +42,33 @@ function describe(entries) {
   });
 }
 
-test.for([["tar"], ["bsdtar"], ["busybox", "tar"]])("%s unpacks a payload in the C locale", async (tar) => {
-  const archive = join(makeFolder(), "a.tar.bz2");
-  await writeArchive(archive, awkward);
-  const cwd = makeFolder();
-  const [program, ...args] = [...tar, "xjopf", archive];
-  const { stderr } = await execa(program, args, { cwd, env: { LC_ALL: "C" } });
-  expect(stderr).toBe("");
-  expect(describe(entriesBelow(cwd))).toEqual(describe(awkward));
-});
+test.skipIf(lacks("bzip2", "bsdtar", "busybox")).for([["tar"], ["bsdtar"], ["busybox", "tar"]])(
+  "%s unpacks a payload in the C locale",
+  async (tar) => {
+    const archive = join(makeFolder(), "a.tar.bz2");
+    await writeArchive(archive, awkward);
+    const cwd = makeFolder();
+    const [program, ...args] = [...tar, "xjopf", archive];
+    const { stderr } = await execa(program, args, { cwd, env: { LC_ALL: "C" } });
+    expect(stderr).toBe("");
+    expect(describe(entriesBelow(cwd))).toEqual(describe(awkward));
+  },
+);
 
-test("we unpack our own payloads and those of GNU tar and bsdtar", async () => {
-  const cwd = makeFolder();
-  await writeArchive(join(cwd, "ours.bz2"), awkward);
-  await extractArchive(join(cwd, "ours.bz2"), join(cwd, "ours"));
-  expect(describe(entriesBelow(join(cwd, "ours")))).toEqual(describe(awkward));
-  for (const tar of ["tar", "bsdtar"]) {
-    await execa(tar, ["cjf", `${tar}.bz2`, "-C", "ours", "."], { cwd, env: { LC_ALL: "C.UTF-8" } });
-    await extractArchive(join(cwd, `${tar}.bz2`), join(cwd, tar));
-    expect(describe(entriesBelow(join(cwd, tar)))).toEqual(describe(awkward));
-  }
-});
+test.skipIf(lacks("bzip2", "bsdtar"))(
+  "we unpack our own payloads and those of GNU tar and bsdtar",
+  async () => {
+    const cwd = makeFolder();
+    await writeArchive(join(cwd, "ours.bz2"), awkward);
+    await extractArchive(join(cwd, "ours.bz2"), join(cwd, "ours"));
+    expect(describe(entriesBelow(join(cwd, "ours")))).toEqual(describe(awkward));
+    for (const tar of ["tar", "bsdtar"]) {
+      await execa(tar, ["cjf", `${tar}.bz2`, "-C", "ours", "."], { cwd, env: { LC_ALL: "C.UTF-8" } });
+      await extractArchive(join(cwd, `${tar}.bz2`), join(cwd, tar));
+      expect(describe(entriesBelow(join(cwd, tar)))).toEqual(describe(awkward));
+    }
+  },
+);
 
 test("the md5 is that of the paths, the files' sums and the links' targets", async () => {
   const cwd = join(makeFolder(), "tree");

@@ -164,6 +164,8 @@ static bool ReadFlag(uint32_t state, const Surroundings* old)
 static uint8_t ReadAmount(uint32_t state, const Surroundings* old)
 {
     bool isFirst = (state & 1) == 0;
+    // If this starts a relative address, all that lead to about the same place have moved alike.
+    uint32_t target = old->position + (old->byte | old->after << 8);
     uint32_t base = Mix(GROUP_DELTA, state << 8);
     const uint32_t contexts[] = {
         base,
@@ -171,7 +173,7 @@ static uint8_t ReadAmount(uint32_t state, const Surroundings* old)
         Mix(base, Past.firstDeltas & 0xffffff),
         Mix(base, old->after),
         Mix(base, (old->before & 0xffff) | (isFirst ? 0 : Past.deltas & 0xff) << 16),
-        Mix(base, (Past.firstDeltas & 0xff) | (old->after & 0xffff00)),
+        Mix(base, isFirst ? target >> 9 : (Past.deltas & 0xff) | (Past.firstDeltas & 0xff00)),
         Mix(Mix(base, old->before | old->byte << 24), old->after),
     };
     uint8_t delta = ReadByte(GROUP_DELTA, contexts);

@@ -25,6 +25,7 @@ typedef enum
 // An old byte that is being edited. Of the bytes to either side, the nearest is lowest.
 typedef struct
 {
+    uint32_t position;
     uint32_t before;
     uint32_t byte;
     uint32_t after;

@@ -9,7 +9,7 @@
 #define SLOT_BITS 19
 #define MAX_COUNT 63
 #define CONFIDENCES 4
-#define FIRST_WEIGHT 22000
+#define FIRST_WEIGHT 18000
 #define MAX_WEIGHT (1 << 19)
 #define LEARNING_SHIFT 10
 #define MAX_ODDS 2047

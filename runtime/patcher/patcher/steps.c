@@ -51,6 +51,7 @@ static void PutEdit(int64_t position, uint64_t length)
     Surroundings old = { .carry = 0 };
     for (; length > 0; length--, position++)
     {
+        old.position = (uint32_t)position;
         old.before = old.after = 0;
         for (int distance = EDIT_MARGIN; distance > 0; distance--)
         {

@@ -1,3 +1,5 @@
+import { KEY_BYTES, PlaceIndex } from "./place-index.ts";
+
 /** A stretch of the new file that is like the old file `offset` bytes further on, though not always equal. */
 export interface Alignment {
   start: number;
@@ -5,29 +7,32 @@ export interface Alignment {
   readonly offset: number;
 }
 
-const KEY_BYTES = 8;
-const MAX_INDEXED = 1 << 21;
-const MAX_CANDIDATES = 48;
-/** A match is compared no further. If it is longer, the alignment simply carries on. */
-const LONG_ENOUGH = 2048;
-/** By how many bytes another alignment must be better than the present one to be worth its cost. */
-const WORTH_SWITCHING = 12;
+// These were chosen by measuring changes to Legato's platform services. They are no part of the format.
+const MAX_CANDIDATES = 64;
+/** Alignments are compared over this many bytes. */
+const LOOK_AHEAD = 256;
+/** With no more differences than this ahead, nothing better is sought. */
+const FEW_DIFFERENCES = 12;
+/** A candidate is followed until differences have outnumbered equal bytes by this many. */
+const GIVE_UP = 8;
+/** How many more equal bytes make a switch worth its cost, to which a long jump adds. */
+const SWITCH_COST = 10;
+/** Zeros are cheap to send, and equal by chance. */
+const ZERO_WORTH = 0.25;
 
 /**
  * Finds, in order, the stretches of `next` that come from `old`. Exact matches anchor them; they then grow over
  * the scattered differences that a recompiled program has wherever it holds an address.
  */
 export function align(old: Buffer, next: Buffer, firstOffset: number): Alignment[] {
-  const index = new Index(old);
+  const index = new PlaceIndex(old);
   let present: Alignment = { start: 0, end: 0, offset: firstOffset };
   const found = [present];
   for (let at = 0; at < next.length; ) {
-    if (next[at] === old[at + present.offset]) {
-      at++;
-      continue;
-    }
-    const match = index.longestMatch(next, at, present.offset);
-    if (match && match.end - at >= countEqual(old, next, at, match.end, present.offset) + WORTH_SWITCHING) {
+    const isGoingWell =
+      next[at] === old[at + present.offset] || hasFewDifferences(old, next, at, present.offset);
+    const match = isGoingWell ? undefined : findBetter(index, old, next, at, present.offset);
+    if (match) {
       grow(old, next, present, match);
       present = match;
       found.push(match);
@@ -38,6 +43,58 @@ export function align(old: Buffer, next: Buffer, firstOffset: number): Alignment
   }
   present.end = reach(old, next, present.offset, present.end, next.length);
   return found.filter(({ start, end }) => start < end);
+}
+
+function hasFewDifferences(old: Buffer, next: Buffer, start: number, offset: number): boolean {
+  const limit = Math.min(next.length, start + LOOK_AHEAD);
+  let count = 0;
+  for (let at = start; at < limit && count <= FEW_DIFFERENCES; at++)
+    if (next[at] !== old[at + offset]) count++;
+  return count <= FEW_DIFFERENCES;
+}
+
+/** The exact match at `start` whose alignment gains most over the present one, if any is worth it. */
+function findBetter(
+  index: PlaceIndex,
+  old: Buffer,
+  next: Buffer,
+  start: number,
+  present: number,
+): Alignment | undefined {
+  const limit = Math.min(next.length, start + LOOK_AHEAD);
+  let best: Alignment | undefined;
+  let bestGain = SWITCH_COST;
+  let place = index.lastPlaceOf(next, start);
+  for (let tries = 0; place >= 0 && tries < MAX_CANDIDATES; tries++, place = index.placeBefore(place)) {
+    const offset = place - start;
+    let end = start;
+    while (end < limit && next[end] === old[end + offset]) end++;
+    if (end - start < KEY_BYTES) continue;
+    const gain = gainOver(present, offset, old, next, start) - Math.log2(1 + Math.abs(offset - present)) / 2;
+    if (gain > bestGain) {
+      bestGain = gain;
+      best = { start, end, offset };
+    }
+  }
+  return best;
+}
+
+/** How many more bytes are equal at `offset` than at `present`, as far as `offset` holds good. */
+function gainOver(present: number, offset: number, old: Buffer, next: Buffer, start: number): number {
+  const limit = Math.min(next.length, start + LOOK_AHEAD);
+  let gainAtBest = 0;
+  for (let at = start, gain = 0, score = 0, bestScore = 0; at < limit && score > bestScore - GIVE_UP; at++) {
+    const isEqual = next[at] === old[at + offset];
+    const wasEqual = next[at] === old[at + present];
+    if (isEqual && !wasEqual) gain += next[at] === 0 ? ZERO_WORTH : 1;
+    if (wasEqual && !isEqual) gain--;
+    score += isEqual ? 1 : -1;
+    if (score > bestScore) {
+      bestScore = score;
+      gainAtBest = gain;
+    }
+  }
+  return gainAtBest;
 }
 
 /** Extends two neighbours towards each other. */
@@ -73,56 +130,4 @@ function reach(old: Buffer, next: Buffer, offset: number, from: number, limit: n
     }
   }
   return best;
-}
-
-function countEqual(old: Buffer, next: Buffer, start: number, end: number, offset: number): number {
-  let count = 0;
-  for (let at = start; at < end; at++) if (next[at] === old[at + offset]) count++;
-  return count;
-}
-
-/** Chains together the places in the old file that start with the same bytes. A large file is sampled. */
-class Index {
-  readonly #old: Buffer;
-  readonly #stride: number;
-  readonly #shift: number;
-  readonly #heads: Int32Array;
-  readonly #earlier: Int32Array;
-
-  constructor(old: Buffer) {
-    this.#old = old;
-    this.#stride = Math.ceil(old.length / MAX_INDEXED) | 1;
-    const count = Math.max(0, Math.floor((old.length - KEY_BYTES) / this.#stride) + 1);
-    this.#shift = Math.clz32(count | 0xff);
-    this.#heads = new Int32Array(2 ** (32 - this.#shift)).fill(-1);
-    this.#earlier = new Int32Array(count);
-    for (let sample = 0; sample < count; sample++) {
-      const key = this.#key(old, sample * this.#stride);
-      this.#earlier[sample] = this.#heads[key] ?? -1;
-      this.#heads[key] = sample;
-    }
-  }
-
-  /** Of equally long ones, that nearest to `nearOffset`. */
-  longestMatch(next: Buffer, start: number, nearOffset: number): Alignment | undefined {
-    if (start + KEY_BYTES > next.length) return undefined;
-    const limit = Math.min(next.length, start + LONG_ENOUGH);
-    let best: Alignment | undefined;
-    let sample = this.#heads[this.#key(next, start)] ?? -1;
-    for (let tries = 0; sample >= 0 && tries < MAX_CANDIDATES; tries++) {
-      const offset = sample * this.#stride - start;
-      let end = start;
-      while (end < limit && next[end] === this.#old[end + offset]) end++;
-      const isNearer =
-        best?.end === end && Math.abs(offset - nearOffset) < Math.abs(best.offset - nearOffset);
-      if (isNearer || end > (best?.end ?? start)) best = { start, end, offset };
-      sample = this.#earlier[sample] ?? -1;
-    }
-    return best;
-  }
-
-  #key(bytes: Buffer, at: number): number {
-    const low = Math.imul(bytes.readInt32LE(at), 0x2f0b4c47);
-    return Math.imul(low ^ (low >>> 15) ^ bytes.readInt32LE(at + 4), 0x9e3779b1) >>> this.#shift;
-  }
 }

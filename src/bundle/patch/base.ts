@@ -1,5 +1,6 @@
-import { readlinkSync, statSync } from "node:fs";
+import { lstatSync, readlinkSync } from "node:fs";
 import { basename, join } from "node:path";
+import { diskFiles } from "../../text/files.ts";
 import { type Content, onDisk } from "../content.ts";
 import { installedApps } from "../facts.ts";
 import type { Bundle } from "../inspect.ts";
@@ -25,27 +26,22 @@ export function bundleBase(bundle: Bundle): Base {
 /** `root` is laid out like a device's /legato. */
 export function installedBase(root: string): Base {
   const system = join(root, "systems", "current");
-  // The link leads into /legato, wherever `root` is, so only its last part is used.
+  const files = diskFiles();
   const appMd5 = (name: string): string | undefined => {
-    return unlessMissing(() => {
-      const md5 = basename(readlinkSync(join(system, "apps", name)));
-      return statSync(join(root, "apps", md5)).isDirectory() ? md5 : undefined;
-    });
+    const link = join(system, "apps", name);
+    if (!lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink()) return undefined;
+    // The link leads into /legato, wherever `root` is, so only its last part is used.
+    const md5 = basename(readlinkSync(link));
+    return files.kind(join(root, "apps", md5)) === "directory" ? md5 : undefined;
+  };
+  const folderOf = (section: string): string | undefined => {
+    if (section === SYSTEM) return system;
+    const md5 = appMd5(section);
+    return md5 && join(root, "apps", md5);
   };
   const file = (section: string, path: string): Content | undefined => {
-    if (section === SYSTEM) return unlessMissing(() => onDisk(join(system, path)));
-    const md5 = appMd5(section);
-    return md5 === undefined ? undefined : unlessMissing(() => onDisk(join(root, "apps", md5, path)));
+    const folder = folderOf(section);
+    return folder && files.kind(join(folder, path)) === "file" ? onDisk(join(folder, path)) : undefined;
   };
   return { appMd5, file };
-}
-
-function unlessMissing<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (cause) {
-    if (["ENOENT", "ENOTDIR", "EINVAL"].includes((cause as NodeJS.ErrnoException).code ?? ""))
-      return undefined;
-    throw cause;
-  }
 }

@@ -26,7 +26,7 @@ import {
 } from "./format.ts";
 import { FIELD, type Field, Model } from "./model.ts";
 import { RangeDecoder } from "./range-coder.ts";
-import { indent, withMargins } from "./steps.ts";
+import { indent } from "./steps.ts";
 
 export function failWrongBase(why: string): never {
   return fail("wrong-base", `the patch was made for another base: ${why}`);
@@ -170,7 +170,7 @@ export class PatchDecoder {
     }
     if (step === STEP.copy) return chunksOf(slice(source(), position, length));
     const bytes = Buffer.alloc(length);
-    if (step === STEP.edit) this.#model.edit(bytes, withMargins(source(), position, length));
+    if (step === STEP.edit) this.#model.edit(bytes, source(), position);
     else if (step === STEP.literal) this.#model.literal(bytes);
     else if (step === STEP.raw) this.#model.raw(bytes);
     else failDamaged("a step is of no known kind");

@@ -13,7 +13,7 @@ import { FIELD, Model } from "./model.ts";
 import { MAX_PREDICTED_BITS } from "./predictor.ts";
 import { RangeEncoder } from "./range-coder.ts";
 import { Sources, sectionOf } from "./sources.ts";
-import { effortOf, type Source, type Step, stepsBetween, stepsFromAppConfigs, withMargins } from "./steps.ts";
+import { effortOf, type Source, type Step, stepsBetween, stepsFromAppConfigs } from "./steps.ts";
 
 /** How each file of a section is made, by path. One that is not here is kept as it is. */
 type Plan = ReadonlyMap<string, readonly Step[]>;
@@ -151,7 +151,7 @@ export class PatchEncoder {
       model.number(FIELD.length, step.kind === "indented" ? step.spaces : step.length);
       if (step.kind === "literal" || step.kind === "raw") model[step.kind](content.read(done, step.length));
       if (step.kind === "edit" && source) {
-        model.edit(content.read(done, step.length), withMargins(source.content, step.from, step.length));
+        model.edit(content.read(done, step.length), source.content, step.from);
       }
       done += step.length;
       position += step.length;

@@ -1,4 +1,5 @@
-// Every constant and context here is part of the patch format, and runtime/patcher/model.c has the same.
+// Every constant and context here is part of the patch format, and mkpatch's model.c has the same.
+import type { Content } from "../content.ts";
 import { LIMITS } from "../limits.ts";
 import { failDamaged } from "./format.ts";
 import { CONTEXT_COUNT, mix, Predictor } from "./predictor.ts";
@@ -19,7 +20,15 @@ export const FIELD = {
 export type Field = (typeof FIELD)[keyof typeof FIELD];
 
 /** An edit looks this far to either side in the old file. */
-export const EDIT_MARGIN = 3;
+const EDIT_MARGIN = 3;
+
+/** An old byte that is being edited. Of the bytes to either side, the nearest is lowest. */
+interface Surroundings {
+  readonly position: number;
+  readonly before: number;
+  readonly byte: number;
+  readonly after: number;
+}
 
 const GROUP = { number: 0, text: 1, flag: 2, delta: 3 } as const;
 const HISTORY_BYTES = 1 << 18;
@@ -95,26 +104,30 @@ export class Model {
   }
 
   /**
-   * Codes `bytes` by how they differ from `old`, which has EDIT_MARGIN more at each end. When code moves, the
-   * bytes that change are those of addresses, and the instructions around them tell which they are.
+   * Codes `bytes` by how they differ from those at `from` in the source. When code moves, the bytes that change
+   * are those of addresses, and the instructions around them tell which they are.
    */
-  edit(bytes: Uint8Array, old: Buffer): void {
+  edit(bytes: Uint8Array, source: Content, from: number): void {
+    const window = withMargins(source, from, bytes.length);
     let carry = 0;
     for (let at = 0; at < bytes.length; at++) {
-      const before = old.readUIntBE(at, EDIT_MARGIN);
-      const byte = old[at + EDIT_MARGIN] ?? 0;
-      const after = old.readUIntLE(at + EDIT_MARGIN + 1, EDIT_MARGIN);
-      const wanted = ((bytes[at] ?? 0) - byte) & 0xff;
+      const old: Surroundings = {
+        position: from + at,
+        before: window.readUIntBE(at, EDIT_MARGIN),
+        byte: window[at + EDIT_MARGIN] ?? 0,
+        after: window.readUIntLE(at + EDIT_MARGIN + 1, EDIT_MARGIN),
+      };
+      const wanted = ((bytes[at] ?? 0) - old.byte) & 0xff;
       const state = (this.#flags & 7) | (carry << 3);
-      const isChanged = this.#flag(wanted ? 1 : 0, state, before, byte, after);
-      const delta = isChanged ? this.#delta(wanted, state, before, byte, after) : 0;
-      bytes[at] = byte + delta;
-      carry = (byte + delta) >> 8;
+      const isChanged = this.#flag(wanted ? 1 : 0, state, old);
+      const sum = old.byte + (isChanged ? this.#delta(wanted, state, old) : 0);
+      bytes[at] = sum;
+      carry = sum >> 8;
       this.#flags = (this.#flags << 1) | isChanged;
     }
   }
 
-  #flag(flag: number, state: number, before: number, byte: number, after: number): number {
+  #flag(flag: number, state: number, { before, byte, after }: Surroundings): number {
     const { contexts } = this.#predictor;
     const base = mix(GROUP.flag, state << 8);
     contexts[0] = mix(base, this.#flags & 0xfff);
@@ -128,16 +141,18 @@ export class Model {
     return this.#predictor.code(flag, 2 * GROUP.flag + (state & 1));
   }
 
-  #delta(wanted: number, state: number, before: number, byte: number, after: number): number {
+  #delta(wanted: number, state: number, { position, before, byte, after }: Surroundings): number {
     const contexts = this.#contexts;
     const isFirst = (state & 1) === 0;
+    // If this starts a relative address, all that lead to about the same place have moved alike.
+    const target = position + (byte | (after << 8));
     const base = mix(GROUP.delta, state << 8);
     contexts[0] = base;
     contexts[1] = mix(base, this.#firstDeltas & 0xff);
     contexts[2] = mix(base, this.#firstDeltas & 0xffffff);
     contexts[3] = mix(base, after);
     contexts[4] = mix(base, (before & 0xffff) | ((isFirst ? 0 : this.#deltas & 0xff) << 16));
-    contexts[5] = mix(base, (this.#firstDeltas & 0xff) | ((after >> 8) << 8));
+    contexts[5] = mix(base, isFirst ? target >>> 9 : (this.#deltas & 0xff) | (this.#firstDeltas & 0xff00));
     contexts[6] = mix(mix(base, before | (byte << 24)), after);
     const delta = this.#byte(GROUP.delta, wanted);
     if (isFirst) this.#firstDeltas = (this.#firstDeltas << 8) | delta;
@@ -195,4 +210,13 @@ export class Model {
     }
     this.#places[place] = this.#end;
   }
+}
+
+/** What an edit sees of its source: the margins are zeros where they lie outside the file. */
+function withMargins(source: Content, from: number, length: number): Buffer {
+  const bytes = Buffer.alloc(length + 2 * EDIT_MARGIN);
+  const start = Math.max(0, from - EDIT_MARGIN);
+  const end = Math.min(source.size, from + length + EDIT_MARGIN);
+  source.read(start, end - start).copy(bytes, start - (from - EDIT_MARGIN));
+  return bytes;
 }

@@ -1,4 +1,4 @@
-// Every constant and rounding here is part of the patch format, and runtime/patcher/predictor.c has the same.
+// Every constant and rounding here is part of the patch format, and mkpatch's predictor.c has the same.
 import { failLimit } from "../limits.ts";
 import { CERTAIN, type RangeCoder } from "./range-coder.ts";
 
@@ -10,7 +10,7 @@ export const MAX_PREDICTED_BITS: number = 2 ** 28;
 const SLOT_BITS = 19;
 const MAX_COUNT = 63;
 const CONFIDENCES = 4;
-const FIRST_WEIGHT = 22_000;
+const FIRST_WEIGHT = 18_000;
 const LEARNING_SHIFT = 10;
 const MAX_WEIGHT = 2 ** 19;
 const MAX_ODDS = 2047;

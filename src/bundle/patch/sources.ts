@@ -42,11 +42,7 @@ export class Sources {
     const same = this.at(section, item.path);
     if (same?.md5 === item.md5) return same;
     const [twins, ...others] = traitsOf(section, item).map((trait) => this.#byTrait.get(trait));
-    const distance = (file: OldFile): number => Math.abs(file.size - item.size);
-    const nearest = (): OldFile | undefined => {
-      return others.find(Boolean)?.reduce((best, file) => (distance(file) < distance(best) ? file : best));
-    };
-    return twins?.[0] ?? same ?? nearest();
+    return twins?.[0] ?? same ?? nearestInSize(others.find(Boolean) ?? [], item.size);
   }
 
   /** In the order of a system's apps.cfg. */
@@ -60,4 +56,10 @@ export class Sources {
 function traitsOf(section: string, { md5, path, cpu = "data" }: Item): string[] {
   const type = `${cpu} ${extname(path)}`;
   return [`md5 ${md5}`, `name ${basename(path)}`, `neighbour ${section} ${type}`, `type ${type}`];
+}
+
+/** A guess is not worth the time that it takes to search a much larger file. */
+function nearestInSize(files: readonly OldFile[], size: number): OldFile | undefined {
+  const distance = (file: OldFile | undefined): number => (file ? Math.abs(file.size - size) : 8 * size + 65_536);
+  return files.reduce<OldFile | undefined>((best, file) => (distance(file) < distance(best) ? file : best), undefined);
 }

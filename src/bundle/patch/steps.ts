@@ -2,7 +2,6 @@ import { deflateRawSync } from "node:zlib";
 import { type Content, wholeOf } from "../content.ts";
 import { type Alignment, align } from "./align.ts";
 import { MAX_STEP_BYTES } from "./format.ts";
-import { EDIT_MARGIN } from "./model.ts";
 
 /** A file of the old bundle that a device keeps unchanged. */
 export interface Source {
@@ -21,7 +20,7 @@ export type Step =
 /** A large file is compared a window at a time, with the part of the old one that lies around that window. */
 const WINDOW_BYTES = 8 * 1024 * 1024;
 /** A shorter run of equal bytes costs less inside an edit than as a step of its own. */
-const SHORTEST_COPY = 256;
+const SHORTEST_COPY = 1024;
 const SHORTEST_RAW = 1024;
 
 /** The steps that make `next` out of `old`, or out of nothing. */
@@ -68,15 +67,6 @@ export function* stepsFromAppConfigs(configs: Iterable<Source>, next: Content): 
 /** Puts spaces after each line end but a final one. */
 export function indent(text: Buffer, spaces: number): Buffer {
   return Buffer.from(text.toString("latin1").replace(/\n(?!$)/g, `\n${" ".repeat(spaces)}`), "latin1");
-}
-
-/** What an edit sees of its source: the margins are zeros where they lie outside the file. */
-export function withMargins(source: Content, from: number, length: number): Buffer {
-  const bytes = Buffer.alloc(length + 2 * EDIT_MARGIN);
-  const start = Math.max(0, from - EDIT_MARGIN);
-  const end = Math.min(source.size, from + length + EDIT_MARGIN);
-  source.read(start, end - start).copy(bytes, start - (from - EDIT_MARGIN));
-  return bytes;
 }
 
 /** About how many bits the model has to predict for a step, which is what a patch's time goes on. */
