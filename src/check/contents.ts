@@ -32,7 +32,7 @@ export function contentsOf(app: App): Item[] {
       return built(`/lib/libComponent_${name}.so`, `the library of '${name}'`, startOf(file));
     }),
     ...app.components.flatMap(listedBy),
-    ...listedBy(app).map((item) => ({ ...item, isOwn: true })),
+    ...listedBy(app).map((item) => ({ isOwn: true, ...item })),
   ];
 }
 

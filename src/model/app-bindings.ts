@@ -54,7 +54,7 @@ export function readAppBindings(
     if (!client) continue;
     const first = table.get(client);
     if (first) reportBoundTwice("error", dottedText(entry.client), entry.client.span, first, reader);
-    else table.set(client, { ...target, origin: "adef", span: spanOf(entry) });
+    else table.set(client, { origin: "adef", span: spanOf(entry), ...target });
   }
   return table;
 }

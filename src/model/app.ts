@@ -42,12 +42,12 @@ export function finishApp({ facts, executables, endpoints, bindings }: AppDraft)
   const all = endpoints.all();
   const byExecutable = groupedBy(all, ({ built }) => built?.executable);
   return {
-    ...facts,
     executables: executables.map(({ name, components, span }) => {
       return { name, components, span, sources: [], endpoints: byExecutable.get(name) ?? [] };
     }),
     endpoints: all,
     bindings: listBindings(all, bindings),
+    ...facts,
   };
 }
 
@@ -109,7 +109,7 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
     components,
     processGroups: readProcessGroups(sections, reader),
     bundles,
-    requires: { ...readDeviceNeeds(sections, reader), modules: readModuleRequirements(requires, context) },
+    requires: { modules: readModuleRequirements(requires, context), ...readDeviceNeeds(sections, reader) },
     configTrees: readConfigTrees(requires, name, reader),
     isIncomplete,
     mayLackBindings: mayHaveLost(definition, "bindings", "extern"),

@@ -116,7 +116,7 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
     providedLibraries: librariesIn(provides),
     pools: readPools(sections, uses, reader),
     bundles: readBundles(sections, file, reader, (problem) => context.absentProducts.push(problem)),
-    requires: { ...readDeviceNeeds(sections, reader), modules: readModuleRequirements(requires, context) },
+    requires: { modules: readModuleRequirements(requires, context), ...readDeviceNeeds(sections, reader) },
   };
   checkOneWayToBuild(component, sections, reader);
   const isForeign = refuseForeignLanguages(sections, reader);

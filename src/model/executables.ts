@@ -54,7 +54,8 @@ export function readExecutables(
       reader.report(error("no-sources", message, name.span, { notes }));
     }
     const isIncomplete = list.isIncomplete || isEmpty;
-    return [{ ...list, isIncomplete, name: identifier(name, "an executable", reader), span: name.span }];
+    const { components } = list;
+    return [{ name: identifier(name, "an executable", reader), span: name.span, components, isIncomplete }];
   });
   return sortedBy(withoutRepeats(drafts, "executable", reader), (draft) => draft.name);
 }

@@ -78,5 +78,7 @@ export function lookUp<T>(
 }
 
 export function byName<T extends { readonly name: string }>(items: Iterable<T>): Map<string, T> {
-  return new Map(Array.from(items, (item) => [item.name, item]));
+  const named = new Map<string, T>();
+  for (const item of items) named.set(item.name, item);
+  return named;
 }

@@ -14,6 +14,7 @@ import type { AppSettings, Preloaded, ProcessSettings } from "./types.ts";
 
 /** The app with the settings of its entry in `apps:` laid over its own. */
 export function applyOverrides(draft: AppDraft, overrides: readonly Section[], reader: Reader): AppDraft {
+  if (overrides.length === 0) return draft;
   const { facts } = draft;
   const values = readValues(overrides, reader);
   const { maxPriority } = pick<{ maxPriority?: Located<string> }>(values, { maxPriority: true });

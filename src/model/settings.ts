@@ -110,7 +110,7 @@ export function withOptions<T extends PathEntry>(
           error("invalid-option", `${text} is not an option here`, span, didYouMean(text, span, allowed)),
         );
       }
-      return { ...(entry as T), chosen: new Set(entry.options.map((option) => option.text.slice(1, -1))) };
+      return { chosen: new Set(entry.options.map((option) => option.text.slice(1, -1))), ...(entry as T) };
     });
   });
 }

@@ -51,20 +51,21 @@ export function wireSystem(sections: readonly Section[], apps: SystemApps, reade
 }
 
 function resolveServer(draft: BindingDraft, apps: SystemApps, reader: Reader): BindingDraft {
-  const { pending, ...resolved } = draft;
+  const { pending } = draft;
   if (!pending) return draft;
+  const resolved = { ...draft, pending: undefined };
   const isBuiltIn = reader.options.sdk.kind === "built-in" && pending.app.text === BUILT_IN_APP;
   const app = isBuiltIn && !apps.has(BUILT_IN_APP) ? undefined : apps.find(pending.app, "unknown-server");
   // A near match is only a guess, and under --allow the binding is built as written.
   if (!app || !apps.has(pending.app.text)) return resolved;
-  return { ...resolved, ...serverIn(app.facts.name, app.endpoints, pending.name) };
+  return Object.assign(resolved, serverIn(app.facts.name, app.endpoints, pending.name));
 }
 
 function bind(entry: BindingEntry, apps: SystemApps, users: UserTables, reader: Reader): void {
   const [agent, name] = entry.client.parts;
   const readDraft = (): BindingDraft => {
     return resolveServer(
-      { ...outsideTarget(entry.server, reader), origin: "sdef", span: spanOf(entry) },
+      { origin: "sdef", span: spanOf(entry), ...outsideTarget(entry.server, reader) },
       apps,
       reader,
     );
