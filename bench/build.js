@@ -149,13 +149,12 @@ async function scale(count) {
   const hook = `import fs from "node:fs"; import { isMainThread } from "node:worker_threads";
     if (isMainThread) process.on("exit", () => fs.writeFileSync(${JSON.stringify(report)}, String(process.resourceUsage().maxRSS)));`;
   rmSync(cacheDir, { recursive: true, force: true });
-  const cold = await mksys(ours, system, folder, {
-    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(hook)}`,
-  });
+  const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(hook)}` };
+  const cold = await mksys(ours, system, folder, env);
   const megabytes = Number(readFileSync(report, "latin1")) / 1024;
-  const unchanged = await mksys(ours, system, folder);
+  const unchanged = await mksys(ours, system, folder, env);
   appendFileSync(compileCommands(folder).at(-1).file, "\nint benchmarkEdit;\n");
-  const edited = await mksys(ours, system, folder);
+  const edited = await mksys(ours, system, folder, env);
   const perApp = ({ wall }) => `${((1000 * wall) / count).toFixed(1)} ms`;
   printRow(count, show(cold), perApp(cold), perApp(unchanged), perApp(edited), `${megabytes.toFixed(0)} MB`);
 }

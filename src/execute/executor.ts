@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, renameSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { error, Failure } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
@@ -9,6 +9,7 @@ import { pathsOf, recipeDigest, rivalsOf, type Staleness, staleness } from "./fr
 import { Journal, type TaskRecord } from "./journal.ts";
 import { runCommand } from "./process.ts";
 import { schedule, withNeeds } from "./schedule.ts";
+import { ScratchFolders } from "./scratch.ts";
 import { restoreResult, storeResult } from "./shared-results.ts";
 import type { BuildEvent, Command, CommandOutput, Step, Task, TaskContext } from "./step.ts";
 
@@ -27,6 +28,12 @@ export interface ExecutorOptions {
   report(event: BuildEvent): void;
 }
 
+/** What one run of a task writes, until it has succeeded. */
+interface Drafts {
+  folder?: string;
+  readonly byOutput: Map<string, string>;
+}
+
 interface Finished {
   readonly task: Task;
   readonly record: TaskRecord<Observation>;
@@ -37,7 +44,7 @@ interface Finished {
 export class Executor {
   readonly #options: ExecutorOptions;
   readonly #journal: Journal;
-  readonly #draftDir: string;
+  readonly #scratch: ScratchFolders;
   readonly #done = new Set<Step>();
   readonly #helpers = new Map<Task, Promise<readonly string[]>>();
   #unrecorded: Finished[] = [];
@@ -46,7 +53,7 @@ export class Executor {
   constructor(options: ExecutorOptions) {
     this.#options = options;
     this.#journal = new Journal(options.journalPath, options.disk);
-    this.#draftDir = join(dirname(options.journalPath), "drafts");
+    this.#scratch = new ScratchFolders(join(dirname(options.journalPath), "drafts"));
     setMaxListeners(0, options.signal);
   }
 
@@ -69,7 +76,7 @@ export class Executor {
   /** Keeps what was achieved, whether or not the build succeeded. */
   close(): void {
     this.#recordFinished();
-    rmSync(this.#draftDir, { recursive: true, force: true, maxRetries: 2 });
+    this.#scratch.removeAll();
     this.#journal.save();
   }
 
@@ -99,15 +106,16 @@ export class Executor {
     const { disk } = this.#options;
     const observe = (path: string): Observation => disk.observe(path);
     const inputs = task.inputs.map(observe);
-    const drafts = new Map<string, string>();
+    const drafts: Drafts = { byOutput: new Map() };
     const startedAt = Date.now();
     const { found = [], messages = "" } = await task.run(this.#contextFor(task, drafts));
     for (const output of task.outputs) {
-      const draft = drafts.get(output);
+      const draft = drafts.byOutput.get(output);
       if (draft === undefined) continue;
       mkdirSync(dirname(output), { recursive: true });
       renameSync(draft, output);
     }
+    if (drafts.folder !== undefined) this.#scratch.giveBack(drafts.folder);
     const record = {
       recipe: recipeDigest(task),
       inputs,
@@ -121,15 +129,9 @@ export class Executor {
     return record;
   }
 
-  #contextFor(task: Task, drafts: Map<string, string>): TaskContext {
+  #contextFor(task: Task, drafts: Drafts): TaskContext {
     const { disk, signal, report } = this.#options;
-    let scratchFolder: string | undefined;
-    // Never the same twice, because a compiler that outlived a killed build may still write to an old one.
-    const scratch = (): string => {
-      if (scratchFolder === undefined) mkdirSync(this.#draftDir, { recursive: true });
-      scratchFolder ??= mkdtempSync(`${this.#draftDir}/`);
-      return scratchFolder;
-    };
+    const scratch = (): string => (drafts.folder ??= this.#scratch.take());
     const show = (text: string): void => report({ kind: "output", text });
     const attempt = (command: Command): Promise<CommandOutput> => {
       report({ kind: "command", args: command.args });
@@ -151,7 +153,7 @@ export class Executor {
       scratch,
       draft: (output): string => {
         const draft = join(scratch(), basename(output));
-        drafts.set(output, draft);
+        drafts.byOutput.set(output, draft);
         return draft;
       },
       perform: (helper): Promise<readonly string[]> => {
