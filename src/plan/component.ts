@@ -63,7 +63,7 @@ function planLibrary(
   below: readonly PlannedComponent[],
   externalBuilds: readonly Step[],
 ): Linked {
-  const { sdk } = context;
+  const { sdk, settings } = context;
   const { name, buildDir, sources } = component;
   const objectDir = join(buildDir, "obj");
   const generated = planInterfaces(context, component);
@@ -89,6 +89,8 @@ function planLibrary(
   const libraries = below.flatMap(({ library }) => library ?? []);
   const sdkLibrary = planSdkLibrary(context);
   const output = join(objectDir, `libComponent_${name}.so`);
+  // Without one, gold records the path that it writes to. Outside a bundle, a library may be renamed.
+  const soname = settings.libraryDir === undefined ? [`-Wl,-soname,${basename(output)}`] : [];
   return planLink(context, {
     title: basename(output),
     output,
@@ -98,6 +100,7 @@ function planLibrary(
     needs: externalBuilds,
     flags: [
       "-shared",
+      ...soname,
       ...libraryFlags(libraries).folders,
       ...userFlags(context, "link"),
       ...linkFlagsOf(context, component),
