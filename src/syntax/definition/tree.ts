@@ -126,31 +126,43 @@ export interface Definition {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+// These run thousands of times for each keystroke in an editor, where flatMap's cost shows.
+
 /** Sections may repeat, so this joins the entries of all that are called `name`. */
 export function entriesOf<S extends ListShape>(
   sections: readonly Section[],
   name: string,
   shape: S,
 ): Entries[S][] {
-  const matching = sections.filter((section) => section.name === name && section.shape === shape);
-  return (matching as BlockSection<S>[]).flatMap((section) => section.entries);
+  const entries: Entries[S][] = [];
+  for (const section of sections) {
+    if (section.name !== name || section.shape !== shape) continue;
+    for (const entry of (section as BlockSection<S>).entries) entries.push(entry);
+  }
+  return entries;
 }
 
 /** What each section called `name` holds, one list for each. */
 export function blocksOf(sections: readonly Section[], name: string): (readonly Section[])[] {
-  return sections.flatMap((section) =>
-    section.name === name && section.shape !== "value" ? [section.sections] : [],
-  );
+  const blocks: (readonly Section[])[] = [];
+  for (const section of sections) {
+    if (section.name === name && section.shape !== "value") blocks.push(section.sections);
+  }
+  return blocks;
 }
 
 export function within(sections: readonly Section[], name: string): Section[] {
-  return blocksOf(sections, name).flat();
+  const inner: Section[] = [];
+  for (const block of blocksOf(sections, name)) for (const section of block) inner.push(section);
+  return inner;
 }
 
 export function valuesOf(sections: readonly Section[], name: string): Word[] {
-  return sections.flatMap((section) => {
-    return section.name === name && section.shape === "value" && section.value ? [section.value] : [];
-  });
+  const values: Word[] = [];
+  for (const section of sections) {
+    if (section.name === name && section.shape === "value" && section.value) values.push(section.value);
+  }
+  return values;
 }
 
 export function dottedText(name: Dotted): string {
