@@ -1,9 +1,13 @@
 import { basename } from "node:path";
+import { pathToFileURL } from "node:url";
 import * as lsp from "vscode-languageserver";
 import { applyPolicy, type Policy } from "../check/policy.ts";
+import { packagePath } from "../host/locations.ts";
 import { type Diagnostic, inReadingOrder, type Note, startOf } from "../text/diagnostic.ts";
 import type { Locations } from "./locations.ts";
 import type { Analysis } from "./workspace/workspace.ts";
+
+const MANUAL: string = pathToFileURL(packagePath("docs", "diagnostics.md")).href;
 
 export type Placed = Diagnostic & Required<Pick<Diagnostic, "span">>;
 
@@ -23,6 +27,7 @@ export function toProtocol(problem: Placed, locations: Locations): lsp.Diagnosti
   return {
     source: "mktools",
     code,
+    codeDescription: { href: `${MANUAL}#${code}` },
     severity: severity === "error" ? lsp.DiagnosticSeverity.Error : lsp.DiagnosticSeverity.Warning,
     range: locations.range(span),
     // Many editors never show related information, and a note often holds the way out.

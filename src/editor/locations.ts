@@ -3,6 +3,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Location, Position, Range, TextEdit, WorkspaceEdit } from "vscode-languageserver";
 import type { Fix, Span } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
+import { isWithin } from "../text/paths.ts";
 import { Source } from "../text/source.ts";
 
 export type Edit = Pick<Fix, "span" | "replacement">;
@@ -70,8 +71,8 @@ export class Locations {
   /** The file as it is reached from a workspace folder, which may be a symlink. */
   private throughFolder(realPath: string): string | undefined {
     for (const folder of this.#folders) {
-      const prefix = join(this.#files.realPath(folder), "/");
-      if (realPath.startsWith(prefix)) return join(folder, realPath.slice(prefix.length));
+      const realFolder = this.#files.realPath(folder);
+      if (isWithin(realFolder, realPath)) return join(folder, realPath.slice(realFolder.length));
     }
     return undefined;
   }

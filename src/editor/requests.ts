@@ -14,19 +14,23 @@ export interface Client {
   readonly capabilities: lsp.ClientCapabilities;
 }
 
-export const CAPABILITIES: lsp.ServerCapabilities = {
-  positionEncoding: lsp.PositionEncodingKind.UTF16,
-  textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental, save: true },
-  completionProvider: { triggerCharacters: [".", "/", "[", "$", ">", "#"] },
-  hoverProvider: true,
-  definitionProvider: true,
-  referencesProvider: true,
-  renameProvider: { prepareProvider: true },
-  codeActionProvider: { codeActionKinds: [lsp.CodeActionKind.QuickFix] },
-  documentSymbolProvider: true,
-  workspaceSymbolProvider: true,
-  workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
-};
+/** Some options may be stated only to an editor that knows of them. */
+export function capabilitiesFor({ textDocument }: lsp.ClientCapabilities): lsp.ServerCapabilities {
+  const knowsActionKinds = textDocument?.codeAction?.codeActionLiteralSupport !== undefined;
+  return {
+    positionEncoding: lsp.PositionEncodingKind.UTF16,
+    textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental, save: true },
+    completionProvider: { triggerCharacters: [".", "/", "[", "$", ">", "#"] },
+    hoverProvider: true,
+    definitionProvider: true,
+    referencesProvider: true,
+    renameProvider: textDocument?.rename?.prepareSupport ? { prepareProvider: true } : true,
+    codeActionProvider: knowsActionKinds ? { codeActionKinds: [lsp.CodeActionKind.QuickFix] } : true,
+    documentSymbolProvider: true,
+    workspaceSymbolProvider: true,
+    workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+  };
+}
 
 const TOP: lsp.Position = { line: 0, character: 0 };
 

@@ -2,7 +2,7 @@ import * as lsp from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Variables } from "../host/variables.ts";
 import { pathOf } from "./locations.ts";
-import { answerRequests, CAPABILITIES, type Client } from "./requests.ts";
+import { answerRequests, type Client, capabilitiesFor } from "./requests.ts";
 import { Session, showMessage } from "./session.ts";
 import { readSettings, SETTINGS_SECTION, type Settings } from "./workspace/settings.ts";
 
@@ -58,7 +58,7 @@ class Server {
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? [params.rootUri ?? ""];
     const folders = pathsOf(uris);
     this.#session = new Session(this.#connection, this.settingsFrom(undefined, folders), folders);
-    return { capabilities: CAPABILITIES, serverInfo: { name: "mktools" } };
+    return { capabilities: capabilitiesFor(params.capabilities), serverInfo: { name: "mktools" } };
   }
 
   private start(): void {

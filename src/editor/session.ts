@@ -1,6 +1,5 @@
 import { type Connection, MessageType, type Position, ShowMessageNotification } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { Failure } from "../text/diagnostic.ts";
 import { Source } from "../text/source.ts";
 import { Published, problemsOf } from "./diagnostics.ts";
 import { Locations, offsetOf, pathOf } from "./locations.ts";
@@ -106,7 +105,7 @@ export class Session {
     if (message === this.#lastFailure) return;
     this.#lastFailure = message;
     showMessage(this.#connection, MessageType.Error, `cannot check: ${message}`);
-    if (!(cause instanceof Failure)) this.#connection.console.error(stack ?? message);
+    this.#connection.console.error(stack ?? message);
   }
 }
 

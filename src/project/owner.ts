@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { Model } from "../model/types.ts";
-import { Failure } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
+import { isWithin } from "../text/paths.ts";
 import { Source } from "../text/source.ts";
 import { loadProject } from "./load.ts";
 import type { Project, ProjectOptions } from "./types.ts";
@@ -36,12 +36,15 @@ export async function findOwner(file: string, search: OwnerSearch): Promise<Owne
   const { files, cwd } = search;
   const path = resolve(cwd, file);
   if (path.endsWith(".sdef")) return undefined;
+  const load =
+    search.load ??
+    ((root: string): Promise<Project> => loadProject({ ...search, subject: { kind: "file", path: root } }));
   const nearby = definitionsAround(path, search);
   for (const suffix of path.endsWith(".adef") ? [".sdef"] : [".sdef", ".adef"]) {
     const candidates = nearby.filter((candidate) => candidate.endsWith(suffix));
     for (const candidate of likeliestFirst(candidates, path, files).slice(0, MOST_LOADED)) {
-      const project = await tryLoading(candidate, search);
-      if (project && filesOf(project.model, files).has(files.realPath(path))) {
+      const project = await load(candidate);
+      if (filesOf(project.model, files).has(files.realPath(path))) {
         return { path: candidate, project };
       }
     }
@@ -54,23 +57,13 @@ export function filesOf({ definitionFiles, apis }: Model, files: Files): Set<str
   return new Set([...definitionFiles, ...apis.map((api) => api.path)].map((path) => files.realPath(path)));
 }
 
-async function tryLoading(path: string, search: OwnerSearch): Promise<Project | undefined> {
-  try {
-    return await (search.load?.(path) ?? loadProject({ ...search, subject: { kind: "file", path } }));
-  } catch (cause) {
-    // A stranger's broken package is no fault of the file in question.
-    if (cause instanceof Failure) return undefined;
-    throw cause;
-  }
-}
-
 /** Those that name the file, then those in a folder above it, then the rest. */
 function likeliestFirst(candidates: readonly string[], path: string, files: Files): string[] {
   const name = path.endsWith(".cdef") ? basename(dirname(path)) : basename(path, extname(path));
   const ranked = candidates.map((candidate) => {
     const source = files.read(candidate);
     const namesIt = source instanceof Source && source.text.includes(name);
-    const isAbove = path.startsWith(join(dirname(candidate), "/"));
+    const isAbove = isWithin(dirname(candidate), path);
     return { candidate, rank: 2 * Number(namesIt) + Number(isAbove) };
   });
   return ranked.sort((left, right) => right.rank - left.rank).map(({ candidate }) => candidate);

@@ -80,6 +80,24 @@ test("a lone app joins a system that appears, and leaves one that drops it", asy
   await editor.expectProblems(...alone);
 });
 
+test("a component that a half-typed app lets go of returns to its system for good", async () => {
+  const editor = await startEditor(makeFolder(shop));
+  await editor.type(UI);
+  await editor.type(TILL, shop[TILL].replace("( ui )", "( "));
+  await editor.type(TILL, shop[TILL]);
+  await editor.close(TILL);
+  expect(await editor.type(UI)).toEqual([]);
+});
+
+test("a lone app notices when an included list takes it in", async () => {
+  const folder = makeFolder({ ...shop, "apps.sinc": "" });
+  const editor = await startEditor(folder);
+  await editor.type(TILL);
+  await editor.expectProblems(`${UI} file-not-found 'print.api'`, `${UI} file-not-found 'stock.api'`);
+  writeFiles(folder, { "apps.sinc": shop["apps.sinc"] });
+  await editor.expectProblems();
+});
+
 test("files that exist only in the editor can be named", async () => {
   const editor = await startEditor(makeFolder({ "main.c": "" }));
   await editor.type("a.adef", "components: { fresh }");

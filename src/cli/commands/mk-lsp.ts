@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 
 export function define(command: Command): void {
@@ -7,8 +6,6 @@ export function define(command: Command): void {
     .option("--clientProcessId <pid>", "exit when this process does")
     .addHelpText("after", "\nExample, as the command in an editor's settings:\n  mk lsp --stdio")
     .action(async () => {
-      // Each keystroke makes a whole model that soon dies. With room for it, it is never copied.
-      setFlagsFromString("--semi-space-growth-factor=16");
       const { serve } = await import("../../editor/server.ts");
       serve(process.stdin, process.stdout, { cwd: process.cwd(), variables: process.env });
     });

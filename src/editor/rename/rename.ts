@@ -3,6 +3,7 @@ import type { Range, WorkspaceEdit } from "vscode-languageserver";
 import { isIdentifier } from "../../model/names.ts";
 import { entriesOf } from "../../syntax/definition/tree.ts";
 import { fail, type Span } from "../../text/diagnostic.ts";
+import { isWithin } from "../../text/paths.ts";
 import { Source } from "../../text/source.ts";
 import type { Declared } from "../declarations.ts";
 import { type Edit, rangeIn } from "../locations.ts";
@@ -24,8 +25,8 @@ export async function rename(site: Site, to: string): Promise<WorkspaceEdit> {
     fail("invalid-name", `'${to}' cannot be a name: use letters, digits and '_', and no digit first`);
   const declared = chooseOrigin(mention, site);
   if (to === declared.name) return { changes: {} };
-  const interfaces = join(site.files.realPath(site.analysis.project.sdk.root), "interfaces/");
-  if (site.files.realPath(declared.span.file).startsWith(interfaces)) {
+  const interfaces = join(site.files.realPath(site.analysis.project.sdk.root), "interfaces");
+  if (isWithin(interfaces, site.files.realPath(declared.span.file))) {
     fail("cannot-rename", `'${declared.name}' belongs to the SDK`);
   }
   const uses = usesOf(declared.span, allLinks(site), site).map((span) => {

@@ -4,7 +4,7 @@ import { diskFiles, type Files } from "../../text/files.ts";
 type Answer<Question extends keyof Files> = ReturnType<Files[Question]>;
 
 interface Entry {
-  readonly stamp: string;
+  stamp: string;
   readonly answers: Partial<Record<keyof Files, unknown>>;
 }
 
@@ -36,11 +36,12 @@ export class Disk {
   /** Forgets what has changed, and returns those paths; and forgets what no longer matters. */
   refresh(matters: (path: string) => boolean): string[] {
     const changed: string[] = [];
-    for (const [path, { stamp }] of this.#entries) {
-      const isKept = matters(path);
-      if (isKept && stampOf(path) === stamp) continue;
-      this.#entries.delete(path);
-      if (isKept) changed.push(path);
+    for (const [path, entry] of this.#entries) {
+      if (!matters(path)) this.#entries.delete(path);
+      else if (hasChanged(path, entry)) {
+        this.#entries.delete(path);
+        changed.push(path);
+      }
     }
     return changed;
   }
@@ -54,6 +55,19 @@ export class Disk {
   }
 }
 
+/** Editors stir a folder with each save, and with their swap files. That alone is no change. */
+function hasChanged(path: string, entry: Entry): boolean {
+  const before = entry.stamp;
+  entry.stamp = stampOf(path);
+  if (entry.stamp === before) return false;
+  const names = entry.answers.list as Answer<"list"> | undefined;
+  const isSameFile = entry.stamp.split(" ")[0] === before.split(" ")[0];
+  if (!names || !isSameFile || diskFiles().kind(path) !== "directory") return true;
+  const visible = (all: readonly string[]): string => all.filter((name) => !/^[.#]|~$/.test(name)).join("/");
+  return visible(names) !== visible(diskFiles().list(path));
+}
+
+/** The inode comes first. */
 function stampOf(path: string): string {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });

@@ -33,6 +33,12 @@ export interface Snapshot {
   readonly analyses: readonly Analysis[];
 }
 
+interface Home {
+  readonly root: string;
+  /** What the search for it looked at. */
+  readonly asked: ReadonlySet<string>;
+}
+
 /** A whole has to be known before its parts look for it. */
 const ORDER = [".sdef", ".sinc", ".adef", ".mdef", ".cdef", ".api"];
 
@@ -60,7 +66,9 @@ export class Workspace {
     const paths = [...inputs.buffers.keys(), ...(visitor ? [visitor] : [])];
     for (const path of paths.filter(kindOfFile).sort((left, right) => rankOf(left) - rankOf(right))) {
       const realPath = files.realPath(path);
-      if (!analyses.some(({ members }) => members.has(realPath))) analyses.push(await this.homeOf(path));
+      const holder = analyses.find(({ members }) => members.has(realPath));
+      if (!holder) analyses.push(await this.homeOf(path));
+      else if (holder.root.endsWith(".sdef")) this.#homes.set(path, { root: holder.root, asked: new Set() });
     }
     for (const path of this.#homes.keys()) if (!paths.includes(path)) this.#homes.delete(path);
     this.#fresh = new Map(analyses.map((analysis) => [analysis.root, analysis]));
@@ -97,8 +105,13 @@ export class Workspace {
     const owner = await findOwner(path, {
       ...this.optionsFor(path, asked),
       alsoIn: this.#inputs.folders,
-      load: async (root) => (await this.analyse(root)).project,
+      load: async (root) => {
+        const { project } = await this.analyse(root);
+        for (const file of project.model.definitionFiles) if (file.endsWith(".sinc")) asked.add(file);
+        return project;
+      },
     });
+    asked.delete(path);
     const root = owner?.path ?? path;
     // Only a file outside any system has to keep an eye on the places where one might turn up.
     this.#homes.set(path, { root, asked: root.endsWith(".sdef") ? new Set() : asked });
@@ -134,12 +147,6 @@ export class Workspace {
   private files(asked?: Set<string>): Files {
     return overlay(this.#disk.view(asked), this.#buffers);
   }
-}
-
-interface Home {
-  readonly root: string;
-  /** What the search for it looked at. */
-  readonly asked: ReadonlySet<string>;
 }
 
 function rankOf(path: string): number {
