@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
-import { cost, costOnDevice, printTable, scratch, tool } from "./patch-support.js";
+import { cost, costOnDevice, printHeadings, printRow, scratch, tool } from "./patch-support.js";
 
 const { megabytes } = new Command("node bench/patch-memory.js")
   .description("Measure the time and memory that a large bundle takes.")
@@ -23,13 +23,13 @@ writeApp("kept", 0.8 * megabytes);
 writeApp("edited", 0.2 * megabytes);
 writeFileSync(join(scratch, "large.sdef"), "apps: { kept/kept edited/edited }\n");
 
-const rows = [];
 async function measure(line) {
   const [name, ...args] = line.split(" ");
-  rows.push([`\`${line}\``, await cost(tool(name), args, { env: { MK_CACHE_DIR: join(scratch, "cache") } })]);
+  printRow(`\`${line}\``, await cost(tool(name), args, { env: { MK_CACHE_DIR: join(scratch, "cache") } }));
 }
 
 const [old, next] = ["v1", "v2"].map((folder) => `${folder}/large.localhost.update`);
+printHeadings("Command", "CPU time and peak memory");
 await measure("mksys large.sdef -o v1");
 appendFileSync(join(scratch, "edited/data"), "more");
 await measure("mksys large.sdef -o v2");
@@ -37,5 +37,4 @@ await measure(`mk bundle verify ${next}`);
 await measure(`mk bundle delta ${old} ${next} -o delta`);
 await measure(`mk bundle patch ${old} ${next} -o patch`);
 await measure(`mk bundle apply ${old} patch -o again`);
-rows.push(["`mkpatch patch`", await costOnDevice(old, "patch")]);
-printTable(["Command", "CPU time and peak memory"], rows);
+printRow("`mkpatch patch`", await costOnDevice(old, "patch"));

@@ -13,8 +13,11 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 export const tool = (name) => inPackage(`bin/${name}`);
 export const run = (program, args, options) => execa(program, args, { cwd: scratch, ...options });
 
-export function printTable(headings, rows) {
-  for (const cells of [headings, headings.map(() => "---"), ...rows]) console.log(`| ${cells.join(" | ")} |`);
+export const printRow = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+export function printHeadings(...headings) {
+  printRow(...headings);
+  printRow(...headings.map(() => "---"));
 }
 
 /** CPU time and peak memory, by GNU time. */

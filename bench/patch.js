@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
-import { costOnDevice, printTable, run, scratch, tool } from "./patch-support.js";
+import { costOnDevice, printHeadings, printRow, run, scratch, tool } from "./patch-support.js";
 import { writeSystem } from "./system.js";
 
 const program = new Command("node bench/patch.js")
@@ -44,13 +44,13 @@ async function measure(name, old, next) {
     (file) => statSync(resolve(scratch, file)).size,
   );
   const share = `${((100 * sizes.at(-1)) / sizes[0]).toFixed(2)}%`;
-  return [name, ...sizes.map((size) => size.toLocaleString("en")), share, await costOnDevice(old, "patch")];
+  printRow(name, ...sizes.map((size) => size.toLocaleString("en")), share, await costOnDevice(old, "patch"));
 }
 
 const sdk = process.env.LEGATO_ROOT ? "real Legato" : "the built-in SDK";
-const rows = [await measure(`One line in 20 apps, on ${sdk}`, ...(await oneChangedLine()))];
+printHeadings("Change", "Full", "Delta", "bsdiff", "zstd", "Patch", "Patch / full", "mkpatch");
+await measure(`One line in 20 apps, on ${sdk}`, ...(await oneChangedLine()));
 for (let at = 0; at + 1 < program.args.length; at += 2) {
   const pair = program.args.slice(at, at + 2);
-  rows.push(await measure(pair.join(" to "), ...pair.map((file) => resolve(file))));
+  await measure(pair.join(" to "), ...pair.map((file) => resolve(file)));
 }
-printTable(["Change", "Full", "Delta", "bsdiff", "zstd", "Patch", "Patch / full", "mkpatch"], rows);

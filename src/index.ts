@@ -1,5 +1,13 @@
 export { build } from "./build/build.ts";
 export type { BuildEvent, BuildOptions, BuildResult } from "./build/types.ts";
+export { type Saving, writeDelta } from "./bundle/delta.ts";
+export { dataEntry, type Entry, fileEntry, linkEntry } from "./bundle/entry.ts";
+export { type Applied, applyUpdate } from "./bundle/patch/apply.ts";
+export { writePatch } from "./bundle/patch/create.ts";
+export { readSections, type Section } from "./bundle/read.ts";
+export { stageApp, stageSystem } from "./bundle/stage.ts";
+export { type VerifyOptions, verifyFile } from "./bundle/verify/file.ts";
+export { writePack } from "./bundle/write.ts";
 export { type CheckOptions, checkProject } from "./project/check.ts";
 export { type Diagnostic, Failure, type Span } from "./text/diagnostic.ts";
 export type { DiagnosticRecord } from "./text/record.ts";

@@ -19,7 +19,8 @@ export function inMemory(data: string | Uint8Array): Content {
 
 /** Symlinks are followed. No descriptor stays open, since a bundle may hold any number of files. */
 export function onDisk(path: string): Content {
-  const stats = statSync(path, { throwIfNoEntry: false }) ?? fail("file-not-found", `'${path}' does not exist`);
+  const stats =
+    statSync(path, { throwIfNoEntry: false }) ?? fail("file-not-found", `'${path}' does not exist`);
   if (!stats.isFile()) fail("not-a-file", `'${path}' is not a regular file`);
   return {
     size: stats.size,

@@ -1,6 +1,7 @@
-import { existsSync, lutimesSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { existsSync, lutimesSync, rmSync } from "node:fs";
+import { join, resolve } from "node:path";
 import type { Variables } from "../host/variables.ts";
+import { draftBeside } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
 import { diskFiles } from "../text/files.ts";
 import { findProgram } from "../toolchain/find.ts";
@@ -79,9 +80,8 @@ export function writeSignedPack(
   options: PayloadOptions = {},
   appPacks: readonly string[] = [],
 ): Promise<number> {
-  const folder = dirname(resolve(path));
   return writePack(path, [
-    frame(staged.header, signed(staged.entries, signer, options, folder), folder),
+    frame(staged.header, signed(staged.entries, signer, options, path), path),
     ...appPacks,
   ]);
 }
@@ -93,10 +93,7 @@ export function writeSignedArchive(
   signer: Signer,
   options: PayloadOptions = {},
 ): Promise<number> {
-  return writeChunksWhole(
-    path,
-    signed([...entries, certificateEntry(signer)], signer, options, dirname(resolve(path))),
-  );
+  return writeChunksWhole(path, signed([...entries, certificateEntry(signer)], signer, options, path));
 }
 
 function certificateEntry({ certificate }: Signer): Entry {
@@ -108,11 +105,10 @@ async function* signed(
   entries: readonly Entry[],
   { fakeroot, script, key, variables }: Signer,
   { mtime = DEFAULT_MTIME }: PayloadOptions,
-  folder: string,
+  output: string,
 ): AsyncGenerator<Buffer> {
   const { execa } = await import("execa");
-  mkdirSync(folder, { recursive: true });
-  const work = mkdtempSync(join(folder, ".mk-sign-"));
+  const work = draftBeside(resolve(output));
   try {
     const [staging, archive] = [join(work, "staging.signed"), join(work, "signed.tar.bz2")];
     const arranged = arrange(entries);

@@ -1,7 +1,5 @@
-import { randomUUID } from "node:crypto";
-import { closeSync, mkdirSync, openSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { writeWhole } from "../host/whole.ts";
+import { closeSync, openSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
+import { draftBeside, writeWhole } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
 import { type Chunks, type Content, failChanged, readFully } from "./content.ts";
 
@@ -42,7 +40,7 @@ export function refuseToReplace(inputs: readonly string[], output: string): void
 
 /** Lends a spool beside `file`. */
 export async function withSpool<T>(file: string, work: (spool: Spool) => Promise<T>): Promise<T> {
-  const spool = new Spool(dirname(file));
+  const spool = new Spool(file);
   try {
     return await work(spool);
   } finally {
@@ -52,17 +50,12 @@ export async function withSpool<T>(file: string, work: (spool: Spool) => Promise
 
 /** Lends an unused path beside `file`, and removes what is there afterwards. */
 export async function withScratchFile<T>(file: string, work: (scratch: string) => Promise<T>): Promise<T> {
-  const scratch = scratchIn(dirname(file));
+  const scratch = draftBeside(file);
   try {
     return await work(scratch);
   } finally {
-    rmSync(scratch, { force: true });
+    rmSync(scratch, { recursive: true, force: true });
   }
-}
-
-function scratchIn(folder: string): string {
-  mkdirSync(folder, { recursive: true });
-  return join(folder, `.mk-scratch-${randomUUID()}`);
 }
 
 /** Holds bytes on disk for a while. Its file has no name, so even `kill -9` leaves nothing behind. */
@@ -70,9 +63,9 @@ export class Spool {
   readonly #descriptor: number;
   #size = 0;
 
-  /** `folder` should be on a real disk: /tmp is often memory. */
-  constructor(folder: string) {
-    const path = scratchIn(folder);
+  /** It goes beside the output, since /tmp is often memory. */
+  constructor(neighbour: string) {
+    const path = draftBeside(neighbour);
     this.#descriptor = openSync(path, "wx+");
     unlinkSync(path);
   }

@@ -1,4 +1,3 @@
-import { dirname } from "node:path";
 import { type Chunks, chunksOf, onDisk } from "./content.ts";
 import type { Entry } from "./entry.ts";
 import { printHeader } from "./header.ts";
@@ -16,7 +15,7 @@ export function writePack(
   options?: PayloadOptions,
 ): Promise<number> {
   const packed = ({ header, entries, mtime = options?.mtime }: Staged): Chunks => {
-    return frame(header, payloadChunks(entries, { ...options, mtime }), dirname(path));
+    return frame(header, payloadChunks(entries, { ...options, mtime }), path);
   };
   async function* chunks(): AsyncGenerator<Uint8Array> {
     for (const part of parts) {
@@ -37,13 +36,13 @@ export function writeArchive(
   return writeChunksWhole(path, payloadChunks(entries, options));
 }
 
-/** The header needs the payload's size, so the payload waits in a spool in `folder`. */
+/** The header needs the payload's size, so the payload waits in a spool beside `pack`. */
 export async function* frame(
   header: Staged["header"],
   payload: Chunks,
-  folder: string,
+  pack: string,
 ): AsyncGenerator<Buffer> {
-  const spool = new Spool(folder);
+  const spool = new Spool(pack);
   try {
     const content = await spool.keep(payload);
     yield printHeader({ ...header, size: content.size });

@@ -37,7 +37,8 @@ export function removeOrphanedDrafts(folder: string): void {
   }
 }
 
-function draftBeside(path: string): string {
+/** An unused name that `removeOrphanedDrafts` knows. */
+export function draftBeside(path: string): string {
   mkdirSync(dirname(path), { recursive: true });
   return join(dirname(path), `.mk-draft-${process.pid}-${randomUUID().slice(0, 8)}`);
 }

@@ -31,16 +31,23 @@ export class Splicer {
   #append(bytes: Buffer, bitCount: number): Buffer {
     const shift = this.#spareBits;
     const wholeBytes = (shift + bitCount) >>> 3;
-    const shifted = Buffer.allocUnsafe(wholeBytes + 1);
-    let carry = this.#spare;
-    for (let at = 0; at <= wholeBytes; at++) {
-      const byte = bytes[at] ?? 0;
-      shifted[at] = carry | (byte >>> shift);
-      carry = (byte << (8 - shift)) & 0xff;
-    }
+    const shifted = Buffer.alloc(4 * Math.ceil((wholeBytes + 1) / 4));
+    bytes.copy(shifted);
+    if (shift > 0) shiftRight(shifted, shift, this.#spare);
     this.#spareBits = (shift + bitCount) & 7;
     this.#spare = shifted.readUInt8(wholeBytes) & (0xff00 >>> this.#spareBits);
     return shifted.subarray(0, wholeBytes);
+  }
+}
+
+/** `first` gives the bits that come in at the top. A word at a time, since every rebuild shifts the framework. */
+function shiftRight(bytes: Buffer, shift: number, first: number): void {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let carry = first << 24;
+  for (let at = 0, end = bytes.length; at < end; at += 4) {
+    const word = words.getInt32(at);
+    words.setInt32(at, carry | (word >>> shift));
+    carry = word << (32 - shift);
   }
 }
 

@@ -60,6 +60,10 @@ function traitsOf(section: string, { md5, path, cpu = "data" }: Item): string[] 
 
 /** A guess is not worth the time that it takes to search a much larger file. */
 function nearestInSize(files: readonly OldFile[], size: number): OldFile | undefined {
-  const distance = (file: OldFile | undefined): number => (file ? Math.abs(file.size - size) : 8 * size + 65_536);
-  return files.reduce<OldFile | undefined>((best, file) => (distance(file) < distance(best) ? file : best), undefined);
+  const distance = (file: OldFile | undefined): number =>
+    file ? Math.abs(file.size - size) : 8 * size + 65_536;
+  return files.reduce<OldFile | undefined>(
+    (best, file) => (distance(file) < distance(best) ? file : best),
+    undefined,
+  );
 }

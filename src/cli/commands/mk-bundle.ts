@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import type { Command } from "commander";
 import { type ReleaseOptions, type Saving, writeDelta } from "../../bundle/delta.ts";
 import { describeDifference, describeSaving, describeSummary } from "../../bundle/describe.ts";
@@ -10,6 +11,7 @@ import { formatSize, parseSize } from "../../bundle/size.ts";
 import { summarize } from "../../bundle/summary.ts";
 import { unpackFile } from "../../bundle/unpack.ts";
 import { verifyFile } from "../../bundle/verify/file.ts";
+import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 
@@ -40,7 +42,8 @@ export function define(bundle: Command): void {
   const addWriter = (usage: string, summary: string, example: string): Command =>
     add(usage, summary, example)
       .requiredOption("-o, --output <file>", "the file to write")
-      .option("--allow-rename", "accept bundles whose systems have different names");
+      .option("--allow-rename", "accept bundles whose systems have different names")
+      .hook("preAction", (command) => removeOrphanedDrafts(dirname(command.opts<Writing>().output)));
 
   add(
     "list <bundle>",
