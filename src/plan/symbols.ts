@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute } from "node:path";
 import type { Disk } from "../execute/disk.ts";
-import type { Executable } from "../model/types.ts";
+import type { Component, Executable } from "../model/types.ts";
 import { type Diagnostic, error, type Note, startOf, warning } from "../text/diagnostic.ts";
 import { nearest } from "../text/suggest.ts";
 import { realLegatoNotes } from "../toolchain/built-in-coverage.ts";
@@ -8,14 +8,14 @@ import type { Linked } from "./c/link.ts";
 import { planComponent } from "./component.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import type { Copy } from "./copies.ts";
-import { type Elf, readElf } from "./elf.ts";
+import { type Linkage, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "./elf/queries.ts";
 
 // A linker leaves a shared library's symbols for the loader to find, so a missing one shows only on the device.
 
 const SHARED_LIBRARY = /\.so(?:\.[\d.]+)?$/;
 
-const elfAt: (context: PlanContext, path: string) => Elf | undefined = oncePerBuild((_, path) =>
-  readElf(path),
+const linkageAt: (context: PlanContext, path: string) => Linkage | undefined = oncePerBuild((_, path) =>
+  linkageOf(path),
 );
 
 /** The symbols that a program's components use, and that nothing in its process will define. */
@@ -45,16 +45,31 @@ export function checkSymbols(
   // A library that only the device has could define anything.
   if (!loaded) return [];
 
-  const loadsMore = parts.some(({ library }) => elfAt(context, library.path)?.imports.includes("dlopen"));
+  const loadsMore = parts.some(({ library }) => linkageAt(context, library.path)?.imports.includes("dlopen"));
   return parts.flatMap(({ component, library }) => {
-    const imports = elfAt(context, library.path)?.imports ?? [];
+    const imports = linkageAt(context, library.path)?.imports ?? [];
     const missing = imports.filter((symbol) => !loaded.some(({ exports }) => exports.has(symbol)));
+    const vital = missing.length > 0 && !loadsMore ? neededToStart(component, library) : [];
     return missing.sort().map((symbol) => {
       const message = `component '${component.name}' uses '${symbol}', which nothing in executable '${executable.name}' defines`;
-      const notes = adviceFor(context, symbol, loaded);
-      return (loadsMore ? warning : error)("undefined-symbol", message, startOf(component.file), { notes });
+      const isFatal = vital.includes(symbol);
+      const effect = isFatal
+        ? "the process would die as it starts"
+        : "the process would die on first calling it";
+      const notes = [{ message: effect }, ...adviceFor(context, symbol, component, loaded)];
+      return (isFatal ? error : warning)("undefined-symbol", message, startOf(component.file), { notes });
     });
   });
+}
+
+/** Other calls may never be made: working programs have servers that leave functions out, and dead code. */
+function neededToStart(component: Component, library: Linked): string[] {
+  const calls = library.objects.flatMap(({ path }) => symbolsUsedBy(initializerOf(component), path));
+  return [...symbolsBoundOnLoad(library.path), ...calls];
+}
+
+function initializerOf({ name }: Component): string {
+  return `_${name}_COMPONENT_INIT`;
 }
 
 /** `roots` and all that they need; nothing if one of those cannot be found. */
@@ -63,17 +78,17 @@ function loadAll(
   disk: Disk,
   roots: ReadonlyMap<string, string>,
   searchPath: readonly string[],
-): Elf[] | undefined {
+): Linkage[] | undefined {
   const paths = new Map(roots);
-  const loaded: Elf[] = [];
+  const loaded: Linkage[] = [];
   for (const path of paths.values()) {
     disk.observe(path);
-    const elf = elfAt(context, path);
-    if (!elf) continue;
-    loaded.push(elf);
-    for (const name of elf.needed.filter((needed) => !paths.has(needed))) {
+    const linkage = linkageAt(context, path);
+    if (!linkage) continue;
+    loaded.push(linkage);
+    for (const name of linkage.needed.filter((needed) => !paths.has(needed))) {
       const folders = isAbsolute(name) ? [dirname(name)] : searchPath;
-      const found = disk.lookUp({ folders, names: [basename(name)] }).find((it) => elfAt(context, it));
+      const found = disk.lookUp({ folders, names: [basename(name)] }).find((it) => linkageAt(context, it));
       if (found === undefined) return undefined;
       paths.set(name, found);
     }
@@ -81,13 +96,21 @@ function loadAll(
   return loaded;
 }
 
-function adviceFor({ sdk }: PlanContext, symbol: string, loaded: readonly Elf[]): Note[] {
+function adviceFor(
+  { sdk }: PlanContext,
+  symbol: string,
+  component: Component,
+  loaded: readonly Linkage[],
+): Note[] {
+  if (symbol === initializerOf(component))
+    return [{ message: "add 'COMPONENT_INIT { }' to one of its sources" }];
   const aboutSdk = sdk.kind === "built-in" ? realLegatoNotes([symbol]) : [];
   if (aboutSdk.length > 0) return aboutSdk;
-  const similar = nearest(
-    symbol,
-    loaded.flatMap(({ exports }) => [...exports]),
+  // Among thousands of symbols, some are near any short name by chance.
+  const kin = loaded.flatMap(({ exports }) =>
+    [...exports].filter((name) => name.startsWith(symbol.slice(0, 3))),
   );
+  const similar = nearest(symbol, kin);
   return [
     ...(similar ? [{ message: `did you mean '${similar}'?` }] : []),
     {

@@ -131,15 +131,18 @@ test("an external build feeds its users, and runs again only once something has 
 test("a symbol that nothing defines is named with its component, and a weak one is not", async () => {
   const folder = makeFolder({
     ...SMALL_APP,
-    "part/part.c": `${INCLUDES}void Absent(void);\n__attribute__((weak)) void Optional(void);\nCOMPONENT_INIT { Optional(); Absent(); }\n`,
+    "part/part.c": `${INCLUDES}void Absent(void), Later(void);\nvoid Dead(void) { Later(); }\n__attribute__((weak)) void Optional(void);\nCOMPONENT_INIT { Optional(); Absent(); }\n`,
   });
   const { exitCode, codes, stderr } = await buildIn(folder, ["mkapp", "small.adef"]);
-  expect({ exitCode, codes }).toEqual({ exitCode: 1, codes: ["error undefined-symbol"] });
+  expect({ exitCode, codes }).toEqual({
+    exitCode: 1,
+    codes: ["error undefined-symbol", "warning undefined-symbol"],
+  });
   expect(stderr).toContain("component 'part' uses 'Absent'");
   expect(existsSync(join(folder, "small.localhost.update"))).toBe(false);
 
   writeFiles(folder, {
-    "absent.c": "void Absent(void) { }\n",
+    "absent.c": "void Absent(void) { }\nvoid Later(void) { }\n",
     "small.adef": `${SMALL_APP["small.adef"]}bundles: { file: { libabsent.so /lib/ } }`,
   });
   await execa("gcc", ["-shared", "-fPIC", "absent.c", "-o", "libabsent.so"], { cwd: folder });

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseDepfile } from "../../src/plan/c/headers.ts";
 import { parseTrace } from "../../src/plan/c/link.ts";
-import { readElf } from "../../src/plan/elf.ts";
+import { buildIdOf, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../../src/plan/elf/queries.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 
@@ -45,7 +45,9 @@ test("a linker's trace is read in its old and new forms", () => {
 });
 
 const LIBRARY = `#include <math.h>
-void wanted(void);
+void wanted(void), elsewhere(void);
+extern int counter;
+void other(void) { counter++; elsewhere(); }
 __attribute__((weak)) void optional(void);
 double offered(double x) { wanted(); optional(); return cos(x); }
 `;
@@ -58,17 +60,22 @@ for (const compiler of ["gcc", "arm-linux-gnueabihf-gcc"]) {
       await execa(compiler, ["-shared", "-fPIC", "-Wl,--build-id=0x1234abcd", "x.c", "-lm", "-o", "x.so"], {
         cwd: folder,
       });
-      const elf = readElf(join(folder, "x.so"));
+      const elf = linkageOf(join(folder, "x.so"));
       expect(elf?.exports).toContain("offered");
-      expect(elf?.imports.toSorted()).toEqual(["cos", "wanted"]);
-      expect(elf).toMatchObject({ needed: expect.arrayContaining(["libm.so.6"]), buildId: "1234abcd" });
+      expect(elf?.imports.toSorted()).toEqual(["cos", "counter", "elsewhere", "wanted"]);
+      expect(elf?.needed).toContain("libm.so.6");
+      expect(buildIdOf(join(folder, "x.so"))).toBe("1234abcd");
+      const imported = (names: string[]) => names.filter((name) => elf?.imports.includes(name)).sort();
+      expect(imported(symbolsBoundOnLoad(join(folder, "x.so")))).toEqual(["counter"]);
+      await execa(compiler, ["-c", "-fPIC", "x.c"], { cwd: folder });
+      expect(imported(symbolsUsedBy("offered", join(folder, "x.o")))).toEqual(["cos", "wanted"]);
 
       const whole = readFileSync(join(folder, "x.so"));
       const survives = fc.property(fc.integer({ min: -2000, max: 63 }), fc.nat(255), (at, value) => {
         const damaged = Buffer.from(whole);
         damaged[at < 0 ? whole.length + at : at] = value;
         writeFiles(folder, { "damaged.so": damaged });
-        expect(() => readElf(join(folder, "damaged.so"))).not.toThrow();
+        expect(() => linkageOf(join(folder, "damaged.so"))).not.toThrow();
       });
       fc.assert(survives, { seed: 1, numRuns: 200 });
     },

@@ -4,6 +4,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { Disk } from "../../execute/disk.ts";
 import { MISSING, statOf } from "../../execute/stamp.ts";
 import type { Command, Task, TaskResult } from "../../execute/step.ts";
+import { buildId } from "../../host/build-id.ts";
 import type { Variables } from "../../host/variables.ts";
 import type { SourceFile } from "../../model/types.ts";
 import type { Note } from "../../text/diagnostic.ts";
@@ -78,28 +79,43 @@ function adviseRealLegato(printed: string): Note[] {
 
 function probe(compiler: Compiler, language: Language, program: string | undefined): Task {
   const { cwd, variables } = compiler.surroundings;
-  const args = [...compiler.command, "-v", "-E", "-x", LANGUAGE_NAMES[language], "/dev/null"];
   const searchPath = foldersIn(variables.PATH, cwd);
   const programs = program === undefined ? [] : [program];
   const hasRelativePaths = compiler.settings.some((setting) => /^\w*PATH=(.*:)?[^/]/.test(setting));
   return {
-    title: `Examining ${args[0]}`,
+    title: `Examining ${compiler.command[0]}`,
     inputs: programs,
     outputs: [compiler.path],
-    recipe: [...args, ...compiler.settings, ...programs, ...searchPath, hasRelativePaths ? cwd : ""],
+    recipe: [
+      buildId(),
+      language,
+      ...compiler.command,
+      ...compiler.settings,
+      ...programs,
+      ...searchPath,
+      hasRelativePaths ? cwd : "",
+    ],
     reuse: "shared",
     async run({ run, draft, disk }): Promise<TaskResult> {
-      const { stderr } = await run({ args, cwd, variables: { ...variables, LC_ALL: "C" } });
-      const found = partsOf(stderr, searchPath, cwd, disk);
+      const ask = async (...flags: string[]): Promise<string> => {
+        const args = [...compiler.command, ...flags];
+        const { stdout, stderr } = await run({ args, cwd, variables: { ...variables, LC_ALL: "C" } });
+        return stdout + stderr;
+      };
+      const report = await ask("-v", "-E", "-x", LANGUAGE_NAMES[language], "/dev/null");
+      const found = partsOf(report, searchPath, cwd, disk);
       const digests = [...programs, ...found].map((part) => disk.observe(part).digest);
       const [banner = "", family = "unknown", major] =
-        /^.*\b(gcc|clang) version (\d+).*$/m.exec(stderr) ?? [];
-      const libraryPath = `${setting(stderr, "LIBRARY_PATH")}:${variables.LIBRARY_PATH ?? ""}`;
+        /^.*\b(gcc|clang) version (\d+).*$/m.exec(report) ?? [];
+      // Unlike gcc, clang tells where its libraries are only when asked.
+      const ownLibraryPath =
+        setting(report, "LIBRARY_PATH") || setting(await ask("-print-search-dirs"), "libraries: ");
+      const libraryPath = `${ownLibraryPath}:${variables.LIBRARY_PATH ?? ""}`;
       const facts: CompilerFacts = {
         family: family as CompilerFacts["family"],
         majorVersion: Number(major ?? 0),
         identity: [banner, ...digests.filter((digest) => digest !== MISSING)],
-        includeDirs: includeDirsIn(stderr).map((folder) =>
+        includeDirs: includeDirsIn(report).map((folder) =>
           isAbsolute(folder) ? folder : `${cwd}/${folder}`,
         ),
         libraryDirs: [...new Set(foldersIn(libraryPath, cwd))],

@@ -8,7 +8,7 @@ import type { Lookups, Step, Task, TaskResult } from "../../execute/step.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { chore } from "../chore.ts";
 import type { PlanContext, Product } from "../context.ts";
-import { readElf } from "../elf.ts";
+import { buildIdOf } from "../elf/queries.ts";
 import {
   type Argument,
   fileArgument,
@@ -32,6 +32,7 @@ export interface Link {
 }
 
 export interface Linked extends Product {
+  readonly objects: readonly Product[];
   /** Where its libraries were sought. Known once `step` is done. */
   searchPath(): readonly string[];
 }
@@ -50,7 +51,7 @@ export function planLink(context: PlanContext, link: Link): Linked {
   const { debugDir } = context.settings;
   const last =
     debugDir === undefined ? step : chore([step], (disk) => fileDebugData(link.output, debugDir, disk));
-  return { path: link.output, step: last, searchPath };
+  return { path: link.output, step: last, objects: link.objects, searchPath };
 }
 
 function linkTask(context: PlanContext, link: Link, searchPath: readonly string[], disk: Disk): Task {
@@ -132,7 +133,7 @@ function debugFileOf(output: string): string {
 
 /** Under the name by which a debugger looks for it. */
 function fileDebugData(output: string, debugDir: string, disk: Disk): void {
-  const id = readElf(output)?.buildId;
+  const id = buildIdOf(output);
   if (!id)
     fail("no-build-id", `'${output}' has no build ID to name its debug file`, "remove --build-id=none");
   deliverCopy(
