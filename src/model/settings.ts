@@ -1,4 +1,4 @@
-import type { ValueType } from "../syntax/definition/sections/spec.ts";
+import type { BlockSpec, ValueType } from "../syntax/definition/sections/spec.ts";
 import { entriesOf, type PathEntry, type Section, type Word } from "../syntax/definition/tree.ts";
 import { error, type Located, warning } from "../text/diagnostic.ts";
 import { didYouMean } from "../text/suggest.ts";
@@ -11,6 +11,8 @@ type IntegerType = Extract<ValueType, { type: "integer" }>;
 
 /** The valid values of a block, by the names of their sections. */
 export type Values = Readonly<Record<string, Located<Value>>>;
+
+const NO_OPTIONS: ReadonlySet<string> = new Set();
 
 export const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
   ["true", true],
@@ -101,18 +103,25 @@ export function withOptions<T extends PathEntry>(
   name: string,
   reader: Reader,
 ): (T & ListedPath)[] {
-  return sections.flatMap((section) => {
-    if (section.name !== name || (section.shape !== "paths" && section.shape !== "apis")) return [];
-    const allowed = Object.keys(section.spec.options ?? {}).map((option) => `[${option}]`);
-    return section.entries.map((entry) => {
-      for (const { text, span } of entry.options.filter((option) => !allowed.includes(option.text))) {
-        reader.report(
-          error("invalid-option", `${text} is not an option here`, span, didYouMean(text, span, allowed)),
-        );
-      }
-      return { chosen: new Set(entry.options.map((option) => option.text.slice(1, -1))), ...(entry as T) };
-    });
-  });
+  const listed: (T & ListedPath)[] = [];
+  for (const section of sections) {
+    if (section.name !== name || (section.shape !== "paths" && section.shape !== "apis")) continue;
+    for (const entry of section.entries) {
+      listed.push({ chosen: chosenOptions(entry, section.spec, reader), ...(entry as T) });
+    }
+  }
+  return listed;
+}
+
+function chosenOptions({ options }: PathEntry, spec: BlockSpec, reader: Reader): ReadonlySet<string> {
+  if (options.length === 0) return NO_OPTIONS;
+  const allowed = Object.keys(spec.options ?? {}).map((option) => `[${option}]`);
+  for (const { text, span } of options.filter((option) => !allowed.includes(option.text))) {
+    reader.report(
+      error("invalid-option", `${text} is not an option here`, span, didYouMean(text, span, allowed)),
+    );
+  }
+  return new Set(options.map((option) => option.text.slice(1, -1)));
 }
 
 /** The words of a list whose entries have no options. */
