@@ -125,3 +125,20 @@ test("any text, at any position, gets sound answers", async () => {
   expect(editor.messages).toEqual([]);
   await editor.expectProblems();
 });
+
+test("long and repetitive text costs no hang and no crash", async () => {
+  const editor = await startEditor(makeFolder());
+  for (const name of ["a.adef", "a.api"]) {
+    for (const unit of ["<aaaa", "bindings: {", '"', "a.", "(", "#if a", "/*", "${"]) {
+      const text = `${unit.repeat(5000)}!x`;
+      await editor.type(name, text);
+      const params = {
+        textDocument: { uri: editor.uri(name) },
+        position: { line: 0, character: text.length },
+      };
+      for (const feature of ["completion", "hover", "documentSymbol"])
+        await editor.request(`textDocument/${feature}`, params);
+    }
+  }
+  expect(editor.messages).toEqual([]);
+});

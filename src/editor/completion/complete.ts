@@ -9,7 +9,7 @@ import type { Suggestion } from "./suggestion.ts";
 
 const LONGEST_WORD = 512;
 /** Patterns end at the cursor. A path may hold variables, and a dotted name `*` and `<user>`. */
-const WORD = /(?:\$\{\w*\}|<[\w-]*>?|[\p{L}\w$./*+]|-(?!>))*$/u;
+const WORD = /(?:\$\{\w*\}|<[\w-]*>|[\p{L}\w$./*+<]|-(?!>))*$/u;
 const VARIABLE = /(?<=\$\{?)\w*$/;
 const OPTION = /\[[\w-]*$/;
 const DIRECTIVE = /#\w*$/;
