@@ -47,8 +47,8 @@ async function expectClean(cwd: string, compiler: string, ...args: string[]) {
   expect(result).toMatchObject({ stderr: "", exitCode: 0 });
 }
 
-for (const compiler of ["gcc", "clang"]) {
-  test.skipIf(lacks(compiler, "g++"))(
+for (const compiler of ["gcc", "clang", "arm-linux-gnueabihf-gcc"]) {
+  test.skipIf(lacks(compiler, compiler.replace("gcc", "g++")))(
     `${compiler} has nothing to say about generated code, from C or C++`,
     async () => {
       const probe = new ApiLoader(diskFiles(), "master", []).load(
