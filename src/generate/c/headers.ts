@@ -110,7 +110,9 @@ function enumDefinition(type: EnumType, owner: Prefixed, release: Release): stri
   const upper = owner.prefix.toUpperCase();
   const isEnum = isCEnum(type, release);
   const items = type.items.flatMap(({ name, value, doc }, index) => {
-    const literal = type.kind === "bitmask" ? `0x${value.toString(16)}` : integerLiteral(value);
+    // In gnu89 on 32 bits, a decimal number this large draws a warning.
+    const isHex = type.kind === "bitmask" || value >= 2 ** 31;
+    const literal = isHex ? `0x${value.toString(16)}` : integerLiteral(value);
     const comma = index < type.items.length - 1 ? "," : "";
     return [
       ...docComment(doc),
