@@ -7,7 +7,7 @@ import { findSigner, withCertificate, writeSignedArchive, writeSignedPack } from
 import { applyUpdate } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
 import { verifyFile } from "../../src/bundle/verify/file.ts";
-import { makeFolder } from "../support/project.ts";
+import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { outcome } from "./support.ts";
 import { stageAll, VERSION_1, VERSION_2 } from "./systems.ts";
@@ -54,6 +54,20 @@ signing("a signed system verifies, and a patch keeps its payloads as they are", 
   const saving = await writePatch(old, next, patch);
   expect(saving).toMatchObject({ unchanged: ["sensor"], diagnostics: [{ code: "signed-sections" }] });
   expect((await applyUpdate(old, patch, join(cwd, "result"))).isIdentical).toBe(true);
+});
+
+signing("mksys -S writes a signed bundle beside the plain one", async () => {
+  const { cwd, sdkRoot, key, certificate } = settings(STAND_IN);
+  writeFiles(cwd, { "s.sdef": "apps: { a }", "a.adef": "bundles: { file: { s.sdef /notes } }" });
+  const env = { PATH: `${sdkRoot}/bin:${cleanEnv.PATH}` };
+  const { stderr, exitCode } = await runTool("mksys", ["s.sdef", "-S", "-K", key, "-P", certificate], {
+    cwd,
+    env,
+  });
+  expect(exitCode, stderr).toBe(0);
+  const [plain, signed] = ["s.localhost.update", "s.localhost.signed.update"].map((name) => join(cwd, name));
+  expect([await verifyFile(plain), await verifyFile(signed)]).toEqual([[], []]);
+  expect((await runTool("mk", ["bundle", "list", signed])).stdout).toContain("IMA-signed");
 });
 
 signing("a signed binary package carries the certificate", async () => {

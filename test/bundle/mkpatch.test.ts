@@ -3,12 +3,15 @@ import { join } from "node:path";
 import { execa } from "execa";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { chunksOf } from "../../src/bundle/content.ts";
+import { chunksOf, inMemory } from "../../src/bundle/content.ts";
 import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/entry.ts";
 import { readFrames } from "../../src/bundle/frames.ts";
 import { Inspector } from "../../src/bundle/inspect.ts";
-import { applyUpdate } from "../../src/bundle/patch/apply.ts";
+import { applyUpdate, patchToPack } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
+import { ENTRY, patchChunks, SECTION, STEP } from "../../src/bundle/patch/format.ts";
+import { FIELD, Model } from "../../src/bundle/patch/model.ts";
+import { RangeEncoder } from "../../src/bundle/patch/range-coder.ts";
 import { unpackFile } from "../../src/bundle/unpack.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
@@ -153,4 +156,58 @@ describe("under sanitizers", () => {
     );
     await fc.assert(refused, { seed: 2, numRuns: 80 });
   });
+
+  const start = [["section", SECTION.built], "sensor", "md5", "1.0", ["size", 0]];
+  const file = (size = 10) => [
+    ...start,
+    ["entry", ENTRY.file],
+    ["shared", 0],
+    "read-only/bin/main",
+    ["mode", 0],
+    ["size", size],
+  ];
+  const source = (section: string, path: string) => [...file(), ["step", STEP.source], section, path];
+  const step = (kind: string, length: number) => [
+    ["step", STEP[kind]],
+    [kind === "seek" ? "seek" : "length", length],
+  ];
+
+  test.for([
+    ["a source outside its app", source("sensor", "read-only/../../x"), /does not keep/],
+    ["a source in another folder", source("..", "read-only/x"), /does not keep|cannot exist/],
+    ["a writeable source", source("sensor", "writeable/log"), /does not keep/],
+    ["a source among the system's config", source("", "config/apps.cfg"), /does not keep/],
+    ["a copy from before the source", [...file(), ...step("seek", 1), ...step("copy", 5)], /shorter/],
+    ["an edit past the source", [...file(), ...step("seek", 39_998), ...step("edit", 5)], /shorter/],
+    ["a step past the file", [...file(), ...step("copy", 11)], /too long/],
+    ["a huge file", file(2 ** 34), /out of range|over the limit/],
+    ["a path that shares too much", [...start, ["entry", ENTRY.folder], ["shared", 1]], /out of range/],
+    [
+      "an endless name",
+      [
+        ["section", SECTION.kept],
+        ["literal", "a".repeat(5000)],
+      ],
+      /too long/,
+    ],
+  ])("it refuses %s, as the host does", async ([, values, message]) => {
+    const patch = join(makeFolder({ patch: await patchOf(values) }), "patch");
+    await expectRefused(run(command, patch), message);
+    await expect(patchToPack(patch, root, `${patch}.update`)).rejects.toThrow(message);
+  });
 });
+
+/** A patch with a right checksum whose body is these texts and [field, number] pairs. */
+function patchOf(values) {
+  const coder = new RangeEncoder();
+  const model = new Model(coder);
+  for (const value of values) {
+    if (typeof value === "string") model.text(Buffer.from(value));
+    else if (value[0] === "literal") model.literal(Buffer.from(value[1]));
+    else model.number(FIELD[value[0]], value[1]);
+  }
+  const digest = "0".repeat(64);
+  return collect(
+    patchChunks({ base: digest, result: digest, content: digest }, inMemory(Buffer.concat(coder.end()))),
+  );
+}

@@ -71,8 +71,8 @@ static void EmitHeader(const char* name, const char* md5, uint32_t size)
     {
         snprintf(command, sizeof command, "updateApp\",\n\"name\":\"%s", name);
     }
-    snprintf(header, sizeof header, "{\n\"command\":\"%s\",\n\"md5\":\"%s\",\n\"size\":%" PRIu32 "\n}", command,
-             md5, size);
+    snprintf(header, sizeof header, "{\n\"command\":\"%s\",\n\"md5\":\"%s\",\n\"size\":%" PRIu32 "\n}",
+             command, md5, size);
     for (const char* next = header; *next != '\0'; next++)
     {
         Emit((uint8_t)*next);

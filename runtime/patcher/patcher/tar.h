@@ -1,4 +1,5 @@
-// Puts out a tar in GNU format. Its bytes are those of src/bundle/tar/write.ts: the content digest covers them.
+// Puts out a tar in GNU format. The content digest covers its bytes, so they are just those of
+// src/bundle/tar/write.ts.
 #pragma once
 
 #include <stdint.h>
