@@ -5,7 +5,7 @@ import { PROPERTIES_FILE, VERSION_FILE } from "../../src/bundle/properties.ts";
 import { printConfig } from "../../src/config/print.ts";
 import type { ConfigNode } from "../../src/config/tree.ts";
 
-/** Legato's tools list the items of different components in an order that varies from run to run. */
+/** Legato's tools list the items of different components by their address in memory. */
 const ITEM_LIST = /\/(?:requires|bundles)\/(?:files|dirs|devices)$/;
 
 /**
@@ -35,8 +35,13 @@ function describe({ kind, path, mode, target, md5, cpu }: Item, part: Part) {
 /** Leaves are as they are written, and empty stems are left out. */
 function plainConfig(node: ConfigNode | undefined, path = ""): unknown {
   if (node && node.type !== "stem") return printConfig(node).trimEnd();
-  const children = Array.from(childrenOf(node), ([name, child]) => [name, plainConfig(child, `${path}/${name}`)]);
+  const children = Array.from(childrenOf(node), ([name, child]) => [
+    name,
+    plainConfig(child, `${path}/${name}`),
+  ]);
   const present = children.filter(([, value]) => value !== undefined);
   if (present.length === 0) return undefined;
-  return ITEM_LIST.test(path) ? present.map(([, item]) => JSON.stringify(item)).sort() : Object.fromEntries(present);
+  return ITEM_LIST.test(path)
+    ? present.map(([, item]) => JSON.stringify(item)).sort()
+    : Object.fromEntries(present);
 }

@@ -1,6 +1,6 @@
 import { type ConfigChild, type ConfigStem, list, stem } from "../../config/tree.ts";
 import { ROOT_USER } from "../../model/app-bindings.ts";
-import type { App, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
+import type { App, Component, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
 import { DEFAULTS } from "../../syntax/definition/sections/common.ts";
 import type { Release } from "../../toolchain/release.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
@@ -11,7 +11,8 @@ const LOG_BINDING = { clientName: "LogClient", serverAgent: ROOT_USER, serverNam
 /** An app's `root.cfg`. A device reads children in order, so the order here is part of the format. */
 export function appConfig(app: App, target: string, release: Release): ConfigStem {
   const { settings } = app;
-  const owners = [...app.components, app];
+  const components = inReadingOrder(app);
+  const owners = [...components, app];
   const processes = app.processGroups.flatMap((group) => {
     return group.processes.map((process) => [process.name, processConfig(process, group, app)] as const);
   });
@@ -32,13 +33,13 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
       dirs: requiredItems(owners.flatMap((owner) => owner.requires.dirs)),
       devices: requiredItems(owners.flatMap((owner) => owner.requires.devices)),
       kernelModules: requiredModules(
-        [app, ...app.components].map((owner) => owner.requires.modules),
+        [app, ...components].map((owner) => owner.requires.modules),
         release,
       ),
     }),
     bundles: stem({
       files: bundledItems(owners.flatMap((owner) => owner.bundles.files)),
-      dirs: bundledItems([app, ...app.components].flatMap((owner) => owner.bundles.dirs)),
+      dirs: bundledItems([app, ...components].flatMap((owner) => owner.bundles.dirs)),
     }),
     procs: stem(processes),
     bindings: stem([...(target === HOST_TARGET ? [] : [LOG_BINDING]), ...app.bindings].map(bindingEntry)),
@@ -46,6 +47,26 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
     ...watchdogConfig(settings),
     tags: app.tags.size > 0 ? sortedStem(app.tags) : undefined,
   });
+}
+
+/**
+ * Each before those that it requires. Legato's tools go by address in memory, which mostly comes to this. The
+ * order means nothing to a device, but keeping it spares differences between the two tools' bundles.
+ */
+function inReadingOrder({ executables, components }: App): Component[] {
+  const required = new Set(
+    components.flatMap(({ subComponents }) => subComponents.map((sub) => sub.component)),
+  );
+  const asWritten = executables.toSorted((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));
+  const listed = [...asWritten.flatMap((executable) => executable.components), ...components];
+  const ordered = new Set<Component>();
+  const visit = (component: Component): void => {
+    if (ordered.has(component)) return;
+    ordered.add(component);
+    for (const sub of component.subComponents) visit(sub.component);
+  };
+  for (const component of listed) if (!required.has(component)) visit(component);
+  return [...ordered];
 }
 
 function isSandboxed(app: App): boolean {

@@ -42,10 +42,16 @@ const project = {
   ...{ "core/core.c": "", "state.txt": "", "bus.ko": "" },
 };
 
-async function configsFor(release: Release) {
+async function configsFor(release: Release, changes = {}) {
   const { model, diagnostics } = await loadProject({
     subject: { kind: "file", path: "system.sdef" },
-    ...{ target: "wp85", cwd: makeFolder(project), variables: {}, files: diskFiles(), purpose: "check" },
+    ...{
+      target: "wp85",
+      cwd: makeFolder({ ...project, ...changes }),
+      variables: {},
+      files: diskFiles(),
+      purpose: "check",
+    },
   });
   expect(diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
   return systemConfigs(model.root.system, "wp85", release);
@@ -65,4 +71,16 @@ test("18.06 numbers required modules", async () => {
   expect(onOneLine(apps)).toContain(
     '"kernelModules" { "kernelModule1" "chipA.ko" "kernelModule2" "chipB.ko" "kernelModule3" "bus.ko" }',
   );
+});
+
+test("a component's files come before those of the components that it requires", async () => {
+  const needing = (name: string, more = "") => `requires: { file: { /etc/${name} /etc/ } ${more} }`;
+  const { apps } = await configsFor("master", {
+    "system.sdef": "apps: { lamp }",
+    "lamp.adef": `components: { top } ${needing("app")}`,
+    "top/Component.cdef": needing("top", "component: { first second }"),
+    "first/Component.cdef": needing("first"),
+    "second/Component.cdef": needing("second"),
+  });
+  expect(onOneLine(apps).match(/(?<="src" "\/etc\/)\w+/g)).toEqual(["top", "second", "first", "app"]);
 });
