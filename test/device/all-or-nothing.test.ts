@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { entriesBelow } from "../../src/bundle/entry.ts";
-import { copyTree } from "../../src/device/disk.ts";
+import { copyTree, removeTree } from "../../src/device/disk.ts";
+import { Layout } from "../../src/device/store/layout.ts";
+import { Store } from "../../src/device/store/store.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { lacks } from "../support/tools.ts";
 import { app, pack, packFile, removal, system, systemPack, TestDevice } from "./support.ts";
@@ -62,24 +64,25 @@ function copyOf({ root }: TestDevice) {
   return copy;
 }
 
-/** Every path and byte that the device holds once it has been opened, but for its log. */
-async function contentsOf(device: TestDevice) {
-  await device.ask("status");
-  const entries = entriesBelow(device.root).filter(({ path }) => !path.startsWith("log"));
+/** Every path and byte that the device holds once it has been opened, but for its log. This uses it up. */
+function contentsOf({ root }: TestDevice) {
+  const { layout } = new Store(new Layout(root));
+  const entries = entriesBelow(layout.root).filter(({ path }) => !path.startsWith("log"));
   const lines = entries.map((entry) => {
     if (entry.kind !== "file") return `${entry.path} ${entry.kind === "link" ? entry.target : ""}`;
     return `${entry.path} ${entry.content.read(0, entry.content.size)}`;
   });
+  removeTree(root);
   return lines.sort().join("\n");
 }
 
 const files = { "writeable/state": "bundled" };
-const [kept, old, gone] = [app("kept"), app("changed", { files }), app("gone")];
+const [old, gone] = [app("changed", { files }), app("gone")];
 const fresh = app("changed", { version: "2", files });
 
 async function usedDevice() {
   const device = new TestDevice();
-  await device.install(await systemPack(kept, old, gone));
+  await device.install(await systemPack(old, gone));
   await device.ask("markGood", false);
   for (const tree of ["changed", "gone"]) await device.ask("setConfig", `${tree}:/x`, "[1]");
   fs.writeFileSync(device.home("changed", "state"), "edited");
@@ -88,7 +91,7 @@ async function usedDevice() {
 
 async function deviceOnProbation() {
   const device = await usedDevice();
-  await device.install(await systemPack(kept, old, gone));
+  await device.install(await systemPack(old, gone));
   return device;
 }
 
@@ -101,8 +104,8 @@ function installing(bytes: () => Promise<Buffer> | Buffer) {
 }
 
 const changes = [
-  ["a first install", async () => new TestDevice(), installing(() => pack(fresh))],
-  ["a system", usedDevice, installing(() => systemPack(kept, fresh))],
+  ["a first install", async () => new TestDevice(), installing(() => systemPack())],
+  ["a system", usedDevice, installing(() => systemPack(fresh))],
   ["an app", usedDevice, installing(() => pack(fresh))],
   ["a removal on probation", deviceOnProbation, installing(() => removal("gone"))],
   ["a rollback", deviceOnProbation, (device: TestDevice) => device.ask("rollBack")],
@@ -112,22 +115,19 @@ const changes = [
 async function bothEnds(start: TestDevice, change: (device: TestDevice) => Promise<unknown>) {
   const changed = copyOf(start);
   await change(changed);
-  return [await contentsOf(copyOf(start)), await contentsOf(changed)];
+  return [contentsOf(copyOf(start)), contentsOf(changed)];
 }
 
 test.for(changes)("killed at any write, %s leaves the old device or the new", async ([, prepare, change]) => {
   const device = await prepare();
   const ends = await bothEnds(device, change);
+  const outcomes: number[] = [];
   // A kill leaves the disk just as it is at that moment, so a copy stands for each kill.
-  const moments: TestDevice[] = [];
-  const capture = (call: string, args: unknown[]) => {
+  const kill = (call: string, args: unknown[]) => {
     if (typeof args[0] === "string") writeHalf(call, args);
-    moments.push(copyOf(device));
+    outcomes.push(ends.indexOf(contentsOf(copyOf(device))));
   };
-  await watchingWrites(capture, () => change(device));
-
-  const outcomes = [];
-  for (const moment of moments) outcomes.push(ends.indexOf(await contentsOf(moment)));
+  await watchingWrites(kill, () => change(device));
   expect(outcomes.join()).toMatch(/^(0,)+1(,1)*$/);
 });
 
@@ -152,7 +152,7 @@ test.for(changes)(
         ),
       );
       ranOut = left < 0;
-      const outcome = ends.indexOf(await contentsOf(device));
+      const outcome = ends.indexOf(contentsOf(device));
       outcomes.push(succeeded && outcome !== 1 ? "false success" : outcome);
     }
     expect(outcomes.join()).toMatch(/^(0,)+1(,1)*$/);
@@ -176,10 +176,10 @@ test("killed at any write, a commit leaves the old value or the new", async () =
 
 test.skipIf(lacks("strace"))("a real SIGKILL before and after the commit point does the same", async () => {
   const start = await usedDevice();
-  const file = await packFile(system([kept, fresh]), kept, fresh);
+  const file = await packFile(system([fresh]), fresh);
   const ends = await bothEnds(start, (device) => device.install(fs.readFileSync(file)));
   const outcomes = [];
-  for (const rename of [2, 12]) {
+  for (const rename of [1, 12]) {
     const device = copyOf(start);
     const inject = ["-o", join(device.root, "log/trace"), "-e", `inject=/^rename:signal=KILL:when=${rename}`];
     const install = [
@@ -192,7 +192,7 @@ test.skipIf(lacks("strace"))("a real SIGKILL before and after the commit point d
       file,
     ];
     expect((await execa("strace", [...inject, ...install], { reject: false })).signal).toBe("SIGKILL");
-    outcomes.push(ends.indexOf(await contentsOf(device)));
+    outcomes.push(ends.indexOf(contentsOf(device)));
   }
   expect(outcomes).toEqual([0, 1]);
 });

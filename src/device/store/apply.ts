@@ -14,6 +14,8 @@ import type { Store } from "./store.ts";
 import { MODIFIED, plainTextIn, propertiesIn, type SystemFacts, writeSystemFacts } from "./system.ts";
 import { type Change, stagedApp } from "./unpack.ts";
 
+const PAYLOAD: readonly string[] = [SHIPPED, SHIPPED_MD5];
+
 /** The apps that `change` adds, replaces, mends or removes. */
 export function changedApps({ current }: Store, change: Change): Set<string> {
   const names = [...current.apps.keys(), ...change.apps.keys()];
@@ -36,20 +38,17 @@ export function applyChange(
 ): void {
   const { layout, current } = store;
   const journal = new Journal(layout);
+  const isSystem = change.systemMd5 !== undefined;
 
-  if (change.systemMd5 !== undefined || current.status === "good") {
-    const copy = join(layout.staging, "rollback");
-    copyTree(current.folder, copy);
-    journal.replace(join(layout.systems, String(current.index)), copy);
-  }
+  if (isSystem || current.status === "good") keepForRollback(store, journal, isSystem);
 
   const next = join(layout.staging, "next");
   writeSystemFacts(next, factsAfter(store, change));
   writeTrees(store, change, systemTree, join(next, "config"));
   for (const name of namesIn(next)) journal.replace(join(current.folder, name), join(next, name));
   journal.remove(join(current.folder, "status"));
-  for (const name of change.systemMd5 === undefined ? [] : [SHIPPED, SHIPPED_MD5]) {
-    journal.replace(join(current.folder, name), join(layout.staging, name));
+  for (const name of isSystem ? PAYLOAD : []) {
+    journal.move(join(layout.staging, name), join(current.folder, name));
   }
 
   for (const md5 of change.unpacked) {
@@ -66,6 +65,18 @@ export function applyChange(
     journal.move(fresh, layout.writeable(name));
   }
   store.commit(journal);
+}
+
+/** The payload is most of a system's size, so one that is being replaced is moved rather than copied. */
+function keepForRollback({ layout, current }: Store, journal: Journal, movesPayload: boolean): void {
+  const copy = join(layout.staging, "rollback");
+  const kept = join(layout.systems, String(current.index));
+  mkdirSync(copy);
+  journal.replace(kept, copy);
+  for (const name of namesIn(current.folder)) {
+    if (movesPayload && PAYLOAD.includes(name)) journal.move(join(current.folder, name), join(kept, name));
+    else copyTree(join(current.folder, name), join(copy, name));
+  }
 }
 
 function factsAfter({ layout, current }: Store, { systemMd5, apps }: Change): SystemFacts {
