@@ -1,13 +1,15 @@
+import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { execa } from "execa";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { entriesBelow } from "../../src/bundle/entry.ts";
 import { copyTree, removeTree } from "../../src/device/disk.ts";
 import { Layout } from "../../src/device/store/layout.ts";
 import { Store } from "../../src/device/store/store.ts";
 import { packagePath } from "../../src/host/locations.ts";
+import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { app, pack, packFile, removal, system, systemPack, TestDevice } from "./support.ts";
 
@@ -58,8 +60,12 @@ function writeHalf(call: string, [file, data, options]: unknown[]) {
     );
 }
 
+// Several hundred devices come and go here, which takes half as long in memory.
+const copies = fs.existsSync("/dev/shm") ? fs.mkdtempSync("/dev/shm/mktools-test-") : makeFolder();
+afterAll(() => removeTree(copies));
+
 function copyOf({ root }: TestDevice) {
-  const copy = new TestDevice();
+  const copy = new TestDevice(join(copies, randomUUID()));
   copyTree(root, copy.root);
   return copy;
 }

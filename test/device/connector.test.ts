@@ -115,6 +115,16 @@ test("nothing is accepted for an app that is still starting", async () => {
   expect(done).toEqual([]);
 });
 
+test("a step that needs no agreement is not announced, even to an app that has just started", async () => {
+  const { connector, done, listen, after, offer } = bench({ listens: false });
+  connector.records.save({ agreements: { ...connector.records.content.agreements, reboot: false } });
+  connector.expectApp();
+  await offer({ kind: "reboot" });
+  listen();
+  expect(await after(MINUTE)).toBe("SESSION_STOPPED");
+  expect(done).toEqual(["reboot"]);
+});
+
 test("stopping the session suspends a download, and accepting it again opens one", async () => {
   const { connector, after, offer } = bench();
   await offer(SYSTEM);

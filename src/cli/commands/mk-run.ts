@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../build/build.ts";
+import type { BuildOptions } from "../../build/types.ts";
 import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
 import { removeTree } from "../../device/disk.ts";
 import { printLogLine } from "../../device/log.ts";
@@ -14,7 +15,7 @@ import {
 } from "../../device/run/develop.ts";
 import { runTests, type TestReport } from "../../device/run/tests.ts";
 import { workDirOf } from "../../project/work-dir.ts";
-import { displayPath, isWithin } from "../../text/paths.ts";
+import { displayPath } from "../../text/paths.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
 import { type BuildFlags, collect } from "../build-command.ts";
 import { showProgress } from "../progress.ts";
@@ -61,44 +62,16 @@ function definitionFile(path: string): string {
 
 async function run(path: string, flags: RunFlags): Promise<void> {
   const signal = stopSignal();
-  const { LEGATO_ROOT, ...variables } = process.env;
-  if (LEGATO_ROOT) note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
-  const cwd = process.cwd();
-  const subject = { kind: "file", path } as const;
-  // Not the folder of mksys, whose builds may be on another SDK.
-  const workDir = workDirOf({ subject, cwd, target: `${flags.target}-run`, workDir: flags.objectDir });
-
-  const rebuild = async (): Promise<TimedBuild> => {
-    const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
-    const { onEvent, close, hasColour } = showProgress({ verbose: false, explain: false });
-    const request = { subject, target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
-    const means = {
-      cwd,
-      workDir,
-      outputDir: workDir,
-      shipPreloaded: true,
-      variables,
-      signal,
-      onEvent,
-      colour: hasColour,
-    };
-    const startedAt = Date.now();
-    const { outputs, sources } = await build({ ...request, ...means }).finally(close);
-    return {
-      outputs,
-      sources: sources.filter((source) => !isWithin(workDir, source)),
-      startedAt,
-    };
-  };
-  const first = await rebuild().catch((cause) => (signal.aborted ? undefined : Promise.reject(cause)));
-  const [pack] = first?.outputs ?? [];
-  if (!first || (!pack && !flags.watch)) {
+  const options = { ...buildOptions(path, flags), signal };
+  const { workDir, variables, cwd } = options;
+  const first = await buildOnce(options);
+  const [pack] = first.outputs;
+  if (signal.aborted || (!pack && !flags.watch)) {
     process.exitCode = 1;
     return;
   }
 
   // Tests start from a new device, so that no earlier run can sway them.
-  mkdirSync(workDir, { recursive: true });
   const scratch = flags.test && !flags.root ? mkdtempSync(join(workDir, "test-device-")) : undefined;
   const root = scratch ?? resolve(flags.root ?? join(workDir, "device"));
   const logStream = flags.json ? process.stderr : process.stdout;
@@ -111,7 +84,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
       if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
       note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
       await powered.boot(wanted);
-      await (flags.watch ? keepUpToDate(powered, first, rebuild) : powered.untilStopping());
+      await (flags.watch ? keepUpToDate(powered, first, () => buildOnce(options)) : powered.untilStopping());
       return undefined;
     });
     if (report) showTests(report, flags);
@@ -120,16 +93,37 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   }
 }
 
+function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
+  const { LEGATO_ROOT, ...variables } = process.env;
+  if (LEGATO_ROOT) note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
+  const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
+  const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
+  const cwd = process.cwd();
+  const subject = { kind: "file", path } as const;
+  // Not the folder of mksys, whose builds may be on another SDK.
+  const workDir = workDirOf({ subject, cwd, target: `${target}-run`, workDir: flags.objectDir });
+  return { ...chosen, subject, cwd, variables, workDir, outputDir: workDir, shipPreloaded: true };
+}
+
+/** A build that fails or is interrupted has no outputs. */
+async function buildOnce(options: BuildOptions): Promise<TimedBuild> {
+  const { onEvent, close, hasColour } = showProgress({ verbose: false, explain: false });
+  const startedAt = Date.now();
+  try {
+    return { ...(await build({ ...options, onEvent, colour: hasColour })), startedAt };
+  } catch (cause) {
+    if (options.signal?.aborted) return { outputs: [], sources: [], startedAt };
+    throw cause;
+  } finally {
+    await close();
+  }
+}
+
 function showTests(report: TestReport, { json }: RunFlags): void {
   if (!report.passed) process.exitCode = 1;
+  const counts = report.results.map(({ process, passed, failed }) => {
+    return `${process}: ${passed} passed, ${failed} failed`;
+  });
   if (json) printJson(report);
-  else {
-    printLines([
-      ...report.results.map(
-        ({ process, passed, failed }) => `${process}: ${passed} passed, ${failed} failed`,
-      ),
-      ...report.problems,
-      report.passed ? "PASSED" : "FAILED",
-    ]);
-  }
+  else printLines([...counts, ...report.problems, report.passed ? "PASSED" : "FAILED"]);
 }

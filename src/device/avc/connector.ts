@@ -114,7 +114,7 @@ export class Connector {
   /** An app that may want a say has just been started; nothing is accepted for it in the meantime. */
   expectApp(milliseconds: number = START_UP_TIME): void {
     this.startUp.set(milliseconds, () => {
-      if (this.phase === "pending" && this.listeners.count === 0) this.offer();
+      if (this.step && this.phase === "pending" && !this.asksFor(this.step)) this.offer();
     });
   }
 
@@ -127,8 +127,9 @@ export class Connector {
     if (this.unheard) listener(this.unheard);
     this.unheard = undefined;
     if (this.isConnectionPending) listener({ status: "CONNECTION_PENDING" });
-    if (this.step && this.phase === "pending") listener(this.pendingEvent(this.step));
-    return this.listeners.add(listener);
+    const stop = this.listeners.add(listener);
+    if (this.step && this.phase === "pending" && this.asksFor(this.step)) listener(this.pendingEvent(this.step));
+    return stop;
   }
 
   enqueue(job: Job): void {
@@ -275,14 +276,18 @@ export class Connector {
 
   private run(work: () => Promise<void>): void {
     this.phase = "running";
-    this.work = work().catch((cause) => this.host.log(`cannot go on: ${explain(cause)}`));
+    this.work = work().catch((cause) => {
+      this.host.log(`the job waits for the next session: ${explain(cause)}`);
+      this.phase = "pending";
+    });
   }
 
   private async reboot(): Promise<void> {
     // Off the queue first: the reboot must not be offered again when the power returns.
     this.records.finish();
-    await this.host.reboot();
     this.phase = "pending";
+    this.session.close();
+    await this.host.reboot();
     this.resume();
   }
 

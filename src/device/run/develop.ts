@@ -49,7 +49,7 @@ export async function keepUpToDate(
       // A build that stops early has not looked at everything that matters.
       sources = pack ? build.sources : [...new Set([...sources, ...build.sources])];
       if (pack) await installForDevelopment(device, pack);
-      else say("the build failed; the apps go on as they were");
+      else if (!stopping.aborted) say("the build failed; the apps go on as they were");
     } catch (cause) {
       if (!stopping.aborted) say(explain(cause));
     }
