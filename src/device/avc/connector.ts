@@ -128,7 +128,8 @@ export class Connector {
     this.unheard = undefined;
     if (this.isConnectionPending) listener({ status: "CONNECTION_PENDING" });
     const stop = this.listeners.add(listener);
-    if (this.step && this.phase === "pending" && this.asksFor(this.step)) listener(this.pendingEvent(this.step));
+    if (this.step && this.phase === "pending" && this.asksFor(this.step))
+      listener(this.pendingEvent(this.step));
     return stop;
   }
 
