@@ -39,7 +39,7 @@ test("imports run one way", () => {
 
 test("only the command line reads the environment, prints or exits", () => {
   const outsiders = sources.filter(({ layer, text }) => {
-    return layer !== "cli" && /\bconsole\.|\bprocess\.(env|stdout|stderr|exit|exitCode)\b/.test(text);
+    return layer !== "cli" && /(?<![.\w])(console\.|process\.(env|stdout|stderr|exitCode|exit\())/.test(text);
   });
   expect(outsiders.map(({ path }) => path)).toEqual([]);
 });

@@ -57,7 +57,7 @@ export class Declarations {
         break;
       case "FUNCTION": {
         const result = node.result && resolveResult(node.result, scope);
-        this.addFunction({ ...named, role: "plain", result, parameters: resolveFields(node, scope) });
+        this.addFunction({ role: "plain", result, parameters: resolveFields(node, scope), ...named });
       }
     }
   }

@@ -55,7 +55,7 @@ export class ApiLoader {
     let resolution = resolutions.get(source);
     const earlier = resolution?.imported;
     if (resolution?.release !== release || [...imported].some(([name, api]) => earlier?.get(name) !== api)) {
-      resolution = { ...resolveApi(source.path, tree, imported, release), release, imported };
+      resolution = { release, imported, ...resolveApi(source.path, tree, imported, release) };
       resolutions.set(source, resolution);
     }
     this.apis.push(resolution.api);

@@ -73,7 +73,7 @@ export class DefinitionParser extends EmbeddedActionsParser {
     return this.ACTION<tree.Section>(() => {
       if (!value)
         this.#problems?.add(error("syntax-error", `'${header.text}:' needs one value`, header.span));
-      return { ...headOf(header, value ?? header), shape: "value", spec: header.spec as ValueSpec, value };
+      return { shape: "value", spec: header.spec as ValueSpec, value, ...headOf(header, value ?? header) };
     });
   });
 
@@ -189,11 +189,11 @@ export class DefinitionParser extends EmbeddedActionsParser {
         const sections = block.items.filter((entry) => "shape" in entry);
         const entries = block.items.filter((entry) => !("shape" in entry));
         return {
-          ...headOf(header, block),
           shape,
           spec: header.spec as BlockSpec,
           entries,
           sections,
+          ...headOf(header, block),
         } as tree.Section;
       });
     });
