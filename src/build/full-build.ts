@@ -20,6 +20,7 @@ import { statePath, workDirFor } from "./state.ts";
 import { Stopped, Transcript } from "./transcript.ts";
 import { treeStamp } from "./tree-stamp.ts";
 import type { BuildOptions, BuildResult } from "./types.ts";
+import { requireWritable } from "./writable.ts";
 
 /** What the phases of one build share. */
 interface Run {
@@ -73,13 +74,15 @@ function plan({ options, files, cache, transcript }: Run, project: Project): Pla
 async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
   const { options, disk, files, transcript } = run;
   const { signal = new AbortController().signal } = options;
+  const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
+  requireWritable(project.workDir, options.cwd, "-w");
+  for (const output of outputs.slice(0, 1)) requireWritable(dirname(output), options.cwd, "-o");
   const unlock = await lockFolder(project.workDir, signal, () => {
     const text = `waiting for another build in ${displayPath(project.workDir, options.cwd)}`;
     transcript.emit({ kind: "note", text }, { isLasting: false });
   });
   try {
     keep();
-    const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
     const trees = {
       roots: [...plan.unseenInputs],
       excluded: [project.workDir, run.cache.folder, ...outputs],

@@ -1,11 +1,10 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
-import { openCache } from "../build/open-cache.ts";
-import type { Cache } from "../execute/cache.ts";
+import { Cache } from "../execute/cache.ts";
 import { digestOf } from "../execute/digest.ts";
 import { buildId } from "../host/build-id.ts";
-import { packagePath } from "../host/locations.ts";
+import { cacheFolder, packagePath } from "../host/locations.ts";
 
 // The build tools start here. A rebuild would spend a third of its time on having V8 compile mktools, so they
 // are one CommonJS script, and V8's compiled code is kept in the cache.
@@ -23,9 +22,8 @@ const SECONDS_BYTES = 8;
 export async function launch(tool: string): Promise<void> {
   restoreVariable("NODE_EXTRA_CA_CERTS");
   const filename = packagePath("dist", "build-tools.cjs");
-  const cache = cacheIfAny();
   const key = digestOf(`code ${buildId()} ${process.version} ${process.arch} ${filename}`);
-  const kept = cache?.read(key);
+  const kept = new Cache(cacheFolder(process.env, process.cwd())).read(key);
   const source = `(function (module, require, __filename) {${readFileSync(filename, "utf8")}\n})`;
   const script = new Script(source, { filename, cachedData: kept?.subarray(SECONDS_BYTES) });
   const module = { exports: {} };
@@ -33,20 +31,18 @@ export async function launch(tool: string): Promise<void> {
   await (module.exports as Main).main(tool);
 
   const keptSeconds = kept && !script.cachedDataRejected ? kept.readDoubleLE() : 0;
-  if (!cache || keptSeconds > THOROUGH_SECONDS || process.uptime() < 2 * keptSeconds) return;
+  if (keptSeconds > THOROUGH_SECONDS || process.uptime() < 2 * keptSeconds) return;
   const seconds = Buffer.alloc(SECONDS_BYTES);
   seconds.writeDoubleLE(process.uptime());
-  cache.write(key, Buffer.concat([seconds, script.createCachedData()]));
-  cache.settle();
+  // If the cache's settings are wrong, the command has said so already.
+  await keep(key, Buffer.concat([seconds, script.createCachedData()])).catch(() => {});
 }
 
-/** If its settings are wrong, the command itself will say so. */
-function cacheIfAny(): Cache | undefined {
-  try {
-    return openCache(process.env, process.cwd());
-  } catch {
-    return undefined;
-  }
+async function keep(key: string, code: Buffer): Promise<void> {
+  const { openCache } = await import("../build/open-cache.ts");
+  const cache = openCache(process.env, process.cwd());
+  cache.write(key, code);
+  cache.settle();
 }
 
 /** The launchers hide it from Node, which would parse all its certificates before running anything. */
