@@ -8,9 +8,10 @@ const DEFAULT_WORK_FACTOR = 30;
 Object.assign(globalThis, { __dirname: "." });
 
 load().then((library) => {
-  parentPort?.on("message", (data: Uint8Array) => {
+  parentPort?.on("message", (data: Uint8Array<ArrayBuffer>) => {
     const stream = compress(library, data);
-    parentPort?.postMessage(stream, [stream.buffer]);
+    // The input goes back too. This thread seldom collects garbage, so it would pile up here.
+    parentPort?.postMessage({ stream, data }, [stream.buffer, data.buffer]);
   });
 });
 

@@ -8,7 +8,7 @@ interface Job {
   readonly reject: (cause: unknown) => void;
 }
 
-/** Each holds about 30 MB. */
+/** Each holds about 20 MB. */
 export const MAX_WORKERS: number = Math.min(availableParallelism(), 4);
 /** A worker takes about as long to start as this much takes to compress. */
 const BYTES_WORTH_A_WORKER = 400_000;
@@ -49,12 +49,8 @@ function giveJob(worker: Worker): void {
 }
 
 function startWorker(): Worker {
-  const worker = new Worker(packagePath("dist", "bzip2.worker.js"), {
-    execArgv: [],
-    // A small heap is collected often, which frees the buffers of finished jobs.
-    resourceLimits: { maxYoungGenerationSizeMb: 1 },
-  });
-  worker.on("message", (stream: Uint8Array) => {
+  const worker = new Worker(packagePath("dist", "bzip2.worker.js"), { execArgv: [] });
+  worker.on("message", ({ stream }: { stream: Uint8Array }) => {
     workers.get(worker)?.resolve(stream);
     giveJob(worker);
   });
