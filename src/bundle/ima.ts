@@ -1,11 +1,8 @@
 import { existsSync, lutimesSync, rmSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { delimiter, join, resolve } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import { draftBeside } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
-import { diskFiles } from "../text/files.ts";
-import { findProgram } from "../toolchain/find.ts";
-import { HOST_TARGET } from "../toolchain/settings.ts";
 import { chunksOf, onDisk, wholeOf } from "./content.ts";
 import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
 import { writeTree } from "./extract.ts";
@@ -37,9 +34,9 @@ export interface Signer {
 /** Fails if anything that signing needs is missing. */
 export function findSigner({ key, certificate, sdkRoot, variables, cwd }: SignerSettings): Signer {
   const bin = join(sdkRoot, "bin");
-  const withSdk = { ...variables, PATH: `${bin}:${variables.PATH ?? ""}` };
+  const folders = [bin, ...(variables.PATH?.split(delimiter) ?? [])].map((folder) => resolve(cwd, folder));
   const find = (name: string): string | undefined =>
-    findProgram(name, { target: HOST_TARGET, cwd, variables: withSdk, files: diskFiles() });
+    folders.map((folder) => join(folder, name)).find(existsSync);
   const existing = (what: string, path: string): string => {
     if (!existsSync(resolve(cwd, path))) fail("missing-signing-file", `the ${what} '${path}' does not exist`);
     return resolve(cwd, path);
@@ -55,7 +52,7 @@ export function findSigner({ key, certificate, sdkRoot, variables, cwd }: Signer
         "it comes with Legato, in 3rdParty/ima-support-tools: check that out, and set LEGATO_ROOT",
       ),
     fakeroot: find("fakeroot") ?? fail("missing-signing-tool", "cannot sign: fakeroot is not on PATH"),
-    variables: withSdk,
+    variables: { ...variables, PATH: folders.join(delimiter) },
   };
 }
 
