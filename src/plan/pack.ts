@@ -12,8 +12,6 @@ import { displayPath } from "../text/paths.ts";
 import type { PlanContext, Product } from "./context.ts";
 import { isCopy } from "./copies.ts";
 
-const COMPRESSED_BYTES_PER_MS = 4000;
-
 export function payloadOptions({ settings, cache }: PlanContext): PayloadOptions {
   const keyOf = (segment: string): string => digestOf(`segment ${segment}`);
   return {
@@ -66,10 +64,6 @@ export function precompressTask(context: PlanContext, title: string, entries: re
       return {};
     },
   };
-}
-
-export function compressionCost(bytes: number): number {
-  return bytes / COMPRESSED_BYTES_PER_MS;
 }
 
 /** Joins sections into the bundle that the user asked for. One that is too large does not replace the last. */
