@@ -3,6 +3,8 @@ import { delimiter, join, resolve } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import { draftBeside } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
+import { diskFiles } from "../text/files.ts";
+import { locate } from "../text/find.ts";
 import { chunksOf, onDisk, wholeOf } from "./content.ts";
 import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
 import { writeTree } from "./extract.ts";
@@ -35,8 +37,7 @@ export interface Signer {
 export function findSigner({ key, certificate, sdkRoot, variables, cwd }: SignerSettings): Signer {
   const bin = join(sdkRoot, "bin");
   const folders = [bin, ...(variables.PATH?.split(delimiter) ?? [])].map((folder) => resolve(cwd, folder));
-  const find = (name: string): string | undefined =>
-    folders.map((folder) => join(folder, name)).find(existsSync);
+  const find = (name: string): string | undefined => locate(diskFiles(), { name, folders });
   const existing = (what: string, path: string): string => {
     if (!existsSync(resolve(cwd, path))) fail("missing-signing-file", `the ${what} '${path}' does not exist`);
     return resolve(cwd, path);
