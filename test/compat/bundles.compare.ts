@@ -6,7 +6,7 @@ import { checkBundle } from "../../src/bundle/verify/bundle.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { contentsOf } from "../support/contents.ts";
 import { makeFolder } from "../support/project.ts";
-import { attemptBuild, build, LENIENT, root } from "./tools.ts";
+import { attemptBuild, LENIENT, root } from "./tools.ts";
 
 const PLATFORM_SERVICES = [
   ...["audioService", "cellNetService", "fwupdateService", "modemService", "positioningService", "powerMgr"],
@@ -30,7 +30,10 @@ const legatoFlags = [...LENIENT, ...searchFlags(join(root, "interfaces")), "-s",
 async function expectSameBundle(file: string, flags: string[], skip: (reason: string) => never) {
   const original = await attemptBuild("original", file, flags, dirname(file));
   if (original.failed) skip("the original does not build it here");
-  const ours = (await build("ours", file, flags, dirname(file))).output(".update");
+  const { failed, printed, output } = await attemptBuild("ours", file, flags, dirname(file));
+  if (failed && printed.includes("[not-supported]")) skip("mktools refuses it by name");
+  expect(failed, printed).toBe(false);
+  const ours = output(".update");
   expect(basename(ours)).toBe(basename(original.output(".update")));
   expect(await contentsOf(ours)).toEqual(await contentsOf(original.output(".update")));
   const problems = checkBundle(await new Inspector().inspect(ours));

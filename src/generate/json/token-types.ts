@@ -42,7 +42,9 @@ export function typedPieces(tokens: readonly t.Token[], kind: DefinitionKind): P
     if (token.tokenType === t.Open) open.push(previous);
     if (token.tokenType === t.Close) open.pop();
     const section = previous?.spec?.shape === "value" ? previous : open.at(-1);
-    const type = isHeader ? "name" : typeOf(token, { kind, section, outer: open.at(-2), previous, following });
+    const type = isHeader
+      ? "name"
+      : typeOf(token, { kind, section, outer: open.at(-2), previous, following });
     return { type, span: token.span, isHeader, startsSection };
   });
   // The lexer makes up the braces that old files leave out.
