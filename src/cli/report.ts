@@ -3,11 +3,21 @@ import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
 import { diskFiles, type Files } from "../text/files.ts";
 import { renderDiagnostic } from "../text/render.ts";
 
+const MOST_SHOWN = 500;
+
 export function printDiagnostics(diagnostics: readonly Diagnostic[], files: Files = diskFiles()): void {
   const colour = process.stderr.isTTY && !process.env.NO_COLOR;
-  for (const diagnostic of diagnostics) {
+  // Errors must not be the ones that are cut.
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  const shown = (diagnostics.length > MOST_SHOWN && errors.length > 0 ? errors : diagnostics).slice(
+    0,
+    MOST_SHOWN,
+  );
+  for (const diagnostic of shown) {
     process.stderr.write(renderDiagnostic(diagnostic, { files, cwd: process.cwd(), colour }));
   }
+  const hidden = diagnostics.length - shown.length;
+  if (hidden > 0) process.stderr.write(`note: ${hidden} more are not shown; --json lists them all\n`);
 }
 
 export function printJson(value: unknown): void {

@@ -73,6 +73,18 @@ describe("mk check", () => {
     await expect(log).toMatchFileSnapshot(join(import.meta.dirname, "sarif.expected"));
   });
 
+  test("doubles the braces of a SARIF message, as they would start a placeholder", async () => {
+    const { stdout } = await mkCheck(["--format", "sarif", join(makeFolder({ "a.adef": "}" }), "a.adef")]);
+    expect(JSON.parse(stdout).runs[0].results[0].message.text).toBe("this '}}' closes nothing");
+  });
+
+  test("shows no more than 500 problems as text, and counts the rest", async () => {
+    const folder = makeFolder({ "a.adef": "start: never\n".repeat(502) });
+    const { stderr } = await mkCheck([join(folder, "a.adef")]);
+    expect(stderr.match(/: error: /g)).toHaveLength(500);
+    expect(stderr).toContain("2 more are not shown");
+  });
+
   test("prints GitHub's workflow commands", async () => {
     expect((await mkCheck(["--format", "github", BAD])).stdout).toBe(
       "::error file=bad%2C 100%25.sdef,line=2,col=27,endColumn=32,endLine=2,title=unknown-server" +

@@ -37,21 +37,26 @@ function resultOf(record: DiagnosticRecord, ruleIndex: number): object {
     ruleId: code,
     ruleIndex,
     level: severity,
-    message: { text: [message, ...advice].join("\n") },
+    message: messageOf([message, ...advice].join("\n")),
     locations: record.file === null ? [] : [locationOf(record)],
     relatedLocations: related.map((note, id) => ({
       id,
-      message: { text: note.message },
+      message: messageOf(note.message),
       ...locationOf(note),
     })),
     fixes: fix && [fixOf(fix)],
   };
 }
 
+/** In SARIF a single brace starts a placeholder. */
+function messageOf(text: string): object {
+  return { text: text.replace(/[{}]/g, "$&$&") };
+}
+
 function fixOf(fix: NonNullable<DiagnosticRecord["fix"]>): object {
   const replacements = [{ deletedRegion: regionOf(fix), insertedContent: { text: fix.replacement } }];
   return {
-    description: { text: fix.title },
+    description: messageOf(fix.title),
     artifactChanges: [{ artifactLocation: artifactOf(fix), replacements }],
   };
 }
