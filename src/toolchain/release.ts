@@ -12,6 +12,8 @@ const MARKS = [
   ["17.06", "le_signals.h", "le_sig_InstallDefaultTermHandler"],
   ["17.08", "le_fs.h", "le_fs_RemoveDirRecursive"],
   ["18.06", "le_timer.h", "le_timer_GetMsTimeRemaining"],
+  // No public header changed in this one.
+  ["18.08", "../daemons/linux/supervisor/kernelModules.c", "isOptional"],
   ["18.09", "le_pack.h", "LE_PACK_PACKSTRUCTARRAY"],
   ["19.02", "legato.h", "le_base64.h"],
   ["19.04", "le_basics.h", "LE_DEFINE_INLINE"],

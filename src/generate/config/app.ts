@@ -1,5 +1,6 @@
 import { type ConfigChild, type ConfigStem, list, stem } from "../../config/tree.ts";
 import { ROOT_USER } from "../../model/app-bindings.ts";
+import { isSandboxed, searchPathOf } from "../../model/runtime.ts";
 import type { App, Component, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
 import { DEFAULTS } from "../../syntax/definition/sections/common.ts";
 import type { Release } from "../../toolchain/release.ts";
@@ -69,16 +70,12 @@ function inReadingOrder({ executables, components }: App): Component[] {
   return [...ordered];
 }
 
-function isSandboxed(app: App): boolean {
-  return app.settings.sandboxed?.value ?? true;
-}
-
-function processConfig(process: Process, { envVars, settings }: ProcessGroup, app: App): ConfigStem {
-  const ownPrograms = isSandboxed(app) ? "" : `/legato/systems/current/apps/${app.name}/read-only/bin:`;
+function processConfig(process: Process, group: ProcessGroup, app: App): ConfigStem {
+  const { envVars, settings } = group;
   const variables = Array.from(envVars, ([name, { value }]) => [name, value] as const);
   return stem({
     args: list(process.args.map((arg) => arg.value)),
-    envVars: sortedStem([["PATH", `${ownPrograms}/usr/local/bin:/usr/bin:/bin`], ...variables]),
+    envVars: sortedStem([["PATH", searchPathOf(group, app)], ...variables]),
     faultAction: settings.faultAction?.value,
     priority: settings.priority?.value,
     maxCoreDumpFileBytes: settings.maxCoreDumpFileBytes?.value ?? DEFAULTS.maxCoreDumpFileBytes,

@@ -47,7 +47,7 @@ export function requiredModules(
   const files = requirements.flatMap(({ objects, optional }) => {
     return objects.map((object) => ({ file: `${object}.ko`, optional }));
   });
-  if (!isAtLeast(release, "18.09"))
+  if (!isAtLeast(release, "18.08"))
     return stem(files.map(({ file }, index) => [`kernelModule${index + 1}`, file] as const));
   return stem(files.map(({ file, optional }) => [file, stem({ isOptional: optional })] as const));
 }
