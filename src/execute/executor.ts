@@ -174,9 +174,9 @@ export class Executor {
       return verdict;
     };
     for (const { task, record, startedAt } of this.#unrecorded) {
-      const isSound = [record.inputs, record.found, record.rivals].every((files) =>
-        files.every((file) => file.steadySince <= startedAt && holds(file)),
-      );
+      // Inputs were looked at before the task started; the others perhaps only after it had read them.
+      const wasSteady = (file: Observation): boolean => file.steadySince < startedAt && holds(file);
+      const isSound = record.inputs.every(holds) && [...record.found, ...record.rivals].every(wasSteady);
       if (!isSound) {
         disk.isUnsteady = true;
         continue;
