@@ -1,7 +1,7 @@
 import { printConfig } from "../config/print.ts";
-import { type ConfigNode, stem } from "../config/tree.ts";
+import { type ConfigNode, childrenOf, stem } from "../config/tree.ts";
 import { byBytes } from "../text/order.ts";
-import { appConfigs, appsOf, childrenOf, configOf, isSameItem, systemOf } from "./facts.ts";
+import { appConfigs, appsOf, configOf, isSameItem, systemOf } from "./facts.ts";
 import type { Bundle, Item, Part } from "./inspect.ts";
 import { failLimit, LIMITS } from "./limits.ts";
 import { type AppSummary, summarizeApps } from "./summary.ts";

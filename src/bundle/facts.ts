@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { parseConfig } from "../config/parse.ts";
-import type { ConfigNode } from "../config/tree.ts";
+import { type ConfigNode, childrenOf } from "../config/tree.ts";
 import { wholeOf } from "./content.ts";
 import type { Entry } from "./entry.ts";
 import type { AppHeader } from "./header.ts";
@@ -55,6 +55,17 @@ export function systemVersion(system: Part | undefined): { legato?: string; md5?
   return { legato, md5 };
 }
 
+/** As the section names it, such as `18.06.0`. Vendors write what they like here. */
+export function legatoVersionOf(part: Part): string {
+  return propertiesOf(part).get("legato.version") ?? systemVersion(part).legato ?? "";
+}
+
+/** Whether a section is known to be built on a Legato before `release`, such as `19.02`. */
+export function isOlderThan(part: Part, release: string): boolean {
+  const [own] = /^1[5-9]\.\d\d/.exec(legatoVersionOf(part)) ?? [];
+  return own !== undefined && own < release;
+}
+
 export function configPaths(part: Part): string[] {
   const pattern = part.header.command === "updateSystem" ? /^config\/[^/]*\.cfg$/ : /^root\.cfg$/;
   return [...part.items.keys()].filter((path) => pattern.test(path));
@@ -63,10 +74,6 @@ export function configPaths(part: Part): string[] {
 /** Nothing if the file is missing or broken. */
 export function configOf(part: Part | undefined, path: string): ConfigNode | undefined {
   return parseConfig(path, textOf(part, path) ?? "").tree;
-}
-
-export function childrenOf(node: ConfigNode | undefined): ReadonlyMap<string, ConfigNode> {
-  return node?.type === "stem" ? node.children : new Map();
 }
 
 /** A system has the config of every app, even of those that it leaves out. */

@@ -38,6 +38,7 @@ export async function* readSections(
         fail("bad-package", `a device takes nothing after a lone ${first.command} section, but more follows`);
       }
       const headerBytes = await takeHeader(input);
+      if (!headerBytes) return;
       const header = parseHeader(headerBytes);
       if (first && header.command !== "updateApp" && !options.anyOrder) {
         fail("bad-package", `a device takes only apps after a system, but ${header.command} follows`);
@@ -54,7 +55,8 @@ export async function* readSections(
   }
 }
 
-async function takeHeader(input: ChunkReader): Promise<Buffer> {
+/** Nothing if only white space follows the last section. */
+async function takeHeader(input: ChunkReader): Promise<Buffer | undefined> {
   const start = input.position;
   let bytes = Buffer.alloc(0);
   for (;;) {
@@ -67,6 +69,7 @@ async function takeHeader(input: ChunkReader): Promise<Buffer> {
     await input.takeSome((length ?? seen.length) - bytes.length);
     if (length !== undefined) return seen.subarray(0, length);
     if (seen.length === LIMITS.headerBytes) failLimit("the length of a header", LIMITS.headerBytes);
+    if (ahead.length === 0 && start > 0 && !seen.includes("{")) return undefined;
     if (ahead.length === 0) fail("cut-off-bundle", `the pack ends without a whole header at byte ${start}`);
     bytes = seen;
   }

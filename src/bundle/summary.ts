@@ -1,8 +1,8 @@
+import { childrenOf } from "../config/tree.ts";
 import { sortedBy } from "../text/order.ts";
 import {
   appConfigs,
   appsOf,
-  childrenOf,
   cpuOfBundle,
   installedApps,
   isSigned,

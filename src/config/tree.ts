@@ -12,6 +12,8 @@ export interface ConfigStem {
   readonly children: ReadonlyMap<string, ConfigNode>;
 }
 
+const NO_CHILDREN: ReadonlyMap<string, ConfigNode> = new Map();
+
 /** What `stem` takes for a child: a number is an integer, and `undefined` leaves the child out. */
 export type ConfigChild = ConfigNode | string | number | boolean | undefined;
 
@@ -28,6 +30,10 @@ export function stem(
 /** A stem whose children are named "0", "1" and so on. */
 export function list(items: readonly ConfigChild[]): ConfigStem {
   return stem(items.map((item, index) => [String(index), item] as const));
+}
+
+export function childrenOf(node: ConfigNode | undefined): ReadonlyMap<string, ConfigNode> {
+  return node?.type === "stem" ? node.children : NO_CHILDREN;
 }
 
 function toNode(child: Exclude<ConfigChild, undefined>): ConfigNode {

@@ -20,7 +20,7 @@ export function mentionAt(site: Site): Mention | undefined {
   return link && declared && { span: link.from, declared };
 }
 
-export function declaredAt(span: Span, { model, files }: Site): Declared | undefined {
+function declaredAt(span: Span, { model, files }: Site): Declared | undefined {
   return declarationsOf(model).find((declared) => isSameSpan(declared.span, span, files));
 }
 

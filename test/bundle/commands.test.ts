@@ -59,8 +59,13 @@ test("reports come as JSON", async () => {
   ]);
   expect(await json("verify v1.update --max-size 1")).toMatchObject({
     ok: false,
-    diagnostics: [{ code: "too-large" }],
+    diagnostics: [{ code: "too-large" }, { code: "no-section" }],
   });
+  expect(await json("verify lost.update")).toMatchObject({
+    ok: false,
+    diagnostics: [{ code: "file-not-found" }],
+  });
+  expect(JSON.parse((await run("mk bundle --json list app.update")).stdout).kind).toBe("app");
 });
 
 test("a signature holds only for its file and its key", async () => {

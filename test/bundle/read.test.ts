@@ -78,6 +78,10 @@ describe("framing", () => {
     expect(await names(system + loose + app())).toEqual(["updateSystem", 'a}"b', "a"]);
   });
 
+  test("white space may follow a system's last section", async () => {
+    expect(await names(`${system}${app()} \n`)).toEqual(["updateSystem", "a"]);
+  });
+
   test.for([
     ["an unknown member", app(',"target":"wp85"')],
     ["a trailing newline", `${app()}\n`],

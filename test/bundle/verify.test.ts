@@ -29,7 +29,26 @@ const foreign = program("x", 100, MACHINE.x86);
 
 test("a sound bundle has no problems", async () => {
   const folder = await folderWith({ system: VERSION_1, app: [app] });
-  expect([await problems(folder, "system"), await problems(folder, "app")]).toEqual([[], []]);
+  expect([await problems(folder, "system", "system"), await problems(folder, "app")]).toEqual([[], []]);
+});
+
+test("without a base, the apps that have no section are named", async () => {
+  expect(await problems(await folderWith({ cut: [system, app] }), "cut")).toEqual([
+    "warning no-section cut.update: the system links to apps that have no section: legacy, maps, sensor",
+  ]);
+});
+
+test.for([
+  ["18.06.0", `"${"n".repeat(127)}" "${"v".repeat(510)}"`, undefined],
+  ["18.06.0", `"n" "${"v".repeat(511)}"`, "the value of /apps/a/n is over 510 bytes"],
+  ["19.02.0", `"n" "${"v".repeat(511)}"`, undefined],
+  ["19.04.0", `"${"n".repeat(128)}" ~`, "is over 127 bytes"],
+  ["19.07.0", `"${"n".repeat(255)}" { "${"m".repeat(245)}" ~ }`, undefined],
+  ["21.05.0", `"${"n".repeat(255)}" { "${"m".repeat(246)}" ~ }`, "limit of 509 bytes"],
+])("config is held to the limits of its release: %#", async ([legatoVersion, children, expected]) => {
+  const entries = [dataEntry("root.cfg", `{ ${children} }`)];
+  const folder = await folderWith({ b: [stageApp({ name: "a", version: "1", legatoVersion, entries })] });
+  expect(await problems(folder, "b")).toEqual(expected ? [expect.stringContaining(expected)] : []);
 });
 
 test.for([
@@ -44,6 +63,7 @@ test.for([
   [[system, stageAll(VERSION_2)[1]], /^error link-mismatch .*'controller' is \w+, but the system links to/],
   [[system, ...lone(config)], /^error link-mismatch .*does not link to it/],
   [[system, app, app], /^error link-mismatch .*two sections/],
+  [stageAll({ apps: { a: { entries: [] }, b: { entries: [] } } }), /^warning shared-md5 .*'a' and 'b'/],
   [lone(), /^error missing-file .*root.cfg/],
   [lone(dataEntry("root.cfg", '{\n  "a" [x]\n}')), /^error config-syntax b.update: a: root.cfg:2:7: /],
   [lone(config, linkEntry("writeable/a", "b")), /^error writeable-link/],
@@ -56,7 +76,8 @@ test.for([
     /^warning mixed-cpu .*dsp.bin/,
   ],
 ])("a fault is found: %#", async ([parts, expected]) => {
-  expect(await problems(await folderWith({ b: parts }), "b")).toEqual([expect.stringMatching(expected)]);
+  const found = await problems(await folderWith({ b: parts }), "b");
+  expect(found.filter((line) => !line.includes("no-section"))).toEqual([expect.stringMatching(expected)]);
 });
 
 test("a damaged or cut-off payload is found, and its section is named", async () => {

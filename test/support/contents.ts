@@ -1,9 +1,9 @@
-import { childrenOf, configOf, configPaths, textOf } from "../../src/bundle/facts.ts";
+import { configOf, configPaths, textOf } from "../../src/bundle/facts.ts";
 import { sectionName } from "../../src/bundle/header.ts";
 import { Inspector, type Item, type Part } from "../../src/bundle/inspect.ts";
 import { PROPERTIES_FILE, VERSION_FILE } from "../../src/bundle/properties.ts";
 import { printConfig } from "../../src/config/print.ts";
-import type { ConfigNode } from "../../src/config/tree.ts";
+import { type ConfigNode, childrenOf } from "../../src/config/tree.ts";
 
 /** Legato's tools list the items of different components by their address in memory. */
 const ITEM_LIST = /\/(?:requires|bundles)\/(?:files|dirs|devices)$/;

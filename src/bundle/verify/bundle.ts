@@ -1,10 +1,10 @@
 import { basename } from "node:path";
+import { childrenOf } from "../../config/tree.ts";
 import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
 import {
   APPS_CONFIG,
   appLinksOf,
   appsOf,
-  childrenOf,
   configOf,
   cpuOfBundle,
   installedApps,
@@ -26,13 +26,30 @@ export function checkBundle(bundle: Bundle): Diagnostic[] {
     if (!hasArchive(header)) return [];
     return placed(sectionName(header), [...checkSection(part, header), ...checkCpu(part, cpu)]);
   });
-  const ofSystem = system ? [...checkLinks(bundle, system), ...checkAppsConfig(system)] : [];
+  const ofSystem = system
+    ? [...checkLinks(bundle, system), ...checkAppsConfig(system), ...checkSharedMd5(bundle)]
+    : [];
   return placed(bundle.file, [...ofSections, ...ofSystem]);
 }
 
 /** Proves that each app that the bundle leaves out is on a device that runs `base`. */
 export function checkAgainstBase(bundle: Bundle, base: Bundle): Diagnostic[] {
   return [...checkSameCpu(bundle, base), ...checkLeftOut(bundle, base)];
+}
+
+/** For want of a base: nothing in a bundle tells a preloaded app from one whose section was lost. */
+export function checkForMissingSections(bundle: Bundle): Diagnostic[] {
+  const sections = appsOf(bundle);
+  const names = [...installedApps(bundle).keys()].filter((name) => !sections.has(name));
+  if (names.length === 0) return [];
+  const message = `the system links to apps that have no section: ${names.join(", ")}`;
+  const notes = [
+    {
+      message: "unless each is preloaded, the bundle is cut off, and a module would install it all the same",
+    },
+    { message: "--base OLD proves that a device has them" },
+  ];
+  return placed(bundle.file, [warning("no-section", message, undefined, { notes })]);
 }
 
 export function checkSameCpu(bundle: Bundle, base: Bundle): Diagnostic[] {
@@ -87,6 +104,22 @@ function checkLinks({ parts }: Bundle, system: Part): Diagnostic[] {
     seen.add(name);
   }
   return problems.map((problem) => error("link-mismatch", problem));
+}
+
+function checkSharedMd5(bundle: Bundle): Diagnostic[] {
+  const owners = new Map<string, string>();
+  const notes = [
+    {
+      message:
+        "a module keeps one copy, which under SMACK only one of them may read: give them different versions",
+    },
+  ];
+  return [...installedApps(bundle)].flatMap(([name, md5]) => {
+    const owner = owners.get(md5);
+    if (md5 !== ANY_VERSION) owners.set(md5, name);
+    if (owner === undefined) return [];
+    return warning("shared-md5", `apps '${owner}' and '${name}' have the same md5`, undefined, { notes });
+  });
 }
 
 function checkAppsConfig(system: Part): Diagnostic[] {

@@ -8,7 +8,7 @@ import { applyUpdate, isPatch } from "../patch/apply.ts";
 import { openPatch } from "../patch/format.ts";
 import { requireSignature, signatureFileFor } from "../signature.ts";
 import { checkSize } from "../size.ts";
-import { checkAgainstBase, checkBundle } from "./bundle.ts";
+import { checkAgainstBase, checkBundle, checkForMissingSections } from "./bundle.ts";
 
 export interface VerifyOptions {
   /** Bundles that devices may be running. */
@@ -38,7 +38,9 @@ async function checkPack(file: string, bases: readonly string[], name: string = 
   const inspector = new Inspector();
   const bundle = { ...(await inspector.inspect(file)), file: name };
   const olds = await inspector.inspectAll(bases);
-  return [...checkBundle(bundle), ...olds.flatMap((old) => checkAgainstBase(bundle, old))];
+  const ofLeftOut =
+    olds.length > 0 ? olds.flatMap((old) => checkAgainstBase(bundle, old)) : checkForMissingSections(bundle);
+  return [...checkBundle(bundle), ...ofLeftOut];
 }
 
 /** With a base, what the patch gives is checked as well. */

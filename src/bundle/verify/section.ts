@@ -1,12 +1,11 @@
-import { parseConfig } from "../../config/parse.ts";
 import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
-import { Source } from "../../text/source.ts";
 import { inMemory } from "../content.ts";
 import { type Hashed, hexDigest, treeMd5 } from "../digest.ts";
 import {
   APP_CONFIG,
   APPS_CONFIG,
-  configPaths,
+  isOlderThan,
+  legatoVersionOf,
   mtimeOf,
   propertiesOf,
   systemVersion,
@@ -15,6 +14,7 @@ import {
 import type { ArchiveHeader } from "../header.ts";
 import type { Part } from "../inspect.ts";
 import { CERTIFICATE_FILE, PROPERTIES_FILE, VERSION_FILE } from "../properties.ts";
+import { checkConfig } from "./config.ts";
 
 /** Unlike ours, the original's apps.cfg has an app's opening brace on a line of its own. */
 const ORIGINAL_APPS_CONFIG = /^\{\n {2}"\w+"\n\{/;
@@ -64,9 +64,9 @@ function recomputeMd5(part: Part, header: ArchiveHeader): string {
 function originalExcuse(part: Part): string | undefined {
   const mtime = mtimeOf(part);
   if ([...part.items.values()].some((item) => item.mtime !== mtime)) return undefined;
-  const release = propertiesOf(part).get("legato.version") ?? systemVersion(part).legato ?? "";
-  if (/^(1[56]\.|17\.0[1-7])/.test(release))
-    return `the tools of Legato ${release} work out the md5 in another way`;
+  if (isOlderThan(part, "17.08")) {
+    return `the tools of Legato ${legatoVersionOf(part)} work out the md5 in another way`;
+  }
   if (!ORIGINAL_APPS_CONFIG.test(textOf(part, APPS_CONFIG) ?? "")) return undefined;
   return "on a rebuild, the original mksys also hashes a file of the build before; a clean build can be proven";
 }
@@ -88,17 +88,6 @@ function checkProperties(part: Part, header: ArchiveHeader): Diagnostic[] {
     problems.push(`the ${VERSION_FILE} file does not end in the header's md5, ${header.md5}`);
   }
   return problems.map((problem) => error("properties-mismatch", problem));
-}
-
-/** The text is in no file on disk, so its place goes into the message. */
-function checkConfig(part: Part): Diagnostic[] {
-  return configPaths(part).flatMap((path) => {
-    const source = new Source(path, textOf(part, path) ?? "");
-    return parseConfig(path, source.text).diagnostics.map(({ span, ...found }) => {
-      const { line, column } = source.position(span?.start ?? 0);
-      return { ...found, message: `${path}:${line}:${column}: ${found.message}` };
-    });
-  });
 }
 
 function checkWriteable({ items }: Part): Diagnostic[] {

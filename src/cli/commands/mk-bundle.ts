@@ -13,6 +13,7 @@ import { unpackFile } from "../../bundle/unpack.ts";
 import { verifyFile } from "../../bundle/verify/file.ts";
 import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
+import { takeJsonAnywhere } from "../json-option.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 
 interface Reporting {
@@ -29,6 +30,7 @@ interface Verifying extends Reporting {
 }
 
 export function define(bundle: Command): void {
+  takeJsonAnywhere(bundle);
   bundle.addHelpText(
     "after",
     "\nExample:\n  mk bundle delta v1/plant.wp85.update v2/plant.wp85.update -o v1-v2.update",
@@ -125,12 +127,12 @@ async function verify(file: string, options: Verifying): Promise<void> {
   const ok = !hasErrors(diagnostics);
   if (!ok) process.exitCode = 1;
   if (!options.json) printDiagnostics(diagnostics);
-  const proven = [
+  const proven = (): string[] => [
     bases.length === 0 && isPatch(file) ? "whole (add --base to check what it gives)" : "verified",
     ...bases.map((base) => `suits ${base}`),
     ...(publicKeyFile ? [`signed for ${publicKeyFile}`] : []),
   ];
-  report(options, { file, ok, diagnostics }, ok ? [`${file}: ${proven.join(", ")}`] : []);
+  report(options, { file, ok, diagnostics }, ok ? [`${file}: ${proven().join(", ")}`] : []);
 }
 
 async function delta(files: string[], options: Writing): Promise<void> {

@@ -1,6 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { type Command, Option } from "commander";
+import { printHeader } from "../../bundle/header.ts";
 import type { CommandEvent } from "../../device/control/commands.ts";
 import { command, type DevicePlace, stopDevice } from "../../device/control/reach.ts";
 import { printLogLine } from "../../device/log.ts";
@@ -10,7 +11,7 @@ import { packagePath } from "../../host/locations.ts";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { printJson } from "../report.ts";
 import { type JsonFlag, note, placeOf, printLines, stopSignal, subcommand } from "./mk-device-shared.ts";
-import { describeApps, reportSystem } from "./mk-device-update.ts";
+import { describeApps, install, reportSystem } from "./mk-device-update.ts";
 
 export function addRunningCommands(device: Command): void {
   subcommand(device, "start", "Start the device, and show its log until Ctrl-C.", "start --background")
@@ -56,7 +57,7 @@ export function addRunningCommands(device: Command): void {
     process.exitCode = code ?? 1;
   });
 
-  const app = subcommand(device, "app", "Start, stop and list apps.", "app list");
+  const app = subcommand(device, "app", "Start, stop, remove and list apps.", "app list");
   for (const [action, verb] of [
     ["start", "Start"],
     ["stop", "Stop"],
@@ -66,7 +67,13 @@ export function addRunningCommands(device: Command): void {
       (name: string, _flags, self: Command) => command(placeOf(self), "controlApp", action, name),
     );
   }
+  subcommand(app, "remove <app>", "Remove an app, as a removal pack does.", "app remove hello")
+    .option("--json", "print JSON")
+    .action((name: string, flags: JsonFlag, self: Command) => {
+      return install(self, flags, [printHeader({ command: "removeApp", name })]);
+    });
   subcommand(app, "list", "List the apps, and what each waits for.", "app list")
+    .alias("status")
     .option("--json", "print JSON")
     .action(async ({ json }: JsonFlag, self: Command) => {
       const { apps } = await command(placeOf(self), "status");

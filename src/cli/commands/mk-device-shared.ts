@@ -1,4 +1,4 @@
-import { createReadStream, openSync, statSync } from "node:fs";
+import { createReadStream, existsSync, openSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { DevicePlace } from "../../device/control/reach.ts";
@@ -57,6 +57,7 @@ export async function withInput<T>(
   file: string,
   use: (input: AsyncIterable<Buffer>, size?: number) => Promise<T>,
 ): Promise<T> {
+  if (file !== "-" && !existsSync(file)) fail("file-not-found", `'${file}' does not exist`);
   const stats = file === "-" ? undefined : statSync(file);
   if (stats?.isDirectory()) fail("not-a-file", `'${file}' is a folder`);
   const stream = stats ? createReadStream(file, { fd: openSync(file, "r") }) : process.stdin;

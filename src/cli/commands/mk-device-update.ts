@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { Chunks } from "../../bundle/content.ts";
 import type { CommandEvent } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
 import type { AppReport, StatusReport, SystemReport } from "../../device/status.ts";
@@ -19,7 +20,9 @@ export function addUpdateCommands(device: Command): void {
     "install app.update",
   )
     .option("--json", "print JSON")
-    .action(install);
+    .action((file: string, flags: JsonFlag, self: Command) => {
+      return withInput(file, (input, size) => install(self, flags, input, size));
+    });
 
   subcommand(device, "status", "Show the system and its apps.", "status --json")
     .option("--json", "print JSON")
@@ -75,9 +78,14 @@ function describeSystem({ index, name, md5, status }: SystemReport): string {
   return `system ${index}, '${name}', md5 ${md5} (${status})`;
 }
 
-async function install(file: string, { json }: JsonFlag, self: Command): Promise<void> {
+export async function install(
+  self: Command,
+  { json }: JsonFlag,
+  input: Chunks,
+  size?: number,
+): Promise<void> {
   const place = { ...placeOf(self, { creates: true, signal: stopSignal() }), emit: progressPrinter() };
-  const report = await withInput(file, (input, size) => command({ ...place, input }, "install", { size }));
+  const report = await command({ ...place, input }, "install", { size });
   printDiagnostics(report.problems);
   if (report.error) {
     process.exitCode = 1;

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { takeJsonAnywhere } from "../json-option.ts";
 import { addAvcCommands } from "./mk-device-avc.ts";
 import { addConfigCommands } from "./mk-device-config.ts";
 import { addRunningCommands } from "./mk-device-running.ts";
@@ -13,6 +14,7 @@ export function define(command: Command): void {
       new Option("--root <dir>", "the device's folder, which stands for /legato").env("MK_DEVICE_ROOT"),
     )
     .addHelpText("after", "\nExample:\n  mk device --root dev install system.localhost.update");
+  takeJsonAnywhere(command);
   addUpdateCommands(command);
   addRunningCommands(command);
   addConfigCommands(command);

@@ -1,13 +1,13 @@
-import type { ConfigNode } from "../../config/tree.ts";
+import { type ConfigNode, childrenOf } from "../../config/tree.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { childrenOf, flagOf, nodeAt, textOf } from "./nodes.ts";
+import { flagOf, nodeAt, textOf } from "./nodes.ts";
 import { type Address, parseAddress } from "./path.ts";
 import type { Mode } from "./transaction.ts";
 
 export const SYSTEM_TREE = "system";
 
 /** An unsandboxed app runs as root on a module, and so shares root's tree and rights. */
-export function runsAsRoot(system: ConfigNode, app: string): boolean {
+function runsAsRoot(system: ConfigNode, app: string): boolean {
   return flagOf(nodeAt(system, "apps", app, "sandboxed")) === false;
 }
 

@@ -1,13 +1,8 @@
-import type { ConfigNode } from "../../config/tree.ts";
+import { type ConfigNode, childrenOf } from "../../config/tree.ts";
 import { checkPath, type NodePath } from "./path.ts";
 
 export const EMPTY: ConfigNode = { type: "empty" };
-const NO_CHILDREN: ReadonlyMap<string, ConfigNode> = new Map();
 const FLOAT_PLACES = 6;
-
-export function childrenOf(node: ConfigNode | undefined): ReadonlyMap<string, ConfigNode> {
-  return node?.type === "stem" ? node.children : NO_CHILDREN;
-}
 
 export function nodeAt(root: ConfigNode | undefined, ...path: NodePath): ConfigNode | undefined {
   return path.reduce((node, name) => childrenOf(node).get(name), root);

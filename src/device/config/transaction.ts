@@ -1,6 +1,6 @@
-import type { ConfigNode } from "../../config/tree.ts";
+import { type ConfigNode, childrenOf } from "../../config/tree.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { childrenOf, Draft, nodeAt } from "./nodes.ts";
+import { Draft, nodeAt } from "./nodes.ts";
 import { type NodePath, resolvePath } from "./path.ts";
 
 export type Mode = "read" | "write";

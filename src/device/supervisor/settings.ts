@@ -1,5 +1,5 @@
-import type { ConfigNode } from "../../config/tree.ts";
-import { childrenOf, flagOf, integerOf, nodeAt, textOf } from "../config/nodes.ts";
+import { type ConfigNode, childrenOf } from "../../config/tree.ts";
+import { flagOf, integerOf, nodeAt, textOf } from "../config/nodes.ts";
 
 const DEFAULT_WATCHDOG_MILLISECONDS = 30_000;
 const MOST_FILE_DESCRIPTORS = 1024;

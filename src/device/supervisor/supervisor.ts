@@ -1,8 +1,9 @@
 import { basename } from "node:path";
+import { childrenOf } from "../../config/tree.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { SECOND } from "../clock.ts";
-import { childrenOf, nodeAt } from "../config/nodes.ts";
+import { nodeAt } from "../config/nodes.ts";
 import type { ConfigTrees } from "../config/trees.ts";
 import { Listeners } from "../listeners.ts";
 import type { DeviceLog } from "../log.ts";
@@ -87,8 +88,9 @@ export class Supervisor {
     }
     for (const app of childrenOf(nodeAt(system, "apps")).keys()) {
       const isWanted = this.host.store.current.apps.has(app) && (only?.has(app) ?? true);
-      if (isWanted && (evenIfManual.includes(app) || !appSettings(system, app).startsManually))
-        this.start(app);
+      if (!isWanted) continue;
+      if (evenIfManual.includes(app) || !appSettings(system, app).startsManually) this.start(app);
+      else this.say(`app '${app}' waits for 'mk device app start ${app}'`);
     }
   }
 
@@ -100,6 +102,7 @@ export class Supervisor {
       const plans = running.site.app.processes.map((settings) => {
         return { settings, launch: this.plan(running, settings) };
       });
+      if (plans.length === 0) this.say(`app '${app}' has no processes to run`);
       for (const { settings, launch } of plans) this.startProcess(running, settings, launch);
     } catch (cause) {
       const reason = explain(cause);
