@@ -47,7 +47,7 @@ export function resolveApi(path: string, tree: ApiTree, imported: Imported, rele
   diagnostics.sort((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));
   const isBroken = hasErrors(diagnostics) || [...imported.values()].some((api) => !api || api.isBroken);
   const hash = isBroken ? "" : protocolHash(contents);
-  const api = { path, name, doc: tree.doc, ...contents, hash, messageSize: size, isBroken };
+  const api = { path, name, doc: tree.doc, hash, messageSize: size, isBroken, ...contents };
   return { api, diagnostics, references: scope.references };
 }
 

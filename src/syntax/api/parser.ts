@@ -50,7 +50,7 @@ export class ApiParser extends EmbeddedActionsParser {
       { ALT: () => this.SUBRULE(this.handlerOrEvent) },
     ]);
     this.CONSUME(t.Semicolon);
-    return { ...node, doc };
+    return doc ? { ...node, doc } : node;
   });
 
   private readonly useTypes: Rule<DeclarationNode> = this.rule("useTypes", () => {
@@ -139,9 +139,9 @@ export class ApiParser extends EmbeddedActionsParser {
   });
 
   private readonly parameter: Rule<FieldNode> = this.rule("parameter", () => {
-    const field = this.SUBRULE(this.field);
+    const { type, name, bound } = this.SUBRULE(this.field);
     const direction = this.OPTION(() => this.located(this.either(t.In, t.Out)));
-    return { ...field, direction, doc: this.trailingDoc() };
+    return { type, name, bound, direction, doc: this.trailingDoc() };
   });
 
   private readonly field: Rule<FieldNode> = this.rule("field", () => {
@@ -228,8 +228,10 @@ export class ApiParser extends EmbeddedActionsParser {
     return this.ACTION(() => {
       const next = this.LA(1);
       const isSeparator = next.tokenType === t.Comma || next.tokenType === t.Semicolon;
-      const tokens = isSeparator ? [this.LA(0), next] : [this.LA(0)];
-      return tokens.flatMap((token) => this.surroundings.docsAfter.get(token) ?? []).join("\n");
+      const { docsAfter } = this.surroundings;
+      const before = docsAfter.get(this.LA(0));
+      const after = isSeparator ? docsAfter.get(next) : undefined;
+      return before || after ? [...(before ?? []), ...(after ?? [])].join("\n") : "";
     });
   }
 

@@ -25,7 +25,7 @@ export function scan(source: Source, report: Report): Scan {
   lexer ??= new Lexer([...t.TOKENS], {
     positionTracking: "onlyOffset",
     skipValidations: true,
-    safeMode: true,
+    ensureOptimizations: true,
   });
   const tokens: IToken[] = [];
   const docsBefore = new Map<IToken, string[]>();
