@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../build/build.ts";
 import type { BuildRequest, BuildResult } from "../build/types.ts";
 import { displayPath } from "../text/paths.ts";
+import { collect } from "./collect.ts";
 import { interruptibly } from "./interrupt.ts";
 import { showProgress } from "./progress.ts";
 
@@ -30,10 +31,6 @@ export interface BuildFlags {
   readonly strict?: boolean;
   readonly explain?: boolean;
   readonly json?: boolean;
-}
-
-export function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
 }
 
 export function withSuffix(suffix: string): (path: string) => string {

@@ -20,7 +20,6 @@ const THOROUGH_SECONDS = 2;
 const SECONDS_BYTES = 8;
 
 export async function launch(tool: string): Promise<void> {
-  restoreVariable("NODE_EXTRA_CA_CERTS");
   const filename = packagePath("dist", "build-tools.cjs");
   const key = digestOf(`code ${buildId()} ${process.version} ${process.arch} ${filename}`);
   const kept = new Cache(cacheFolder(process.env, process.cwd())).read(key);
@@ -43,13 +42,4 @@ async function keep(key: string, code: Buffer): Promise<void> {
   const cache = openCache(process.env, process.cwd());
   cache.write(key, code);
   cache.settle();
-}
-
-/** The launchers hide it from Node, which would parse all its certificates before running anything. */
-function restoreVariable(name: string): void {
-  const hidden = process.env[`MK_HIDDEN_${name}`];
-  if (hidden === undefined) return;
-  delete process.env[`MK_HIDDEN_${name}`];
-  if (hidden) process.env[name] = hidden;
-  else delete process.env[name];
 }

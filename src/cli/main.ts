@@ -19,6 +19,7 @@ const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
 };
 
 export async function main(tool: string): Promise<void> {
+  restoreVariable("NODE_EXTRA_CA_CERTS");
   // A reader such as `head` may leave early; the work still has to finish cleanly.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", ignoreClosedPipe);
   try {
@@ -32,4 +33,13 @@ export async function main(tool: string): Promise<void> {
 
 function ignoreClosedPipe(cause: NodeJS.ErrnoException): void {
   if (cause.code !== "EPIPE") process.exitCode = 1;
+}
+
+/** The launchers hide it from Node, which would parse all its certificates before running anything. */
+function restoreVariable(name: string): void {
+  const hidden = process.env[`MK_HIDDEN_${name}`];
+  if (hidden === undefined) return;
+  delete process.env[`MK_HIDDEN_${name}`];
+  if (hidden) process.env[name] = hidden;
+  else delete process.env[name];
 }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { CheckOptions } from "../project/check.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
+import { collect } from "./collect.ts";
 
 /** The flags with which `mk check` and `mk graph` read definitions as a build would. */
 export interface ReadFlags {
@@ -24,8 +25,4 @@ export function addReadFlags(command: Command): Command {
 
 export function inThisProcess<Flags extends ReadFlags>(flags: Flags): Flags & CheckOptions {
   return { ...flags, cwd: process.cwd(), variables: process.env };
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }

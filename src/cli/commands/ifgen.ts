@@ -21,6 +21,7 @@ import {
   OLDEST_SUPPORTED_RELEASE,
   type Release,
 } from "../../toolchain/release.ts";
+import { collect } from "../collect.ts";
 import { printDiagnostics } from "../report.ts";
 
 interface Options {
@@ -115,10 +116,6 @@ function defineCommand(): Command {
     .addHelpText("after", "\nExample:\n  ifgen --gen-interface --gen-client --output-dir generated lamp.api")
     .showHelpAfterError("(add --help for usage)")
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : BAD_USAGE));
-}
-
-function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
 }
 
 function refuseUnsupported({ lang, localService }: Options): void {

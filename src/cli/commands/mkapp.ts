@@ -2,11 +2,11 @@ import {
   addBundleFlags,
   type BuildFlags,
   buildCommand,
-  collect,
   noPieOption,
   runBuild,
   withSuffix,
 } from "../build-command.ts";
+import { collect } from "../collect.ts";
 
 interface AppFlags extends BuildFlags {
   readonly appendToVersion?: string[];

@@ -5,7 +5,7 @@ import { type Invocation, parsedModel } from "../../project/parsed-model.ts";
 import type { ProjectOptions } from "../../project/types.ts";
 import { Failure, fail, hasErrors } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
-import { collect } from "../build-command.ts";
+import { collect } from "../collect.ts";
 import { addReadFlags, inThisProcess, type ReadFlags } from "../read-options.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 

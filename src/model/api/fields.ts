@@ -22,7 +22,9 @@ export function resolveFields(node: FieldsNode, scope: Scope): Field[] {
     );
     return [];
   }
-  const fields = node.fields.map((field) => resolveField(field, node.kind, scope)).filter((field) => field !== undefined);
+  const fields = node.fields
+    .map((field) => resolveField(field, node.kind, scope))
+    .filter((field) => field !== undefined);
   checkNames(fields, node, scope);
 
   const handlers = fields.filter(({ type }) => type.kind === "handler");

@@ -58,7 +58,9 @@ const SOURCE_BYTES_PER_MS = 200;
 export function planCompile(context: PlanContext, unit: Unit): Product {
   const { source, object, commonFlags, ownFlags, isGenerated } = unit;
   const compiler = planCompiler(context, source.language);
-  const flags = [...commonFlags, ...ownFlags, `-DLE_FILENAME=${basename(source.path)}`];
+  // Legato's headers make a string of these tokens, and some characters would end a macro's argument.
+  const nameInLogs = basename(source.path).replace(/['",()\\]/g, "_");
+  const flags = [...commonFlags, ...ownFlags, `-DLE_FILENAME=${nameInLogs}`];
   const prelude = isGenerated ? undefined : planPrelude(context, source.language, commonFlags, ownFlags);
   if (unit.title === undefined) {
     context.compileCommands.push({

@@ -84,7 +84,11 @@ export const CurlyText: TokenType = token(
   /[\u2018-\u201f][^\u2018-\u201f"';\n]*[\u2018-\u201f"']?/,
 );
 export const Directive: TokenType = token("Directive", "a directive", /#.*/);
-export const Stray: TokenType = token("Stray", "a character", /[\u0080-\uffff]+|[!$%&:<>?@\\^`|~]+|[\0-\x7f]/);
+export const Stray: TokenType = token(
+  "Stray",
+  "a character",
+  /[\u0080-\uffff]+|[!$%&:<>?@\\^`|~]+|[\0-\x7f]/,
+);
 const Space = createToken({ name: "Space", pattern: /[\s\u200b]+/, group: Lexer.SKIPPED });
 
 /** In the order that the lexer tries them. */
