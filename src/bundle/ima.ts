@@ -33,6 +33,15 @@ export interface Signer {
   readonly variables: Variables;
 }
 
+export interface SigningOptions extends PayloadOptions {
+  /** Runs the script. It is the caller's, so that a build that is interrupted can stop it. */
+  attempt(command: {
+    readonly args: readonly string[];
+    readonly cwd: string;
+    readonly variables: Variables;
+  }): Promise<{ readonly stdout: string; readonly stderr: string; readonly failure?: string }>;
+}
+
 /** Fails if anything that signing needs is missing. */
 export function findSigner({ key, certificate, sdkRoot, variables, cwd }: SignerSettings): Signer {
   const bin = join(sdkRoot, "bin");
@@ -75,7 +84,7 @@ export function writeSignedPack(
   path: string,
   staged: Staged,
   signer: Signer,
-  options: PayloadOptions = {},
+  options: SigningOptions,
   appPacks: readonly string[] = [],
 ): Promise<number> {
   return writePack(path, [
@@ -89,7 +98,7 @@ export function writeSignedArchive(
   path: string,
   entries: readonly Entry[],
   signer: Signer,
-  options: PayloadOptions = {},
+  options: SigningOptions,
 ): Promise<number> {
   return writeChunksWhole(path, signed([...entries, certificateEntry(signer)], signer, options, path));
 }
@@ -102,29 +111,20 @@ function certificateEntry({ certificate }: Signer): Entry {
 async function* signed(
   entries: readonly Entry[],
   { fakeroot, script, key, variables }: Signer,
-  { mtime = DEFAULT_MTIME }: PayloadOptions,
+  { mtime = DEFAULT_MTIME, attempt }: SigningOptions,
   output: string,
 ): AsyncGenerator<Buffer> {
-  const { execa } = await import("execa");
   const work = draftBeside(resolve(output));
   try {
     const [staging, archive] = [join(work, "staging.signed"), join(work, "signed.tar.bz2")];
     const arranged = arrange(entries);
     await writeTree(arranged, staging);
     for (const { path } of arranged) lutimesSync(join(staging, path), mtime, mtime);
-    const args = [script, "--sign", "-y", "legato", "-d", staging, "-t", archive, "-p", key];
-    const result = await execa(fakeroot, args, {
-      env: variables,
-      extendEnv: false,
-      all: true,
-      reject: false,
-      stdin: "ignore",
-    });
-    if (result.failed || !existsSync(archive)) {
-      const what = result.failed
-        ? `failed (${result.signal ?? `exit code ${result.exitCode}`})`
-        : "made no archive";
-      fail("signing-failed", `${script} ${what}`, ...result.all.split("\n").filter(Boolean));
+    const args = [fakeroot, script, "--sign", "-y", "legato", "-d", staging, "-t", archive, "-p", key];
+    const { stdout, stderr, failure } = await attempt({ args, cwd: work, variables });
+    if (failure || !existsSync(archive)) {
+      const printed = `${stdout}\n${stderr}`.split("\n").filter(Boolean);
+      fail("signing-failed", `${script} ${failure ?? "made no archive"}`, ...printed);
     }
     yield* chunksOf(onDisk(archive));
   } finally {

@@ -3,7 +3,7 @@ import { dataEntry, type Entry, folderEntry } from "../bundle/entry.ts";
 import { writeSignedArchive } from "../bundle/ima.ts";
 import { writeArchive } from "../bundle/write.ts";
 import type { Disk } from "../execute/disk.ts";
-import type { Task, TaskResult } from "../execute/step.ts";
+import type { Task, TaskContext, TaskResult } from "../execute/step.ts";
 import { packageDefinition } from "../generate/package/adef.ts";
 import { layOutPackage } from "../generate/package/layout.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
@@ -18,11 +18,13 @@ const PACK_MS = 30;
 const API_MODE = 0o644;
 const STAGED_AREAS = /^(?:read-only|writeable)\//;
 
+type Write = (entries: Entry[], task: TaskContext) => Promise<number>;
+
 /** `<stem>.app`, and `<stem>.signed.app` as well in a build that signs. */
 export function planBinaryPackages(context: PlanContext, planned: PlannedApp, stem: string): Product[] {
   const { signer, cwd } = context.settings;
   const options = payloadOptions(context);
-  const plan = (path: string, means: string[], write: (entries: Entry[]) => Promise<number>): Product => {
+  const plan = (path: string, means: string[], write: Write): Product => {
     const prepare = (disk: Disk): Task => {
       const entries = packageEntries(context, disk, planned);
       const { inputs, recipe } = dependenciesOf(context, entries);
@@ -32,9 +34,9 @@ export function planBinaryPackages(context: PlanContext, planned: PlannedApp, st
         outputs: [path],
         recipe,
         reuse: "local",
-        async run(): Promise<TaskResult> {
+        async run(task): Promise<TaskResult> {
           removeOrphanedDrafts(dirname(path));
-          await write(entries);
+          await write(entries, task);
           return {};
         },
       };
@@ -47,7 +49,9 @@ export function planBinaryPackages(context: PlanContext, planned: PlannedApp, st
   const means = [signer.key, signer.certificate, signer.script];
   return [
     plain,
-    plan(signedPath, means, (entries) => writeSignedArchive(signedPath, entries, signer, options)),
+    plan(signedPath, means, (entries, { attempt }) => {
+      return writeSignedArchive(signedPath, entries, signer, { ...options, attempt });
+    }),
   ];
 }
 

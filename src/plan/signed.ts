@@ -47,8 +47,8 @@ function planSigning(
         recipe: [JSON.stringify(staged.header), ...recipe],
         // Nothing that comes of a private key goes to a cache that others may read.
         reuse: "local",
-        async run({ draft }): Promise<TaskResult> {
-          await writeSignedPack(draft(path), staged, signer, { mtime: context.settings.epoch });
+        async run({ draft, attempt }): Promise<TaskResult> {
+          await writeSignedPack(draft(path), staged, signer, { mtime: context.settings.epoch, attempt });
           return {};
         },
       };

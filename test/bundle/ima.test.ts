@@ -1,12 +1,13 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { dataEntry } from "../../src/bundle/entry.ts";
 import { extractArchive } from "../../src/bundle/extract.ts";
 import { findSigner, withCertificate, writeSignedArchive, writeSignedPack } from "../../src/bundle/ima.ts";
 import { applyUpdate } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
 import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { runCommand } from "../../src/execute/process.ts";
 import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { outcome } from "./support.ts";
@@ -17,6 +18,8 @@ const STAND_IN = `#!/bin/sh
 echo "$(id -u) $1 $2 $3 $4 $6 $8 $(basename "$9")" >> "$(dirname "$0")/calls"
 tar --sort=name -cjf "$7" -C "$5" .
 `;
+
+const running = { attempt: (command) => runCommand(command, new AbortController().signal) };
 
 const signing = test.skipIf(lacks("fakeroot", "bzip2"));
 
@@ -35,9 +38,9 @@ async function writeSignedSystem(file: string, spec, signer) {
   const [system, ...apps] = stageAll(spec);
   const signed = apps.map((app) => withCertificate(app, signer));
   const packs = signed.map(({ header }) => `${file}.${header.name}`);
-  for (const [index, app] of signed.entries()) await writeSignedPack(packs[index], app, signer);
+  for (const [index, app] of signed.entries()) await writeSignedPack(packs[index], app, signer, running);
   const md5s = new Map(signed.map(({ header }) => [header.name, header.md5]));
-  await writeSignedPack(file, withCertificate(system, signer, md5s), signer, {}, packs);
+  await writeSignedPack(file, withCertificate(system, signer, md5s), signer, running, packs);
 }
 
 signing("a signed system verifies, and a patch keeps its payloads as they are", async () => {
@@ -72,7 +75,7 @@ signing("mksys -S writes a signed bundle beside the plain one", async () => {
 
 signing("a signed binary package carries the certificate", async () => {
   const given = settings(STAND_IN);
-  await writeSignedArchive(join(given.cwd, "a.app"), [dataEntry("a.adef", "")], findSigner(given));
+  await writeSignedArchive(join(given.cwd, "a.app"), [dataEntry("a.adef", "")], findSigner(given), running);
   await extractArchive(join(given.cwd, "a.app"), join(given.cwd, "out"));
   expect(readdirSync(join(given.cwd, "out")).sort()).toEqual(["a.adef", "ima_pub.cert"]);
 });
@@ -86,8 +89,19 @@ test("what is missing is named", () => {
 
 signing("when the script fails, nothing is left", async () => {
   const given = settings("#!/bin/sh\necho no evmctl >&2; exit 3\n");
-  const writing = writeSignedArchive(join(given.cwd, "out/a.app"), [], findSigner(given));
+  const writing = writeSignedArchive(join(given.cwd, "out/a.app"), [], findSigner(given), running);
   expect(await outcome(writing)).toBe("signing-failed");
   await expect(writing).rejects.toMatchObject({ diagnostics: [{ notes: [{ message: "no evmctl" }] }] });
   expect(existsSync(join(given.cwd, "out")) && readdirSync(join(given.cwd, "out"))).toEqual([]);
+});
+
+signing("Ctrl-C stops a script that hangs", async () => {
+  const { cwd, sdkRoot, key, certificate } = settings('#!/bin/sh\ntouch "$0.started"; sleep 1000\n');
+  writeFiles(cwd, { "a.adef": "" });
+  const env = { PATH: `${sdkRoot}/bin:${cleanEnv.PATH}` };
+  const build = runTool("mkapp", ["a.adef", "-S", "-K", key, "-P", certificate], { cwd, env });
+  await vi.waitUntil(() => existsSync(join(sdkRoot, "bin/ima-sign.sh.started")), { timeout: 60_000 });
+  build.kill("SIGINT");
+  expect((await build).failed).toBe(true);
+  expect(existsSync(join(cwd, "a.localhost.signed.update"))).toBe(false);
 });

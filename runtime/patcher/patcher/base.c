@@ -75,7 +75,7 @@ void base_GetAppMd5(const char* app, Text md5)
     static Text target;
     if (!IsPlainPath(app) || strchr(app, '/'))
     {
-        FAIL_DAMAGED("it names an app that cannot exist");
+        FAIL_MISREAD("it names an app that cannot exist");
     }
     Locate(place, "systems/current", "apps", app);
     ssize_t length = readlink(place, target, sizeof target - 1);
@@ -101,7 +101,7 @@ int64_t base_Open(const char* section, const char* path)
     static Text md5;
     if (!IsKeptOnDevice(section, path))
     {
-        FAIL_DAMAGED("it names a file that a device does not keep");
+        FAIL_MISREAD("it names a file that a device does not keep");
     }
     if (section[0] == '\0')
     {

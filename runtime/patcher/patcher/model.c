@@ -114,7 +114,7 @@ uint64_t model_ReadNumber(Field field, uint64_t most)
             return number;
         }
     }
-    FAIL_DAMAGED("a number is out of range");
+    FAIL_MISREAD("a number is out of range");
 }
 
 uint8_t model_ReadLiteralByte(void)
@@ -132,7 +132,7 @@ void model_ReadText(char* text, size_t room)
             return;
         }
     }
-    FAIL_DAMAGED("a name is too long");
+    FAIL_MISREAD("a name is too long");
 }
 
 uint8_t model_ReadRawByte(void)

@@ -58,7 +58,7 @@ static void RequireHeaderText(const char* text, size_t maxBytes)
     {
         if (at == maxBytes || (uint8_t)text[at] < ' ' || strchr("\"\\/", text[at]))
         {
-            FAIL_DAMAGED("a section has a name that a device would refuse");
+            FAIL_MISREAD("a section has a name that a device would refuse");
         }
     }
 }

@@ -98,7 +98,7 @@ static void ShiftIn(void)
 {
     if (BodyLeft == -IMPLIED_ZEROS)
     {
-        FAIL_DAMAGED("it ends early");
+        FAIL_MISREAD("it ends early");
     }
     Value = Value << 8 | (BodyLeft-- > 0 ? ReadByte() : 0);
 }

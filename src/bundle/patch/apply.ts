@@ -9,8 +9,8 @@ import { writeRestored } from "../restore.ts";
 import { checkBundle, checkSameCpu } from "../verify/bundle.ts";
 import { writePack } from "../write.ts";
 import { type Base, bundleBase, installedBase } from "./base.ts";
-import { failWrongBase, PatchDecoder } from "./decode.ts";
-import { type Digests, openPatch } from "./format.ts";
+import { PatchDecoder } from "./decode.ts";
+import { type Digests, failWrongBase, openPatch } from "./format.ts";
 
 export interface Applied {
   readonly file: string;
@@ -43,7 +43,7 @@ export function applyUpdate(
     const inspector = new Inspector(spool);
     const old = await inspector.inspect(oldFile);
     const size = await withScratchFile(file, async (scratch) => {
-      if (digests) await writeAsDelta(updateFile, bundleBase(old), spool, scratch);
+      if (digests) await within(updateFile, () => writeAsDelta(updateFile, bundleBase(old), spool, scratch));
       const delta = await inspector.inspect(digests ? scratch : updateFile);
       if (!digests) requireSound(old, delta, options);
       return writeRestored(old, delta, file);
@@ -67,9 +67,7 @@ function requireSound(old: Bundle, delta: Bundle, { allowRename }: ReleaseOption
   if (hasErrors(found)) throw new Failure(found);
 }
 
-function writeAsDelta(patchFile: string, base: Base, spool: Spool, file: string): Promise<number> {
-  return within(patchFile, async () => {
-    const { digests, body } = openPatch(patchFile);
-    return writePack(file, await new PatchDecoder(body, base, spool).sections(digests.content));
-  });
+async function writeAsDelta(patchFile: string, base: Base, spool: Spool, file: string): Promise<number> {
+  const { digests, body } = openPatch(patchFile);
+  return writePack(file, await new PatchDecoder(body, base, spool).sections(digests.content));
 }

@@ -1,6 +1,5 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename } from "node:path";
-import { fail } from "../../text/diagnostic.ts";
 import { type Content, chunksOf, slice, wholeOf } from "../content.ts";
 import { placeholderFor } from "../delta.ts";
 import { arrange, type Entry, folderEntry, isPlainPath, linkEntry } from "../entry.ts";
@@ -15,7 +14,8 @@ import type { PackPart } from "../write.ts";
 import type { Base } from "./base.ts";
 import {
   ENTRY,
-  failDamaged,
+  failMisread,
+  failWrongBase,
   isKeptOnDevice,
   MAX_INDENT,
   MAX_STEP_BYTES,
@@ -27,10 +27,6 @@ import {
 import { FIELD, type Field, Model } from "./model.ts";
 import { RangeDecoder } from "./range-coder.ts";
 import { indent } from "./steps.ts";
-
-export function failWrongBase(why: string): never {
-  return fail("wrong-base", `the patch was made for another base: ${why}`);
-}
 
 /** Reads the body of a patch into the sections of a delta. New bytes wait in the spool. */
 export class PatchDecoder {
@@ -71,7 +67,7 @@ export class PatchDecoder {
     const header: Staged["header"] =
       name === SYSTEM ? { command: "updateSystem", md5 } : { command: "updateApp", name, version, md5 };
     if (tag === SECTION.verbatim) return this.#verbatim(header);
-    if (tag !== SECTION.built) failDamaged("a section is of no known kind");
+    if (tag !== SECTION.built) failMisread("a section is of no known kind");
     const mtime = this.#number(FIELD.size, MAX_MTIME);
     const entries = arrange(await this.#entries(name));
     for (const chunk of wholeTar(entries, mtime)) this.#digest.update(chunk);
@@ -123,7 +119,7 @@ export class PatchDecoder {
     const size = tag === ENTRY.file ? this.#model.number(FIELD.size) : (kept?.size ?? 0);
     this.#budget.spend(size, path);
     if (tag === ENTRY.folder) return folderEntry(path, mode);
-    if (!kept && tag !== ENTRY.file) failDamaged("an entry is of no known kind");
+    if (!kept && tag !== ENTRY.file) failMisread("an entry is of no known kind");
     return {
       kind: "file",
       path,
@@ -173,25 +169,25 @@ export class PatchDecoder {
     if (step === STEP.edit) this.#model.edit(bytes, source(), position);
     else if (step === STEP.literal) this.#model.literal(bytes);
     else if (step === STEP.raw) this.#model.raw(bytes);
-    else failDamaged("a step is of no known kind");
+    else failMisread("a step is of no known kind");
     return [bytes];
   }
 
   #source(section: string, path: string): Content {
     if (!isKeptOnDevice(section, path) || (section !== SYSTEM && !isAppName(section))) {
-      failDamaged("it names a file that a device does not keep");
+      failMisread("it names a file that a device does not keep");
     }
     return this.#base.file(section, path) ?? failWrongBase(`${section || "the system"} has no '${path}'`);
   }
 
   #installedMd5(name: string): string {
-    if (!isAppName(name)) failDamaged("it names an app that cannot exist");
+    if (!isAppName(name)) failMisread("it names an app that cannot exist");
     return this.#base.appMd5(name) ?? failWrongBase(`app '${name}' is missing`);
   }
 
   #number(field: Field, most: number): number {
     const value = this.#model.number(field);
-    return value <= most ? value : failDamaged("a number is out of range");
+    return value <= most ? value : failMisread("a number is out of range");
   }
 
   #text(): string {

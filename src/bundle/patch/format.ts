@@ -86,6 +86,15 @@ export function openPatch(file: string): { digests: Digests; body: Content } {
   };
 }
 
-export function failDamaged(why: string): never {
+export function failWrongBase(why: string): never {
+  return fail("wrong-base", `the patch was made for another base: ${why}`);
+}
+
+/** The old files steer the decoding. So once the checksum has held, nonsense in the body means other old files. */
+export function failMisread(why: string): never {
+  return failWrongBase(`with these files it makes no sense: ${why}`);
+}
+
+function failDamaged(why: string): never {
   return fail("damaged-patch", `the patch is damaged: ${why}`, "copy or make it again");
 }

@@ -1,7 +1,7 @@
 // Every constant and context here is part of the patch format, and mkpatch's model.c has the same.
 import type { Content } from "../content.ts";
 import { LIMITS } from "../limits.ts";
-import { failDamaged } from "./format.ts";
+import { failMisread } from "./format.ts";
 import { CONTEXT_COUNT, mix, Predictor } from "./predictor.ts";
 import { CERTAIN, type RangeCoder } from "./range-coder.ts";
 
@@ -74,7 +74,7 @@ export class Model {
       result += (byte % 128) * 128 ** index;
       if (byte < 128) return result;
     }
-    return failDamaged("a number is too long");
+    return failMisread("a number is too long");
   }
 
   /** Ends at a zero byte. */
@@ -85,7 +85,7 @@ export class Model {
       if (byte === 0) return Buffer.from(bytes);
       bytes.push(byte);
     }
-    return failDamaged("a name is too long");
+    return failMisread("a name is too long");
   }
 
   literal(bytes: Uint8Array): void {

@@ -1,5 +1,5 @@
 import { CHUNK_BYTES, type Content, chunksOf } from "../content.ts";
-import { failDamaged } from "./format.ts";
+import { failMisread } from "./format.ts";
 
 /** A chance is out of this many. */
 export const CERTAIN = 4096;
@@ -76,7 +76,7 @@ export class RangeDecoder extends RangeCoder {
 
   protected settle(): void {
     if (this.#at === this.#chunk.length) {
-      this.#chunk = this.#chunks.next().value ?? failDamaged("it ends early");
+      this.#chunk = this.#chunks.next().value ?? failMisread("it ends early");
       this.#at = 0;
     }
     this.#value = ((this.#value << 8) | (this.#chunk[this.#at++] ?? 0)) >>> 0;
