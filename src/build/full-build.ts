@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { Cache } from "../execute/cache.ts";
 import { Disk } from "../execute/disk.ts";
 import { Executor } from "../execute/executor.ts";
@@ -77,6 +77,7 @@ async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): P
   const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
   requireWritable(project.workDir, options.cwd, "-w");
   for (const output of outputs.slice(0, 1)) requireWritable(dirname(output), options.cwd, "-o");
+  if (options.debugDir) requireWritable(resolve(options.cwd, options.debugDir), options.cwd, "-d");
   const unlock = await lockFolder(project.workDir, signal, () => {
     const text = `waiting for another build in ${displayPath(project.workDir, options.cwd)}`;
     transcript.emit({ kind: "note", text }, { isLasting: false });

@@ -13,7 +13,7 @@ import { digestOf, digestOfFile } from "./digest.ts";
 import { readSealed, writeSealed } from "./sealed.ts";
 import { namesIn, statOf } from "./stamp.ts";
 
-const DEFAULT_CACHE_BYTES: number = 2 * 1024 ** 3;
+const DEFAULT_CACHE_BYTES = 2e9;
 
 const FORMAT = "v1";
 const LARGEST_READ_WHOLE: number = 4 * 1024 * 1024;

@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { mkdirSync, renameSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { rethrowAt } from "../host/whole.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import type { Cache } from "./cache.ts";
@@ -66,7 +67,7 @@ export class Executor {
       signal.throwIfAborted();
       report({ kind: "progress", done: this.#done.size, total });
       const task = step.prepare(disk);
-      if (task) await this.#perform(task);
+      if (task) await this.#perform(task).catch((cause: unknown) => rethrowAt(task.outputs[0], cause));
       this.#done.add(step);
     });
     signal.throwIfAborted();

@@ -9,6 +9,8 @@ export async function writeWhole<T>(path: string, write: (draft: string) => Prom
     const result = await write(draft);
     renameSync(draft, path);
     return result;
+  } catch (cause) {
+    return rethrowAt(path, cause, draft);
   } finally {
     rmSync(draft, { recursive: true, force: true });
   }
@@ -25,8 +27,16 @@ export function writeWholeSync(path: string, write: (draft: string) => void): vo
     renameSync(draft, path);
   } catch (cause) {
     rmSync(draft, { force: true });
-    throw cause;
+    rethrowAt(path, cause, draft);
   }
+}
+
+/** Makes a system error name the file that was being made, if it names no file, or only that file's draft. */
+export function rethrowAt(path: string | undefined, cause: unknown, draft?: string): never {
+  const fault = Object(cause) as NodeJS.ErrnoException & { dest?: string };
+  const named = fault.code === "ENOSPC" ? (fault.dest ?? fault.path) : fault.path;
+  if (fault.errno !== undefined) fault.path = named === undefined || named === draft ? path : named;
+  throw cause;
 }
 
 /** Removes what killed processes left in `folder`. */

@@ -8,7 +8,7 @@ import { type Linked, planLink } from "./c/link.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import { planExternalBuild } from "./external-build.ts";
 import { planInterfaces } from "./interfaces.ts";
-import { libraryFlags, runPathFlag } from "./libraries.ts";
+import { libraryFlags, runPathFlags } from "./libraries.ts";
 import { planMarshaller, planSdkLibrary } from "./sdk.ts";
 import { planGeneratedUnit, planSources } from "./sources.ts";
 
@@ -105,7 +105,7 @@ function planLibrary(
       ...userFlags(context, "link"),
       ...linkFlagsOf(context, component),
       ...externalLibraryFolders(below),
-      runPathFlag(context, "library"),
+      ...runPathFlags(context, "library"),
       ...libraryFlags(libraries).names,
       ...sdkLibrary.flags,
     ],

@@ -9,7 +9,7 @@ import { type Linked, planLink } from "./c/link.ts";
 import { generator } from "./chore.ts";
 import { externalLibraryFolders, linkFlagsOf, planComponent } from "./component.ts";
 import type { PlanContext } from "./context.ts";
-import { libraryFlags, runPathFlag } from "./libraries.ts";
+import { libraryFlags, runPathFlags } from "./libraries.ts";
 import { planSdkLibrary } from "./sdk.ts";
 import { planGeneratedUnit, planSources } from "./sources.ts";
 
@@ -66,7 +66,7 @@ export function planExecutable(
     flags: [
       ...(settings.pie ? ["-fPIE", "-pie"] : []),
       "-rdynamic",
-      runPathFlag(context, "program"),
+      ...runPathFlags(context, "program"),
       ...libraryFlags(libraries).folders,
       ...externalLibraryFolders(components),
       ...dependencies,

@@ -12,9 +12,10 @@ export function libraryFlags(libraries: readonly Product[]): { folders: Argument
 }
 
 /** Where the loader looks for what a program or library needs. No folder of this build is named. */
-export function runPathFlag(context: PlanContext, user: "program" | "library"): string {
+export function runPathFlags(context: PlanContext, user: "program" | "library"): string[] {
   const folders = new Set(["$ORIGIN/../lib", ...deliveryFolders(context, user), ...sdkFolders(context)]);
-  return `-Wl,--enable-new-dtags,-rpath=${[...folders].join(":")}`;
+  // -Wl would cut a folder's name at each comma.
+  return ["-Wl,--enable-new-dtags", "-Xlinker", `-rpath=${[...folders].join(":")}`];
 }
 
 /** mkexe and mkcomp put libraries wherever they are told to. */
@@ -24,7 +25,8 @@ function deliveryFolders({ settings }: PlanContext, user: "program" | "library")
   const path = outputPath === undefined ? "" : relative(dirname(outputPath), libraryDir);
   const fromOutput = path === "" ? "$ORIGIN" : `$ORIGIN/${path}`;
   const folders = user === "library" ? ["$ORIGIN", fromOutput] : [fromOutput];
-  return folders.filter((folder) => !/[,:]/.test(folder));
+  // A run path has no way to write a colon.
+  return folders.filter((folder) => !folder.includes(":"));
 }
 
 function sdkFolders({ sdk, toolchain }: PlanContext): string[] {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { unshareArguments } from "./private-directory.js";
 import { build, LENIENT, MAKERS, type Maker, root, runWith } from "./tools.ts";
 
 const folder = join(root, "framework/test/ipc");
@@ -25,37 +26,14 @@ const APPS = {
   test_Optional2: { programs: ["client"], bindings: {} },
 };
 
-/**
- * Runs in namespaces of its own, with an empty /tmp, so that the service directory meets nothing of this
- * machine's and every process ends with the client. Servers start again when they exit, as on a device.
- */
-const SCRIPT = `
-  set -e
-  mount -t tmpfs none /tmp
-  mkdir -p "$SCRATCH"
-  mount --no-canonicalize --bind . "$SCRATCH"
-  cd "$LEGATO_ROOT/build/localhost/framework/bin"
-  ./serviceDirectory </dev/null >/dev/null 2>&1 &
-  until ./sdir list >/dev/null 2>&1; do kill -0 $!; sleep 0.1; done
-  for binding in $BINDINGS; do ./sdir bind "<root>.\${binding%=*}" "<root>.\${binding#*=}"; done
-  while [ $# -gt 1 ]; do
-    (while :; do "$1" || :; done >/dev/null 2>&1) &
-    shift
-  done
-  timeout 300 "$1" $CLIENT_FLAG`;
-
 async function resultsOf(programs: string[], bindings: Record<string, string>, flag: string) {
   const scratch = process.env.MK_TEST_SCRATCH as string;
-  const namespaces = ["--map-root-user", "--mount", "--net", "--pid", "--fork", "--kill-child"];
-  const variables = {
-    SCRATCH: scratch,
-    CLIENT_FLAG: flag,
-    BINDINGS: Object.entries(bindings)
-      .map((pair) => pair.join("="))
-      .join(" "),
-  };
-  const args = [...namespaces, "sh", "-c", SCRIPT, "sh", ...programs];
-  const { exitCode, all } = await runWith("ours", "unshare", args, scratch, variables);
+  const { exitCode, all } = await runWith(
+    "ours",
+    "unshare",
+    unshareArguments(programs, bindings, flag),
+    scratch,
+  );
   const verdicts = all.match(/(?<=TAP \| )(?:not )?ok \d+.*/g) ?? [];
   expect(verdicts.length, all).toBeGreaterThan(0);
   return { exitCode, verdicts };

@@ -7,7 +7,7 @@ import type { Command, Task, TaskResult } from "../../execute/step.ts";
 import { buildId } from "../../host/build-id.ts";
 import type { Variables } from "../../host/variables.ts";
 import type { SourceFile } from "../../model/types.ts";
-import type { Note } from "../../text/diagnostic.ts";
+import { fail, type Note } from "../../text/diagnostic.ts";
 import { citedLegatoNames, realLegatoNotes } from "../../toolchain/built-in-coverage.ts";
 import { oncePerBuild, type PlanContext, type Product, workPath } from "../context.ts";
 import { COMPILER_VARIABLES } from "./compiler-variables.ts";
@@ -103,7 +103,11 @@ function probe(compiler: Compiler, language: Language, program: string | undefin
         return stdout + stderr;
       };
       const report = await ask("-v", "-E", "-x", LANGUAGE_NAMES[language], "/dev/null");
-      const found = partsOf(report, searchPath, cwd, disk);
+      if (!report.includes("search starts here")) {
+        const message = `'${compiler.command.join(" ")}' does not answer as gcc and clang do`;
+        fail("missing-compiler", message, "'mk toolchain' shows which variable chose it");
+      }
+      const found = partsOf(compiler, report, searchPath, disk);
       const digests = [...programs, ...found].map((part) => disk.observe(part).digest);
       const [banner = "", family = "unknown", major] =
         /^.*\b(gcc|clang) version (\d+).*$/m.exec(report) ?? [];
@@ -126,19 +130,29 @@ function probe(compiler: Compiler, language: Language, program: string | undefin
   };
 }
 
-/** The programs behind the driver, and each place where a new one would be found first. */
-function partsOf(report: string, searchPath: readonly string[], cwd: string, disk: Disk): string[] {
+/** The programs behind the command, which may be a mere wrapper, and each place where a new one would be found first. */
+function partsOf(
+  { command, surroundings: { cwd } }: Compiler,
+  report: string,
+  searchPath: readonly string[],
+  disk: Disk,
+): string[] {
+  const upToFirst = (name: string, folders: readonly string[]): string[] => {
+    const candidates = name.includes("/")
+      ? [resolve(cwd, name)]
+      : folders.map((folder) => join(folder, name));
+    const first = candidates.findIndex((candidate) => disk.observe(candidate).digest !== MISSING);
+    return first < 0 ? candidates : candidates.slice(0, first + 1);
+  };
   const [, quoted, bare] = /^ (?:"(\/[^"]+)"|(\/.+?)) (?:-cc1|-E) /m.exec(report) ?? [];
-  const parts = [quoted ?? bare].filter((part) => part !== undefined);
-  const folders = new Set([...foldersIn(setting(report, "COMPILER_PATH"), cwd), ...searchPath]);
-  for (const helper of HELPERS) {
-    for (const folder of folders) {
-      const candidate = join(folder, helper);
-      parts.push(candidate);
-      if (disk.observe(candidate).digest !== MISSING) break;
-    }
-  }
-  return parts;
+  const wrapped = command.slice(1).filter((word) => !word.startsWith("-"));
+  const programs = [quoted ?? bare ?? "", setting(report, "COLLECT_GCC"), ...wrapped].filter(Boolean);
+  const helperPath = [...new Set([...foldersIn(setting(report, "COMPILER_PATH"), cwd), ...searchPath])];
+  const parts = [
+    ...programs.flatMap((program) => upToFirst(program, searchPath)),
+    ...HELPERS.flatMap((helper) => upToFirst(helper, helperPath)),
+  ];
+  return [...new Set(parts)];
 }
 
 /** Those that do not exist count too: a header may appear there. */
