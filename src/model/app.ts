@@ -43,7 +43,14 @@ export function finishApp({ facts, executables, endpoints, bindings }: AppDraft)
   const byExecutable = groupedBy(all, ({ built }) => built?.executable);
   return {
     executables: executables.map(({ name, components, span }) => {
-      return { name, components, span, sources: [], endpoints: byExecutable.get(name) ?? [] };
+      return {
+        name,
+        app: facts.name,
+        components,
+        span,
+        sources: [],
+        endpoints: byExecutable.get(name) ?? [],
+      };
     }),
     endpoints: all,
     bindings: listBindings(all, bindings),

@@ -139,6 +139,8 @@ export interface Endpoint {
 
 export interface Executable {
   readonly name: string;
+  /** The name of its app. Those of mkexe have none. */
+  readonly app?: string;
   /** In load order, each once, sub-components included. */
   readonly components: readonly Component[];
   /** Loose files, which only mkexe has. */

@@ -38,6 +38,7 @@ export function executableUnit(executable: Executable, release: Release): string
   });
   return fileText([
     ["#include <dlfcn.h>", "#include <stdio.h>", "#include <stdlib.h>", INCLUDE_STAND_IN].join("\n"),
+    appName(executable),
     instanceNames.join("\n"),
     logVariables(name),
     ...(hasSources ? initDeclarations(name, release) : []),
@@ -56,6 +57,11 @@ export function executableUnit(executable: Executable, release: Release): string
       "le_event_RunLoop();",
     ]),
   ]);
+}
+
+/** A device keeps one folder for an md5 and labels it for one app, so apps that are otherwise alike must differ. */
+function appName({ app }: Executable): string {
+  return app === undefined ? "" : `LE_SHARED const char mk_AppName[] = ${stringLiteral(app)};`;
 }
 
 function librariesOf({ name, sources, bundles }: Component): string[] {
