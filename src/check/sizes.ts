@@ -1,6 +1,7 @@
 import { processesOf } from "../model/runtime.ts";
 import type { App, FileMapping } from "../model/types.ts";
 import { type Diagnostic, error, type Span, startOf } from "../text/diagnostic.ts";
+import { isAtLeast } from "../toolchain/release.ts";
 import type { Checked } from "./rule.ts";
 
 // The supervisor reads an app's settings into buffers of fixed size, and does not start an app that overflows one.
@@ -9,6 +10,7 @@ const MOST_ARGUMENTS = 20;
 const MOST_VARIABLES = 30;
 const MOST_GROUPS = 30;
 const LONGEST_VALUE = 511;
+const LONGEST_VALUE_BEFORE_19_02 = 510;
 
 export function tooManyArguments({ apps }: Checked): Diagnostic[] {
   return apps.flatMap(processesOf).flatMap(({ name, args }) => {
@@ -41,14 +43,13 @@ export function tooManyGroups({ apps }: Checked): Diagnostic[] {
   });
 }
 
-export function longValues({ apps, system }: Checked): Diagnostic[] {
+export function longValues({ apps, system, sdk }: Checked): Diagnostic[] {
+  const longest = isAtLeast(sdk.release, "19.02") ? LONGEST_VALUE : LONGEST_VALUE_BEFORE_19_02;
   const found: Diagnostic[] = [];
   const check = (what: string, value: string, span: Span): void => {
     const bytes = Buffer.byteLength(value);
-    if (bytes <= LONGEST_VALUE) return;
-    found.push(
-      error("value-too-long", `${what} has ${bytes} bytes, but a device allows ${LONGEST_VALUE}`, span),
-    );
+    if (bytes <= longest) return;
+    found.push(error("value-too-long", `${what} has ${bytes} bytes, but a device allows ${longest}`, span));
   };
   const checkPairs = (what: string, pairs: ReadonlyMap<string, string>, file: string): void => {
     for (const [name, value] of pairs) check(`the ${what} '${name}'`, value, startOf(file));

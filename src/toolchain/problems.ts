@@ -16,6 +16,9 @@ export function toolchainProblems(
 ): Diagnostic[] {
   const missing = compilers.find((name) => !toolchain.tools[name].path);
   if (missing) return [missingCompiler(missing, toolchain)];
+  const [launcher] = toolchain.launcher;
+  if (launcher !== undefined && compilers.length > 0 && !findProgram(launcher, surroundings))
+    return [missingLauncher(launcher, toolchain)];
   if (toolchain.sysroot === PLACEHOLDER_SYSROOT) {
     const notes = [{ message: `set ${spellingsOf("SYSROOT", toolchain.target)[0]} to the target's sysroot` }];
     return [
@@ -41,6 +44,11 @@ function missingCompiler(name: Compiler, { target, tools }: Toolchain): Diagnost
     { message: wayOut(name, target) },
   ];
   return error("missing-compiler", message, undefined, { notes });
+}
+
+function missingLauncher(launcher: string, { target }: Toolchain): Diagnostic {
+  const notes = [{ message: `install it, or unset ${spellingsOf("CCACHE", target).join(", ")}` }];
+  return error("missing-compiler", `cannot find the compiler launcher '${launcher}'`, undefined, { notes });
 }
 
 function fallsBackToHost(name: Compiler, { target, tools }: Toolchain, surroundings: Surroundings): boolean {

@@ -101,6 +101,13 @@ describe("mk toolchain", () => {
     expect(stderr).toContain("WP85_CC, wp85_CC, CC, WP85_TOOLCHAIN_DIR");
   });
 
+  test("names a launcher that is not installed", async () => {
+    expect(await show({ CCACHE: "no-such-cache" })).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining("cannot find the compiler launcher 'no-such-cache'"),
+    });
+  });
+
   test.for([{}, { CC: "gcc", WP85_TOOLCHAIN_PREFIX: "arm-" }])(
     "warns of the host's gcc under %o",
     async (env) => {
