@@ -123,6 +123,7 @@ const tools = {
 
 const builds = {
   "undefined-symbol": failure("No library of the app, SDK or sysroot provides a symbol."),
+  "unbundled-library": risk("A component is linked with a library that its app does not ship."),
   "preloaded-hash-mismatch": risk("The hash that 'preloaded:' pins is not that of the app as built."),
   "built-in-sdk": risk("A cross target is being built without a real Legato."),
   "command-failed": fatal("A compiler, linker or external build failed."),

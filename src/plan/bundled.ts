@@ -1,10 +1,13 @@
 import { realpathSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { Disk } from "../execute/disk.ts";
 import { statOf } from "../execute/stamp.ts";
-import type { Bundles, FileMapping, Permissions } from "../model/types.ts";
+import type { Bundles, FileMapping, Permissions, Root } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import type { PlanContext } from "./context.ts";
+
+const OUTPUT_SUFFIXES = [".update", ".signed.update", ".app", ".signed.app"];
+const UNDECODABLE = "\uFFFD";
 
 /** One file of a `bundles:` section, or of a folder that it names. */
 export interface BundledFile {
@@ -24,7 +27,7 @@ export function bundledFiles(context: PlanContext, disk: Disk, bundles: Bundles)
     destination: string,
     parents: readonly string[],
   ): void => {
-    const stats = statOf(source) ?? refuse(mapping, source, "does not exist, or is a broken link");
+    const stats = statOf(source) ?? refuse(mapping, source, whyMissing(source));
     if (stats.isFile()) {
       files.push({ source, destination: destination.slice(1), mode: modeOf(mapping.permissions), mapping });
       return;
@@ -35,14 +38,32 @@ export function bundledFiles(context: PlanContext, disk: Disk, bundles: Bundles)
     if (parents.includes(real)) refuse(mapping, source, "is a link to a folder that contains it");
     for (const name of disk.list(source)) {
       const child = join(source, name);
-      if (child !== context.settings.workDir)
-        add(mapping, child, join(destination, name), [...parents, real]);
+      if (!isMadeByBuild(context, child)) add(mapping, child, join(destination, name), [...parents, real]);
     }
   };
   for (const mapping of [...bundles.files, ...bundles.dirs, ...bundles.binaries]) {
     add(mapping, mapping.source, join("/", mapping.destination), []);
   }
   return files;
+}
+
+/** A bundled folder may hold the build's own results, and each bundle would then hold the one before it. */
+function isMadeByBuild({ settings, model, toolchain }: PlanContext, path: string): boolean {
+  if (path === settings.workDir || path === settings.debugDir) return true;
+  if (dirname(path) !== settings.outputDir) return false;
+  const stem = `${nameOf(model.root)}.${toolchain.target}`;
+  return OUTPUT_SUFFIXES.some((suffix) => basename(path) === stem + suffix);
+}
+
+function nameOf(root: Root | undefined): string {
+  if (root?.kind === "system") return root.system.name;
+  return root?.kind === "app" ? root.app.name : "";
+}
+
+function whyMissing(path: string): string {
+  return path.includes(UNDECODABLE)
+    ? "has a name that is not UTF-8; rename it"
+    : "does not exist, or is a broken link";
 }
 
 /** The permissions are those of "others", which is what a sandboxed app is. */

@@ -9,8 +9,14 @@ import { planComponent } from "./component.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import type { Copy } from "./copies.ts";
 import { type Linkage, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "./elf/queries.ts";
+import { unbundledLibraries } from "./unbundled.ts";
 
 // A linker leaves a shared library's symbols for the loader to find, so a missing one shows only on the device.
+
+interface Part {
+  readonly component: Component;
+  readonly library: Linked;
+}
 
 const SHARED_LIBRARY = /\.so(?:\.[\d.]+)?$/;
 
@@ -36,15 +42,30 @@ export function checkSymbols(
     ...linked.map(({ path }) => [basename(path), path] as const),
     ...bundledLibraries.map(({ path, source }) => [basename(path), source] as const),
   ]);
-  const loaded = loadAll(
+  const paths = withAllNeeded(
     context,
     disk,
     roots,
     linked.flatMap((it) => it.searchPath()),
   );
   // A library that only the device has could define anything.
-  if (!loaded) return [];
+  if (!paths) return [];
 
+  const unbundled = parts.flatMap(({ component, library }) => {
+    const needed = linkageAt(context, library.path)?.needed ?? [];
+    const others = needed.filter((name) => !roots.has(name)).flatMap((name) => paths.get(name) ?? []);
+    return unbundledLibraries(context, executable, component, others);
+  });
+  const loaded = [...paths.values()].flatMap((path) => linkageAt(context, path) ?? []);
+  return [...unbundled, ...undefinedSymbols(context, executable, parts, loaded)];
+}
+
+function undefinedSymbols(
+  context: PlanContext,
+  executable: Executable,
+  parts: readonly Part[],
+  loaded: readonly Linkage[],
+): Diagnostic[] {
   const loadsMore = parts.some(({ library }) => linkageAt(context, library.path)?.imports.includes("dlopen"));
   return parts.flatMap(({ component, library }) => {
     const imports = linkageAt(context, library.path)?.imports ?? [];
@@ -72,20 +93,18 @@ function initializerOf({ name }: Component): string {
   return `_${name}_COMPONENT_INIT`;
 }
 
-/** `roots` and all that they need; nothing if one of those cannot be found. */
-function loadAll(
+/** `roots` and all that they need, by name; nothing if one of those cannot be found. */
+function withAllNeeded(
   context: PlanContext,
   disk: Disk,
   roots: ReadonlyMap<string, string>,
   searchPath: readonly string[],
-): Linkage[] | undefined {
+): Map<string, string> | undefined {
   const paths = new Map(roots);
-  const loaded: Linkage[] = [];
   for (const path of paths.values()) {
     disk.observe(path);
     const linkage = linkageAt(context, path);
     if (!linkage) continue;
-    loaded.push(linkage);
     for (const name of linkage.needed.filter((needed) => !paths.has(needed))) {
       const folders = isAbsolute(name) ? [dirname(name)] : searchPath;
       const found = disk.lookUp({ folders, names: [basename(name)] }).find((it) => linkageAt(context, it));
@@ -93,7 +112,7 @@ function loadAll(
       paths.set(name, found);
     }
   }
-  return loaded;
+  return paths;
 }
 
 function adviceFor(

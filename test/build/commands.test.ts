@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
@@ -147,6 +147,45 @@ test("a symbol that nothing defines is named with its component, and a weak one 
   });
   await execa("gcc", ["-shared", "-fPIC", "absent.c", "-o", "libabsent.so"], { cwd: folder });
   expect(await buildIn(folder, ["mkapp", "small.adef"])).toMatchObject({ exitCode: 0, codes: [] });
+});
+
+test("a library that is linked from the project must be bundled or required", async () => {
+  const folder = makeFolder({
+    ...SMALL_APP,
+    "vendor.c": "void Vendor(void) { }\n",
+    "part/Component.cdef": "sources: { part.c }\nldflags: { -L$CURDIR/.. -lvendor -lm }\n",
+    "part/part.c": `${INCLUDES}void Vendor(void);\nCOMPONENT_INIT { Vendor(); }\n`,
+  });
+  await execa("gcc", ["-shared", "-fPIC", "vendor.c", "-o", "libvendor.so"], { cwd: folder });
+  const codesWith = async (text: string) => {
+    writeFiles(folder, { "small.adef": SMALL_APP["small.adef"] + text });
+    return (await buildIn(folder, ["mkapp", "small.adef"])).codes;
+  };
+  expect(await codesWith("")).toEqual(["warning unbundled-library"]);
+  expect(await codesWith("bundles: { file: { libvendor.so /lib/ } }")).toEqual([]);
+  expect(await codesWith("requires: { file: { /usr/lib/libvendor.so /lib/ } }")).toEqual([]);
+});
+
+test("apps that differ only in name get different md5s", async () => {
+  const folder = makeFolder({
+    ...SMALL_APP,
+    "twin.adef": SMALL_APP["small.adef"],
+    "s.sdef": "apps: { small twin }",
+  });
+  await buildIn(folder, ["mksys", "s.sdef", "-L", "-Wl,--gc-sections"]);
+  const linkOf = (app: string) => readlinkSync(join(folder, "_build_s/localhost/staging/apps", app));
+  expect(linkOf("twin")).not.toBe(linkOf("small"));
+});
+
+test("a bundled folder that holds the bundle ships without it", async () => {
+  const folder = makeFolder({ "all.adef": "bundles: { dir: { . /all } }" });
+  await buildIn(folder, ["mkapp", "all.adef", "-b"]);
+  const first = digestOf(folder, "all.localhost.update");
+  await buildIn(folder, ["mkapp", "all.adef", "-b"]);
+  expect(digestOf(folder, "all.localhost.update")).toBe(first);
+
+  writeFileSync(Buffer.concat([Buffer.from(folder), Buffer.from("/été", "latin1")]), "");
+  expect((await buildIn(folder, ["mkapp", "all.adef"])).stderr).toContain("has a name that is not UTF-8");
 });
 
 test.skipIf(lacks("g++"))("C++ sources get -X and the C++ library", async () => {

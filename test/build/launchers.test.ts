@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { execa } from "execa";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { makeFolder } from "../support/project.ts";
+import { cleanEnv, makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildIn, digestOf, SMALL_APP } from "./support.ts";
 
@@ -14,6 +14,24 @@ async function buildWith(macro: string, env = {}) {
   return digestOf(folder, "libComponent_part.so");
 }
 
+async function freePort() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return port;
+}
+
+test.skipIf(lacks("sccache"))("sccache sees the compiles, and changes no byte", async () => {
+  const env = { CCACHE: "sccache", SCCACHE_DIR: makeFolder(), SCCACHE_SERVER_PORT: `${await freePort()}` };
+  const sccache = (flag: string) =>
+    execa("sccache", [flag], { env: { ...cleanEnv, ...env }, extendEnv: false });
+  await sccache("--start-server");
+  onTestFinished(async () => void (await sccache("--stop-server")));
+  expect(await buildWith("BY_SCCACHE", env)).toBe(await buildWith("PLAIN"));
+  expect((await sccache("--show-stats")).stdout).toMatch(/^Cache misses +[1-9]/m);
+});
+
 test.skipIf(lacks("ccache"))("ccache sees the compiles, and changes no byte", async () => {
   const env = { CCACHE: "ccache", CCACHE_DIR: makeFolder() };
   expect(await buildWith("BY_CCACHE", env)).toBe(await buildWith("PLAIN"));
@@ -23,11 +41,7 @@ test.skipIf(lacks("ccache"))("ccache sees the compiles, and changes no byte", as
 test.skipIf(lacks("distcc", "distccd"))(
   "a distcc server does the compiles, and changes no byte",
   async () => {
-    const probe = createServer().listen(0, "127.0.0.1");
-    await once(probe, "listening");
-    const { port } = probe.address() as AddressInfo;
-    await once(probe.close(), "close");
-
+    const port = await freePort();
     const args = [
       "--daemon",
       "--no-detach",
