@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { mkdirSync, renameSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { rethrowAt } from "../host/whole.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
@@ -48,6 +49,8 @@ export class Executor {
   readonly #scratch: ScratchFolders;
   readonly #done = new Set<Step>();
   readonly #helpers = new Map<Task, Promise<readonly string[]>>();
+  readonly #worked = new WeakSet<Task>();
+  #commandsRunning = 0;
   #unrecorded: Finished[] = [];
   #recordedAt: number = Date.now();
 
@@ -69,6 +72,10 @@ export class Executor {
       const task = step.prepare(disk);
       if (task) await this.#perform(task).catch((cause: unknown) => rethrowAt(task.outputs[0], cause));
       this.#done.add(step);
+      if (task && this.#worked.has(task)) return "worked";
+      // Steps that are up to date never wait, so a compiler that has ended would go unnoticed until all are done.
+      if (this.#commandsRunning > 0) await setImmediate();
+      return task && "skipped";
     });
     signal.throwIfAborted();
     if (failures.length > 0) throw combine(failures);
@@ -89,6 +96,7 @@ export class Executor {
     if (stale || !record) {
       const reason = this.#describe(stale);
       this.#journal.delete(name);
+      this.#worked.add(task);
       record = task.reuse === "shared" ? restoreResult(task, disk, cache) : undefined;
       if (record) {
         this.#journal.set(name, record);
@@ -136,7 +144,8 @@ export class Executor {
     const show = (text: string): void => report({ kind: "output", text });
     const attempt = (command: Command): Promise<CommandOutput> => {
       report({ kind: "command", args: command.args });
-      return runCommand(command, signal);
+      this.#commandsRunning++;
+      return runCommand(command, signal).finally(() => this.#commandsRunning--);
     };
     return {
       disk,

@@ -1,12 +1,20 @@
 import type { Step } from "./step.ts";
 
+/** More than any chain of steps costs. */
+const HEAD_START = 1e12;
+
 interface Node {
   readonly step: Step;
   readonly dependants: Node[];
   waitingFor: number;
   /** The cost of the longest chain that starts here. */
   urgency: number;
+  /** It follows from a step that had work to do. */
+  followsWork: boolean;
 }
+
+/** Whether a step had work to do. Absent for one that has no task, which is never worth skipping. */
+export type Outcome = "worked" | "skipped" | undefined;
 
 /** `goals` and all that they need, each after its needs. */
 export function withNeeds(goals: readonly Step[]): Step[] {
@@ -27,7 +35,7 @@ export function withNeeds(goals: readonly Step[]): Step[] {
 export function schedule(
   steps: readonly Step[],
   jobs: number,
-  run: (step: Step) => Promise<void>,
+  run: (step: Step) => Promise<Outcome>,
 ): Promise<unknown[]> {
   const failures: unknown[] = [];
   /** The most urgent is last. */
@@ -36,9 +44,15 @@ export function schedule(
     .sort((left, right) => left.urgency - right.urgency);
   let running = 0;
 
-  const release = (node: Node): void => {
+  const counts = { worked: 0, skipped: 0 };
+
+  const release = (node: Node, outcome: Outcome): void => {
+    if (outcome) counts[outcome]++;
     for (const dependant of node.dependants) {
+      dependant.followsWork ||= outcome === "worked" || (node.followsWork && outcome === undefined);
       if (--dependant.waitingFor > 0) continue;
+      // In a rebuild most steps cost nothing, so the few that have work go first, and the rest are checked meanwhile.
+      if (dependant.followsWork && counts.skipped > counts.worked) dependant.urgency += HEAD_START;
       const place = ready.findLastIndex((other) => other.urgency <= dependant.urgency) + 1;
       ready.splice(place, 0, dependant);
     }
@@ -52,7 +66,7 @@ export function schedule(
         running++;
         run(node.step)
           .then(
-            () => release(node),
+            (outcome) => release(node, outcome),
             (cause: unknown) => failures.push(cause),
           )
           .then(() => {
@@ -69,7 +83,7 @@ export function schedule(
 function buildGraph(steps: readonly Step[]): Node[] {
   const nodes = new Map<Step, Node>();
   for (const step of steps) {
-    const node: Node = { step, dependants: [], waitingFor: 0, urgency: step.cost };
+    const node: Node = { step, dependants: [], waitingFor: 0, urgency: step.cost, followsWork: false };
     for (const need of new Set(step.needs)) {
       const earlier = nodes.get(need);
       if (!earlier) continue;

@@ -31,9 +31,9 @@ test("a program that is no compiler is refused by name", async () => {
 test("quotes and commas may stand in the names of sources and of the library folder", async () => {
   const folder = makeFolder({
     "part/Component.cdef": `sources: { "bob's (a,b).c" }`,
-    "part/bob's (a,b).c": '#include "legato.h"\nCOMPONENT_INIT { LE_INFO("here"); exit(0); }\n',
+    "part/bob's (a,b).c": '#include "legato.h"\nCOMPONENT_INIT { puts(STRINGIZE(LE_FILENAME)); exit(0); }\n',
   });
   const { exitCode, stderr } = await buildIn(folder, ["mkexe", "-o", "bin/program", "-l", "a,b", "part"]);
   expect(exitCode, stderr).toBe(0);
-  expect((await execa(join(folder, "bin/program"))).stderr).toContain("| bob_s _a_b_.c ");
+  expect((await execa(join(folder, "bin/program"))).stdout).toBe("bob_s _a_b_.c");
 });

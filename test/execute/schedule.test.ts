@@ -36,3 +36,14 @@ test("the longest chain starts first, and nothing starts after a failure", async
   });
   expect({ started, failures }).toEqual({ started: [head], failures: ["failed"] });
 });
+
+test("in a rebuild, what follows from real work goes before the steps that are only checked", async () => {
+  const [first, second, edited, last] = [step(90), step(80), step(60), step(50)];
+  const link = step(1, edited);
+  const started: Step[] = [];
+  await schedule(withNeeds([first, second, link, last]), 1, async (next) => {
+    started.push(next);
+    return next === edited || next === link ? "worked" : "skipped";
+  });
+  expect(started.map(({ cost }) => cost)).toEqual([90, 80, 60, 1, 50]);
+});
