@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Variables } from "../host/variables.ts";
+import { fail } from "../text/diagnostic.ts";
 import { findToolchain, type Surroundings } from "./find.ts";
 import { findSdk } from "./sdk.ts";
 import { type Sdk, TOOL_NAMES, type Toolchain } from "./types.ts";
@@ -12,10 +13,17 @@ export interface Environment {
 }
 
 export function findEnvironment(surroundings: Surroundings): Environment {
+  requireTargetName(surroundings.target);
   const sdk = findSdk(surroundings);
   const configured = { ...surroundings.variables, ...sdk.variables };
   const toolchain = findToolchain({ ...surroundings, variables: configured });
   return { sdk, toolchain, variables: { ...configured, ...exportedVariables(toolchain, sdk) } };
+}
+
+/** It becomes a part of folders' and files' names. An empty one is mostly a makefile's unset variable. */
+function requireTargetName(target: string): void {
+  if (!/^\w[\w.+-]*$/.test(target))
+    fail("bad-option", `'${target}' cannot name a target`, "give -t a name such as wp85 or localhost");
 }
 
 function exportedVariables(toolchain: Toolchain, sdk: Sdk): Variables {

@@ -82,6 +82,10 @@ test("definition files see the SDK's switches and the tools' choices", () => {
   });
 });
 
+test.for(["", "../up", "-i"])("'%s' is refused as a target", (target) => {
+  expect(() => find({}, target)).toThrow("cannot name a target");
+});
+
 describe("mk toolchain", () => {
   const show = (env, ...args) => runTool("mk", ["toolchain", "-t", "wp85", ...args], { env });
 
