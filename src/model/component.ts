@@ -4,7 +4,7 @@ import { error, type Span, warning } from "../text/diagnostic.ts";
 import { loadsSiblingsInReverse } from "../toolchain/release.ts";
 import { readApiUses } from "./api-uses.ts";
 import type { Context } from "./context.ts";
-import { readFlags } from "./flags.ts";
+import { readExternalBuild, readFlags } from "./flags.ts";
 import { readLibrary } from "./libraries.ts";
 import { readBundles, readDeviceNeeds } from "./mappings.ts";
 import { readModuleRequirements } from "./module.ts";
@@ -108,7 +108,7 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
     buildDir,
     sources,
     flags: readFlags(sections, "kept", reader),
-    externalBuild: wordsOf(sections, "externalBuild", reader).map((word) => expand(word, reader)),
+    externalBuild: readExternalBuild(sections, reader),
     interfaces: uses.interfaces,
     subComponents,
     headerDirs: wordsOf(provides, "headerDir", reader).flatMap((word) => folderFromCwd(word, reader) ?? []),

@@ -1,8 +1,8 @@
 import { strayDollar } from "../syntax/definition/cursor.ts";
-import { isQuoted } from "../syntax/definition/scope.ts";
 import type { Section, Word } from "../syntax/definition/tree.ts";
 import { error } from "../text/diagnostic.ts";
-import { splitWords } from "../text/shell.ts";
+import { escapeAfter, splitWords } from "../text/shell.ts";
+import { expand } from "./paths.ts";
 import type { Reader } from "./reader.ts";
 import { wordsOf } from "./settings.ts";
 import type { Flags } from "./types.ts";
@@ -18,19 +18,18 @@ export function readFlags(sections: readonly Section[], quotes: "kept" | "remove
   return { c: read("cflags"), cxx: read("cxxflags"), link: read("ldflags") };
 }
 
+/** A folder with spaces or quotes in its name stays one word of these commands. */
+export function readExternalBuild(sections: readonly Section[], reader: Reader): string[] {
+  return wordsOf(sections, "externalBuild", reader).map((word) => expand(word, reader, escapeAfter));
+}
+
 function splitFlag(word: Word, quotes: "kept" | "removed", reader: Reader): string[] {
   const problem = strayDollar(word);
   if (problem) reader.report(problem);
   const { scope } = reader;
   const text = quotes === "kept" ? word.text : scope.unquote(word.text);
-  const words = splitWords(scope.substitute({ ...word, text }, (folder) => escapeWithin(text, folder)));
+  const words = splitWords(scope.substitute({ ...word, text }, escapeAfter));
   if (Array.isArray(words)) return words.filter(Boolean);
   reader.report(error("invalid-flags", `cannot split this into flags: ${words.reason}`, word.span));
   return [];
-}
-
-/** So that `-I$CURDIR` stays one flag in a folder with spaces or quotes in its name. */
-function escapeWithin(flag: string, folder: string): string {
-  if (!isQuoted(flag)) return folder.replace(/[^\w./-]/gu, "\\$&");
-  return flag.startsWith("'") ? folder.replaceAll("'", "'\\''") : folder.replace(/["\\$`]/g, "\\$&");
 }

@@ -11,7 +11,7 @@ import {
 import { error, type Span, startOf } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
 import type { Context } from "./context.ts";
-import { readFlags } from "./flags.ts";
+import { readExternalBuild, readFlags } from "./flags.ts";
 import { readBundles } from "./mappings.ts";
 import { asWord, identifier, withoutRepeats } from "./names.ts";
 import { readOnce } from "./once.ts";
@@ -73,7 +73,7 @@ export function readModuleRequirements(
 function readModule(definition: Definition, buildDir: string, context: Context): KernelModule {
   const { reader } = context;
   const { sections, path: file } = definition;
-  const externalBuild = wordsOf(sections, "externalBuild", reader).map((word) => expand(word, reader));
+  const externalBuild = readExternalBuild(sections, reader);
   const scripts = within(sections, "scripts");
   readValues(scripts, reader);
   const script = (name: string): string | undefined => {

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { strayDollar } from "../syntax/definition/cursor.ts";
+import type { Protect } from "../syntax/definition/scope.ts";
 import { isQuoted } from "../syntax/definition/scope.ts";
 import type { Word } from "../syntax/definition/tree.ts";
 import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
@@ -14,10 +15,10 @@ const SYSROOT = "LEGATO_SYSROOT";
 export type Wanted = Omit<Search, "name" | "span" | "unset">;
 
 /** The word with its variables replaced and without its quotes. */
-export function expand(word: Word, reader: Reader): string {
+export function expand(word: Word, reader: Reader, protect?: Protect): string {
   const problem = strayDollar(word);
   if (problem) reader.report(problem);
-  return reader.scope.expand(word);
+  return reader.scope.expand(word, protect);
 }
 
 /** A path that cannot be looked for now. One that is only an unset variable is a way to say "nothing". */

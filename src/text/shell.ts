@@ -1,19 +1,39 @@
 import { split } from "shlex";
 import { fail } from "./diagnostic.ts";
 
+/** An escaped character, or text in quotes that are closed. */
+const PROTECTED = /\\.|'[^']*'|"(?:\\.|[^"\\])*"/gs;
+
 /** The words that a shell would make of `text`, or why it cannot be split without one. */
 export function splitWords(text: string): string[] | { readonly reason: string } {
   if (/^[\w./=+:,-]+$/.test(text)) return [text];
-  if (text.replace(/'[^']*'|\\./g, "").includes("`")) {
+  if (hasBackquotes(text)) {
     return {
       reason: "commands in backquotes are not run; run the command first, and pass its output in a variable",
     };
   }
   try {
-    return split(text);
+    return split(text.replace(PROTECTED, withoutNeedlessEscapes));
   } catch {
     return { reason: "a quote is not closed" };
   }
+}
+
+function hasBackquotes(text: string): boolean {
+  const live = text.replace(PROTECTED, (piece) => (piece.startsWith('"') ? piece.replace(/\\./gs, "") : ""));
+  return live.includes("`");
+}
+
+/** Between double quotes a shell drops the backslash before these two, which shlex would keep. */
+function withoutNeedlessEscapes(piece: string): string {
+  return piece.startsWith('"') ? piece.replace(/\\([$`])|(\\.)/gs, "$1$2") : piece;
+}
+
+/** What to write after `before` for a shell to read `text` as it is, whichever quotes are open there. */
+export function escapeAfter(before: string, text: string): string {
+  const openQuote = /['"]/.exec(before.replace(PROTECTED, ""))?.[0];
+  if (openQuote === "'") return text.replaceAll("'", "'\\''");
+  return text.replace(openQuote ? /["\\$`]/g : /[\s'"\\$`;&|<>()*?[\]{}#]/g, "\\$&");
 }
 
 /** For the values of `-C`, `-X` and `-L`, which are joined by spaces and then split. */

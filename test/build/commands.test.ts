@@ -128,6 +128,21 @@ test("an external build feeds its users, and runs again only once something has 
   expect(await run()).toBe("2");
 });
 
+test("an external build and its users' flags work in an oddly named folder", async () => {
+  const cwd = join(makeFolder(), `a b'c"d:é$x`);
+  writeFiles(cwd, {
+    ...SMALL_APP,
+    "maker/answer.in": "#define ANSWER 42\n",
+    "maker/Component.cdef": `externalBuild: { "cp $CURDIR/answer.in '$BUILDDIR'/answer.h" }`,
+    "part/inc/own.h": '#include "answer.h"\n',
+    "part/Component.cdef": `sources: { part.c } cflags: { "-I$CURDIR/inc" -I$BUILDDIR }
+      requires: { component: { maker } }`,
+    "part/part.c": `${INCLUDES}#include "own.h"\nCOMPONENT_INIT { exit(ANSWER); }\n`,
+  });
+  const { exitCode, stderr } = await buildIn(cwd, ["mkapp", "small.adef"]);
+  expect(exitCode, stderr).toBe(0);
+});
+
 test("a symbol that nothing defines is named with its component, and a weak one is not", async () => {
   const folder = makeFolder({
     ...SMALL_APP,

@@ -5,6 +5,12 @@ import type { Word } from "./tree.ts";
 /** `$$`, `$NAME` or `${NAME}`; or a `$` that is none of them. */
 export const VARIABLE: RegExp = /\$(?:(\$)|([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\}|)/g;
 
+/** Each holds one folder. Any other variable may hold several words. */
+const FOLDER_VARIABLES = ["CURDIR", "BUILDDIR", "LEGATO_ROOT", "LEGATO_BUILD", "LEGATO_SYSROOT"];
+
+/** Keeps a folder's name whole in text that will be split into words. */
+export type Protect = (textBefore: string, folder: string) => string;
+
 export function isQuoted(text: string): boolean {
   return text.length >= 2 && (text[0] === '"' || text[0] === "'") && text.at(-1) === text[0];
 }
@@ -60,19 +66,24 @@ export class Scope {
     return this.hasEscapes ? inner.replace(/\\([\\"'])/g, "$1") : inner;
   }
 
-  /** With variables replaced; quotes stay. `protect` is applied to the one value that the user did not write. */
-  substitute(word: Word, protect: (folder: string) => string = String): string {
-    if (!word.text.includes("$")) return word.text;
-    return word.text.replace(VARIABLE, (whole, dollar?: string, bare?: string, braced?: string) => {
-      const name = bare ?? braced;
-      if (name === undefined) return dollar ?? whole;
-      return name === "CURDIR" ? protect(dirname(word.span.file)) : (this.get(name) ?? "");
-    });
+  /** With variables replaced; quotes stay. */
+  substitute(word: Word, protect?: Protect): string {
+    const { text, span } = word;
+    if (!text.includes("$")) return text;
+    return text.replace(
+      VARIABLE,
+      (whole, dollar?: string, bare?: string, braced?: string, offset?: number) => {
+        const name = bare ?? braced;
+        if (name === undefined) return dollar ?? whole;
+        const value = name === "CURDIR" ? dirname(span.file) : (this.get(name) ?? "");
+        return protect && FOLDER_VARIABLES.includes(name) ? protect(text.slice(0, offset), value) : value;
+      },
+    );
   }
 
   /** With variables replaced and without quotes. A backslash in a variable's value is no escape. */
-  expand(word: Word): string {
-    if (isQuoted(word.text)) return this.substitute({ ...word, text: this.unquote(word.text) });
-    return this.unquote(this.substitute(word));
+  expand(word: Word, protect?: Protect): string {
+    if (isQuoted(word.text)) return this.substitute({ ...word, text: this.unquote(word.text) }, protect);
+    return this.unquote(this.substitute(word, protect));
   }
 }
