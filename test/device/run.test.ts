@@ -91,6 +91,18 @@ describe("--test", () => {
     expect(exitCode).toBe(problems.length);
   });
 
+  test("fails with a crash before the plan, even if the process is restarted", async () => {
+    const cwd = project("raise(SIGKILL); LE_TEST_PLAN(1);");
+    writeFiles(cwd, {
+      "client.adef": adef("client", "extern: { client.client.sum }").replace(
+        "( client ) } }",
+        "( client ) } faultAction: restart }",
+      ),
+    });
+    const { stdout } = await run(cwd, "--test", "--json").running;
+    expect(JSON.parse(String(stdout)).problems).toEqual(["client/client: it was killed by SIGKILL"]);
+  });
+
   test("fails when its time is up", async () => {
     const { exitCode, stdout } = await run(project("LE_TEST_PLAN(1);"), "--test", "--timeout", "0.2s")
       .running;

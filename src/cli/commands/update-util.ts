@@ -78,7 +78,8 @@ async function extract(
     const name = staging && header.command === "updateApp" ? join("apps", header.md5) : sectionName(header);
     return { frame, folder: join(outputPath ?? (staging ? "staging" : "."), name) };
   });
-  await unpackFrames(file, destinations);
+  // Apps with the same md5 share a staging folder.
+  await unpackFrames(file, [...new Map(destinations.map((entry) => [entry.folder, entry])).values()]);
   for (const { headerBytes } of frames) print(headerBytes);
 }
 

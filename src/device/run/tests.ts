@@ -46,10 +46,11 @@ class Tally {
     return this.exit !== undefined || this.planned === this.count;
   }
 
-  /** A server that is restarted after a fault may be the very thing under test. */
-  get hasFaulted(): boolean {
+  /** A server that is restarted after a fault may be the very thing under test, if `excusesRestarts`. */
+  hasFaulted(excusesRestarts: boolean): boolean {
     const { isDoomed, settings } = this.process;
-    const isExcused = !this.isTest && (isDoomed || settings.faultAction.startsWith("restart"));
+    const restarts = excusesRestarts && settings.faultAction.startsWith("restart");
+    const isExcused = !this.isTest && (isDoomed || restarts);
     return this.exit !== undefined && this.exit.code !== 0 && !isExcused;
   }
 
@@ -60,9 +61,10 @@ class Tally {
     else if (/^not ok \d|^Bail out!/.test(line)) this.failures.push(line);
   }
 
-  problems(): string[] {
+  problems(excusesRestarts: boolean): string[] {
     const problems = [...this.failures];
-    if (problems.length === 0 && this.exit && this.hasFaulted) problems.push(`it ${printExit(this.exit)}`);
+    if (problems.length === 0 && this.exit && this.hasFaulted(excusesRestarts))
+      problems.push(`it ${printExit(this.exit)}`);
     if (problems.length === 0 && this.isTest && this.planned !== this.count) {
       problems.push(`it ran ${this.count} of ${this.planned ?? "an unknown number of"} planned tests`);
     }
@@ -82,6 +84,12 @@ export async function runTests(
   const tallies = new Map<AppProcess, Tally>();
   const problems: string[] = [];
 
+  /** Not before a test has begun, or one that crashes before its first line would pass for a server. */
+  const excusesRestarts = (app: string): boolean => {
+    return [...tallies.values()].some(
+      (tally) => tally.isTest && (tally.app === app || !testApps.includes(app)),
+    );
+  };
   /** How much longer to wait if nothing else happens; nothing while tests are still to come. */
   const remaining = (): number | undefined => {
     const all = [...tallies.values()];
@@ -94,7 +102,7 @@ export async function runTests(
       return own.some((tally) => tally.isTest) || own.every((tally) => tally.exit);
     };
     if (tests.length === 0 || !testApps.every(hasHadItsSay)) {
-      return all.some((tally) => tally.hasFaulted) ? PATIENCE : undefined;
+      return all.some((tally) => tally.hasFaulted(excusesRestarts(tally.app))) ? PATIENCE : undefined;
     }
     return tests.every((tally) => tally.exit) ? QUIET_TIME : PATIENCE;
   };
@@ -119,8 +127,9 @@ export async function runTests(
     }
   }
   if (tallies.size === 0 && problems.length === 0) problems.push("no app has a process to run");
-  problems.push(...[...tallies.values()].flatMap((tally) => tally.problems()));
-  const results = [...tallies.values()]
+  const all = [...tallies.values()];
+  problems.push(...new Set(all.flatMap((tally) => tally.problems(excusesRestarts(tally.app)))));
+  const results = all
     .filter((tally) => tally.isTest)
     .map(({ name, passed, failures }) => ({ process: name, passed, failed: failures.length }));
   return { passed: problems.length === 0, results, problems };

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { stampOf, statOf } from "../../execute/stamp.ts";
 import { diskFiles, type Files } from "../../text/files.ts";
 
 type Answer<Question extends keyof Files> = ReturnType<Files[Question]>;
@@ -49,7 +49,7 @@ export class Disk {
   private entryOf(path: string): Entry {
     const known = this.#entries.get(path);
     if (known) return known;
-    const entry = { stamp: stampOf(path), answers: {} };
+    const entry = { stamp: stampOf(statOf(path)), answers: {} };
     this.#entries.set(path, entry);
     return entry;
   }
@@ -58,21 +58,12 @@ export class Disk {
 /** Editors stir a folder with each save, and with their swap files. That alone is no change. */
 function hasChanged(path: string, entry: Entry): boolean {
   const before = entry.stamp;
-  entry.stamp = stampOf(path);
+  entry.stamp = stampOf(statOf(path));
   if (entry.stamp === before) return false;
   const names = entry.answers.list as Answer<"list"> | undefined;
+  // A stamp starts with the inode.
   const isSameFile = entry.stamp.split(" ")[0] === before.split(" ")[0];
   if (!names || !isSameFile || diskFiles().kind(path) !== "directory") return true;
   const visible = (all: readonly string[]): string => all.filter((name) => !/^[.#]|~$/.test(name)).join("/");
   return visible(names) !== visible(diskFiles().list(path));
-}
-
-/** The inode comes first. */
-function stampOf(path: string): string {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : "";
-  } catch {
-    return "";
-  }
 }
