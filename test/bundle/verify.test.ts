@@ -111,6 +111,7 @@ test("with a base, each app that is left out must be on the device", async () =>
   expect(await codes("delta", "otherMaps")).toEqual(["not-preloaded"]);
   expect(await codes("delta", "anyMaps")).toEqual(["not-preloaded"]);
   expect(await codes("delta", "bare")).toEqual(["not-preloaded", "missing-from-base"]);
+  expect(await codes("anyMaps")).toEqual([]);
   expect(await codes("anyMaps", "otherMaps")).toEqual([]);
   expect(await codes("anyMaps", "bare")).toEqual(["not-preloaded"]);
   expect(await codes("bare", "x86")).toEqual(["mixed-cpu"]);

@@ -12,6 +12,7 @@ test("an app can be removed by its name", async () => {
   await device.install(await systemPack(app("kept"), app("gone")));
   await device.mk(["app", "remove", "gone"]);
   expect((await device.mk(["app", "status"])).stdout).toBe("[stopped] kept 1");
+  expect((await device.mk(["app", "remove", "gone"])).stderr).toContain("[unknown-app]");
 });
 
 test("the log says why an app runs nothing", async () => {

@@ -37,10 +37,12 @@ export function checkAgainstBase(bundle: Bundle, base: Bundle): Diagnostic[] {
   return [...checkSameCpu(bundle, base), ...checkLeftOut(bundle, base)];
 }
 
-/** For want of a base: nothing in a bundle tells a preloaded app from one whose section was lost. */
+/** For want of a base: a preloaded app looks like one whose section was lost, unless any version will do. */
 export function checkForMissingSections(bundle: Bundle): Diagnostic[] {
   const sections = appsOf(bundle);
-  const names = [...installedApps(bundle).keys()].filter((name) => !sections.has(name));
+  const names = [...installedApps(bundle)]
+    .filter(([name, md5]) => md5 !== ANY_VERSION && !sections.has(name))
+    .map(([name]) => name);
   if (names.length === 0) return [];
   const message = `the system links to apps that have no section: ${names.join(", ")}`;
   const notes = [

@@ -69,8 +69,10 @@ export function addRunningCommands(device: Command): void {
   }
   subcommand(app, "remove <app>", "Remove an app, as a removal pack does.", "app remove hello")
     .option("--json", "print JSON")
-    .action((name: string, flags: JsonFlag, self: Command) => {
-      return install(self, flags, [printHeader({ command: "removeApp", name })]);
+    .action(async (name: string, flags: JsonFlag, self: Command) => {
+      // The removal of an absent app would succeed, and so hide a slip in its name.
+      await command(placeOf(self), "requireApp", name);
+      await install(self, flags, [printHeader({ command: "removeApp", name })]);
     });
   subcommand(app, "list", "List the apps, and what each waits for.", "app list")
     .alias("status")

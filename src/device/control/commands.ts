@@ -103,6 +103,10 @@ export class Commands {
     return this.status();
   }
 
+  requireApp(app: string): void {
+    this.device.store.requireApp(app);
+  }
+
   controlApp(action: "start" | "stop" | "restart", app: string): Promise<void> {
     return this.device.turns.take(async () => {
       this.device.store.requireApp(app);
