@@ -3,6 +3,7 @@ import { placeContent } from "../execute/place.ts";
 import { executableComponentName, executableUnit } from "../generate/c/executable.ts";
 import { componentDefines } from "../generate/c/startup.ts";
 import type { Executable } from "../model/types.ts";
+import { planArchiveRequests } from "./archives.ts";
 import { parseFlags } from "./c/arguments.ts";
 import { userFlags } from "./c/flags.ts";
 import { type Linked, planLink } from "./c/link.ts";
@@ -48,6 +49,7 @@ export function planExecutable(
   const archives = executable.components
     .flatMap((component) => component.libraries)
     .filter((it) => it.isStatic);
+  if (archives.length > 0) objects.push(planArchiveRequests(join(objectDir, "requests.ld"), libraries));
   // Twice over, since components and archives may need each other in any order.
   const dependencies = [
     ...parseFlags([...new Set(archives.flatMap(({ flags }) => flags))], settings.cwd),

@@ -42,6 +42,21 @@ test.skipIf(lacks("fakeroot", "bzip2"))("a signed package goes into a signed sys
   expect(stdout).toMatch(/ima_pub\.cert.*bin\/small/s);
 });
 
+test("a component reaches a static library, and a new one is linked in", async () => {
+  const cwd = makeFolder({
+    "part/Component.cdef": "sources: { part.c }\nrequires: { lib: { $CURDIR/../libanswer.a } }\n",
+    "part/part.c": `${INCLUDES}int Answer(void);\nCOMPONENT_INIT { printf("%d", Answer()); exit(0); }\n`,
+    "answer.c": "int Answer(void) { return ANSWER; }\n",
+  });
+  for (const answer of ["1", "2"]) {
+    await execa("gcc", ["-c", "-fPIC", `-DANSWER=${answer}`, "answer.c"], { cwd });
+    await execa("ar", ["rc", "libanswer.a", "answer.o"], { cwd });
+    const { exitCode, stderr } = await buildIn(cwd, ["mkexe", "-o", "program", "part"]);
+    expect(exitCode, stderr).toBe(0);
+    expect((await execa(join(cwd, "program"))).stdout).toBe(answer);
+  }
+});
+
 test("a changed compiler rebuilds the program", async () => {
   const folder = makeFolder({
     ...SMALL_APP,
