@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { packagePath } from "../host/locations.ts";
 import { fail } from "../text/diagnostic.ts";
 
 /** What each file under `commands` exports. It sets `process.exitCode` or throws to fail. */
@@ -24,11 +26,18 @@ export async function main(tool: string): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", ignoreClosedPipe);
   try {
     const load = tools[tool] ?? fail("unknown-command", `mktools has no command '${tool}'`);
-    await (await load()).run(process.argv.slice(2));
+    const args = process.argv.slice(2);
+    if (args.join(" ") === "--version") printVersion(tool);
+    else await (await load()).run(args);
   } catch (cause) {
     const { reportFailure } = await import("./report.ts");
     reportFailure(cause);
   }
+}
+
+function printVersion(tool: string): void {
+  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  process.stdout.write(`${tool} (mktools) ${version}\n`);
 }
 
 function ignoreClosedPipe(cause: NodeJS.ErrnoException): void {

@@ -55,9 +55,13 @@ export function showProgress({ verbose, explain }: ProgressOptions): Progress {
         clearInterval(slowTimers.get(event.title));
         slowTimers.set(event.title, setInterval(print, SLOW_STEP_MS, `Still at it: ${event.title}`).unref());
         break;
-      case "finished":
+      case "finished": {
         clearInterval(slowTimers.get(event.title));
+        slowTimers.delete(event.title);
+        const [longestRunning] = slowTimers.keys();
+        if (isOneLine && longestRunning !== undefined) announce(longestRunning, "");
         break;
+      }
       case "restored":
         if (verbose || explain) announce(`${event.title} (from the cache)`, event.reason);
         break;

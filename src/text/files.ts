@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { decode } from "./decode.ts";
 import { Source } from "./source.ts";
 
-export const MAX_TEXT_BYTES: number = 4 * 1024 * 1024;
+const MAX_TEXT_BYTES: number = 4 * 1024 * 1024;
 
 /** Of what a path leads to, symlinks followed. */
 export type FileKind = "file" | "directory" | "special" | "missing";

@@ -28,7 +28,7 @@ const MARKS = [
 /** A release of Legato. Those between two of these behave as the earlier one; "16.10" covers all before it. */
 export type Release = (typeof MARKS)[number][0];
 
-export const RELEASES: readonly Release[] = MARKS.map(([release]) => release);
+const RELEASES: readonly Release[] = MARKS.map(([release]) => release);
 
 /** The built-in SDK behaves as this one. */
 export const LATEST_RELEASE: Release = "master";

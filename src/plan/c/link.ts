@@ -38,6 +38,7 @@ export interface Linked extends Product {
 }
 
 const LINK_MS = 30;
+const SPLITTERS_ADVICE = "-d needs the target's own objcopy and strip; 'mk toolchain' shows which are chosen";
 
 export function planLink(context: PlanContext, link: Link): Linked {
   const compiler = planCompiler(context, link.language);
@@ -90,8 +91,12 @@ function linkTask(context: PlanContext, link: Link, searchPath: readonly string[
       const { stdout, stderr } = await run({ ...compiler.surroundings, args: linkArgs, isStdoutData: true });
       if (debugDir !== undefined) {
         const keep = ["--only-keep-debug", target, draft(debugFileOf(output))];
-        await run({ ...compiler.surroundings, args: [...OBJCOPY.command, ...keep] });
-        await run({ ...compiler.surroundings, args: [...STRIP.command, "--strip-unneeded", target] });
+        for (const args of [
+          [...OBJCOPY.command, ...keep],
+          [...STRIP.command, "--strip-unneeded", target],
+        ]) {
+          await run({ ...compiler.surroundings, args, advise: () => [{ message: SPLITTERS_ADVICE }] });
+        }
       }
       const found = parseTrace(stdout)
         .map((path) => (isAbsolute(path) ? path : join(cwd, path)))
