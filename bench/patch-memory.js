@@ -1,4 +1,4 @@
-// Takes a large bundle through every command. Prints the table of docs/releases.md. Needs GNU time.
+// Takes a large bundle through every command. Prints its cost. Needs GNU time.
 import { randomBytes } from "node:crypto";
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

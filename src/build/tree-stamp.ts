@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { digestOf } from "../execute/digest.ts";
-import { namesIn, settlesAt, stampOf, statOf } from "../execute/stamp.ts";
+import { namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import { isWithin } from "../text/paths.ts";
 
 export interface Trees {

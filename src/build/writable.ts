@@ -1,6 +1,6 @@
 import { accessSync, constants } from "node:fs";
 import { dirname } from "node:path";
-import { statOf } from "../execute/stamp.ts";
+import { statOf } from "../host/stamp.ts";
 import { fail } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 

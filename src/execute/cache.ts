@@ -8,10 +8,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { namesIn, statOf } from "../host/stamp.ts";
 import { writeFileWhole, writeWholeSync } from "../host/whole.ts";
 import { digestOf, digestOfFile } from "./digest.ts";
 import { readSealed, writeSealed } from "./sealed.ts";
-import { namesIn, statOf } from "./stamp.ts";
 
 const DEFAULT_CACHE_BYTES = 2e9;
 

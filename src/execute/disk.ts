@@ -1,8 +1,8 @@
 import type { Stats } from "node:fs";
 import { basename, dirname } from "node:path";
+import { MISSING, namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import type { Cache } from "./cache.ts";
 import { digestOf, digestOfFile } from "./digest.ts";
-import { MISSING, namesIn, settlesAt, stampOf, statOf } from "./stamp.ts";
 import type { Lookups } from "./step.ts";
 
 /** One version of one file. */

@@ -1,7 +1,7 @@
+import { MISSING } from "../host/stamp.ts";
 import { digestOf } from "./digest.ts";
 import type { Disk, Fact } from "./disk.ts";
 import type { TaskRecord } from "./journal.ts";
-import { MISSING } from "./stamp.ts";
 import type { Task } from "./step.ts";
 
 /** Why a task has to run. `path` is the file that `what` speaks of. */

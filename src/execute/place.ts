@@ -1,9 +1,9 @@
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { statOf } from "../host/stamp.ts";
 import { writeWholeSync } from "../host/whole.ts";
 import { digestOf } from "./digest.ts";
 import type { Disk } from "./disk.ts";
-import { statOf } from "./stamp.ts";
 
 // A file that is right already is left alone, so that its stamp stays good and other tools see no change.
 

@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { namesIn } from "./stamp.ts";
+import { namesIn } from "../host/stamp.ts";
 
 /** Empty folders for running tasks. They are used over and over, since making one costs more than emptying it. */
 export class ScratchFolders {

@@ -1,6 +1,6 @@
+import { namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import { digestOfFile } from "./digest.ts";
 import { type Disk, namesThatMatter } from "./disk.ts";
-import { namesIn, settlesAt, stampOf, statOf } from "./stamp.ts";
 
 /** All that a build saw of the disk and left on it. While it holds, another build would do nothing. */
 export interface Snapshot {

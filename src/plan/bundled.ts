@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Disk } from "../execute/disk.ts";
-import { statOf } from "../execute/stamp.ts";
+import { statOf } from "../host/stamp.ts";
 import type { Bundles, FileMapping, Permissions, Root } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import type { PlanContext } from "./context.ts";

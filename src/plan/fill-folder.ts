@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { arrange, type Entry } from "../bundle/entry.ts";
 import type { Disk } from "../execute/disk.ts";
 import { placeContent, placeCopy } from "../execute/place.ts";
-import { namesIn } from "../execute/stamp.ts";
+import { namesIn } from "../host/stamp.ts";
 import { isCopy } from "./copies.ts";
 
 /** Makes `folder` hold the entries and nothing else, touching only what differs. */

@@ -6,8 +6,8 @@ import { Cache } from "../../src/execute/cache.ts";
 import { Disk } from "../../src/execute/disk.ts";
 import { Executor } from "../../src/execute/executor.ts";
 import { snapshotHolds, takeSnapshot } from "../../src/execute/snapshot.ts";
-import { settlesAt } from "../../src/execute/stamp.ts";
 import type { Task } from "../../src/execute/step.ts";
+import { settlesAt } from "../../src/host/stamp.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 
 /** Joins `main` and the first `part` on a search path, as a compiler would a source and a header. */

@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { stampOf, statOf } from "../../execute/stamp.ts";
+import { stampOf, statOf } from "../../host/stamp.ts";
 
 const POLL_MILLISECONDS = 200;
 /** A file's times come from a coarser clock than ours, which may lag by this much. */

@@ -1,4 +1,4 @@
-import { stampOf, statOf } from "../../execute/stamp.ts";
+import { stampOf, statOf } from "../../host/stamp.ts";
 import { diskFiles, type Files } from "../../text/files.ts";
 
 type Answer<Question extends keyof Files> = ReturnType<Files[Question]>;

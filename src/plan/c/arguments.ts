@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, resolve } from "node:path";
 import type { Disk } from "../../execute/disk.ts";
 import type { Places } from "../../execute/places.ts";
-import { statOf } from "../../execute/stamp.ts";
+import { statOf } from "../../host/stamp.ts";
 
 /** An argument that names a file or folder whose location leaves no trace in the output. */
 export interface PathArgument {
