@@ -1,4 +1,5 @@
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
@@ -8,5 +9,5 @@ export default async function setup() {
   await execa(process.execPath, ["scripts/build.js"], { stdio: "inherit" });
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "mktools-test-")));
   process.env.MK_TEST_SCRATCH = scratch;
-  return () => rmSync(scratch, { recursive: true, force: true });
+  return () => rm(scratch, { recursive: true, force: true });
 }
