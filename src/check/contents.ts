@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { libraryFileOf } from "../model/runtime.ts";
 import type { App, Component, FileMapping } from "../model/types.ts";
 import { type Span, startOf } from "../text/diagnostic.ts";
 
@@ -29,7 +30,7 @@ export function contentsOf(app: App): Item[] {
     ),
     // Two components of one name are another rule's business.
     ...Array.from(new Map(compiled.map(({ name, file }) => [name, file])), ([name, file]) => {
-      return built(`/lib/libComponent_${name}.so`, `the library of '${name}'`, startOf(file));
+      return built(`/lib/${libraryFileOf(name)}`, `the library of '${name}'`, startOf(file));
     }),
     ...app.components.flatMap(listedBy),
     ...listedBy(app).map((item) => ({ isOwn: true, ...item })),

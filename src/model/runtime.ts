@@ -40,3 +40,8 @@ export function programsRun(app: App): ReadonlySet<string> {
 export function isStartedWith(app: App, { built }: Endpoint): boolean {
   return built ? programsRun(app).has(built.executable) : programsRun(app).size > 0;
 }
+
+/** The file name of the library that a component with sources is built into. */
+export function libraryFileOf(componentName: string): string {
+  return `libComponent_${componentName}.so`;
+}

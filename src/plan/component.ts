@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import type { Step } from "../execute/step.ts";
 import { componentDefines } from "../generate/c/startup.ts";
+import { libraryFileOf } from "../model/runtime.ts";
 import type { Component } from "../model/types.ts";
 import { type Argument, folderArgument, parseFlags } from "./c/arguments.ts";
 import { includePath, userFlags } from "./c/flags.ts";
@@ -88,7 +89,7 @@ function planLibrary(
 
   const libraries = below.flatMap(({ library }) => library ?? []);
   const sdkLibrary = planSdkLibrary(context);
-  const output = join(objectDir, `libComponent_${name}.so`);
+  const output = join(objectDir, libraryFileOf(name));
   // Without one, gold records the path that it writes to. Outside a bundle, a library may be renamed.
   const soname = settings.libraryDir === undefined ? [`-Wl,-soname,${basename(output)}`] : [];
   return planLink(context, {

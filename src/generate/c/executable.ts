@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { libraryFileOf } from "../../model/runtime.ts";
 import type { Component, Executable } from "../../model/types.ts";
 import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import {
@@ -68,5 +69,5 @@ function librariesOf({ name, sources, bundles }: Component): string[] {
   const bundled = bundles.files
     .map(({ destination }) => basename(destination))
     .filter((file) => file.endsWith(".so"));
-  return sources.length > 0 ? [...bundled, `libComponent_${name}.so`] : bundled;
+  return sources.length > 0 ? [...bundled, libraryFileOf(name)] : bundled;
 }

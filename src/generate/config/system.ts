@@ -1,4 +1,5 @@
 import { type ConfigStem, list, stem } from "../../config/tree.ts";
+import { libraryFileOf } from "../../model/runtime.ts";
 import type { Binding, RpcLink, System, SystemExtern } from "../../model/types.ts";
 import type { Release } from "../../toolchain/release.ts";
 import { appConfig } from "./app.ts";
@@ -36,7 +37,7 @@ function frameworkConfig({ externalWatchdogKick, systemVersions, links, externs 
 }
 
 function linkEntry({ name, component, args }: RpcLink): [string, ConfigStem] {
-  return [name, stem({ libraryName: `libComponent_${component.name}.so`, args: list(args) })];
+  return [name, stem({ libraryName: libraryFileOf(component.name), args: list(args) })];
 }
 
 function referenceEntry({ name, endpoint }: SystemExtern): [string, ConfigStem] {
