@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { type Chunks, chunksOf, onDisk } from "../host/content.ts";
 import { writeWhole } from "../host/whole.ts";
-import { type Chunks, chunksOf, onDisk } from "./content.ts";
 import type { Entry } from "./entry.ts";
 import { writeNewFile } from "./output.ts";
 import { type Member, readArchive } from "./tar/read.ts";

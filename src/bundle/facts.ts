@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { parseConfig } from "../config/parse.ts";
 import { type ConfigNode, childrenOf } from "../config/tree.ts";
-import { wholeOf } from "./content.ts";
+import { wholeOf } from "../host/content.ts";
 import type { Entry } from "./entry.ts";
 import type { AppHeader } from "./header.ts";
 import type { Bundle, Item, Part } from "./inspect.ts";

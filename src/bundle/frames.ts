@@ -1,5 +1,5 @@
+import { type Content, chunksOf, onDisk, slice } from "../host/content.ts";
 import { type Diagnostic, Failure, fail } from "../text/diagnostic.ts";
-import { type Content, chunksOf, onDisk, slice } from "./content.ts";
 import { type Header, payloadSize } from "./header.ts";
 import { type ReadOptions, readSections } from "./read.ts";
 

@@ -1,11 +1,11 @@
 import { existsSync, lutimesSync, rmSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
+import { chunksOf, onDisk, wholeOf } from "../host/content.ts";
 import type { Variables } from "../host/variables.ts";
 import { draftBeside } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
 import { diskFiles } from "../text/files.ts";
 import { locate } from "../text/find.ts";
-import { chunksOf, onDisk, wholeOf } from "./content.ts";
 import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
 import { writeTree } from "./extract.ts";
 import { writeChunksWhole } from "./output.ts";

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
+import { cpuOf, ELF_HEAD_BYTES } from "../elf/cpu.ts";
+import { type Content, chunksOf, inMemory } from "../host/content.ts";
 import { sortedBy } from "../text/order.ts";
-import { type Content, chunksOf, inMemory } from "./content.ts";
 import { hexDigest } from "./digest.ts";
-import { cpuOf, ELF_HEAD_BYTES } from "./elf.ts";
 import { type Frame, frameSize, readFrames, within } from "./frames.ts";
 import { hasArchive, sectionName } from "./header.ts";
 import { Budget } from "./limits.ts";

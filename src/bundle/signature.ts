@@ -1,8 +1,8 @@
 import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from "node:crypto";
 import { existsSync } from "node:fs";
+import { onDisk } from "../host/content.ts";
 import { writeFileWhole } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
-import { onDisk } from "./content.ts";
 import { hexDigest } from "./digest.ts";
 import { refuseToReplace } from "./output.ts";
 

@@ -1,7 +1,7 @@
 import { lstatSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { chunksOf } from "../host/content.ts";
 import { fail } from "../text/diagnostic.ts";
-import { chunksOf } from "./content.ts";
 import { extractArchive, extractMembers } from "./extract.ts";
 import { type Frame, kindOfFile, readFrames, within } from "./frames.ts";
 import { hasArchive, sectionName } from "./header.ts";

@@ -1,4 +1,4 @@
-import { type Chunks, chunksOf, onDisk } from "./content.ts";
+import { type Chunks, chunksOf, onDisk } from "../host/content.ts";
 import type { Entry } from "./entry.ts";
 import { printHeader } from "./header.ts";
 import { Spool, writeChunksWhole } from "./output.ts";

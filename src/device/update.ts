@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Chunks } from "../bundle/content.ts";
+import type { Chunks } from "../host/content.ts";
 import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
 import { explain, problemsOf } from "./problems.ts";
 import { packOrPatch } from "./store/patch.ts";

@@ -1,7 +1,7 @@
+import { linkageOf } from "../elf/queries.ts";
 import { placeContent } from "../execute/place.ts";
 import { chore } from "./chore.ts";
 import type { Product } from "./context.ts";
-import { linkageOf } from "./elf/queries.ts";
 
 /**
  * A linker script that asks for what the components' libraries lack. Static archives go into the program, and a

@@ -1,4 +1,5 @@
 import { basename, dirname, isAbsolute } from "node:path";
+import { type Linkage, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../elf/queries.ts";
 import type { Disk } from "../execute/disk.ts";
 import type { Component, Executable } from "../model/types.ts";
 import { type Diagnostic, error, type Note, startOf, warning } from "../text/diagnostic.ts";
@@ -8,7 +9,6 @@ import type { Linked } from "./c/link.ts";
 import { planComponent } from "./component.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import type { Copy } from "./copies.ts";
-import { type Linkage, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "./elf/queries.ts";
 import { unbundledLibraries } from "./unbundled.ts";
 
 // A linker leaves a shared library's symbols for the loader to find, so a missing one shows only on the device.

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { onDisk } from "../bundle/content.ts";
 import { hexDigest } from "../bundle/digest.ts";
 import { extractArchive } from "../bundle/extract.ts";
+import { onDisk } from "../host/content.ts";
 import { cacheFolder } from "../host/locations.ts";
 import { Failure } from "../text/diagnostic.ts";
 import type { Unreadable } from "../text/files.ts";

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { execa } from "execa";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { chunksOf, inMemory } from "../../src/bundle/content.ts";
 import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/entry.ts";
 import { readFrames } from "../../src/bundle/frames.ts";
 import { Inspector } from "../../src/bundle/inspect.ts";
@@ -13,6 +12,7 @@ import { ENTRY, patchChunks, SECTION, STEP } from "../../src/bundle/patch/format
 import { FIELD, Model } from "../../src/bundle/patch/model.ts";
 import { RangeEncoder } from "../../src/bundle/patch/range-coder.ts";
 import { unpackFile } from "../../src/bundle/unpack.ts";
+import { chunksOf, inMemory } from "../../src/host/content.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";

@@ -2,7 +2,6 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { chunksOf } from "../../src/bundle/content.ts";
 import {
   arrange,
   dataEntry,
@@ -16,6 +15,7 @@ import { payloadChunks } from "../../src/bundle/payload.ts";
 import { readSections } from "../../src/bundle/read.ts";
 import { hashEntries, stageApp, stageSystem } from "../../src/bundle/stage.ts";
 import { writeArchive, writePack } from "../../src/bundle/write.ts";
+import { chunksOf } from "../../src/host/content.ts";
 import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { collect, noise, outcome } from "./support.ts";

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { buildIdOf, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../../src/elf/queries.ts";
 import { parseDepfile } from "../../src/plan/c/headers.ts";
 import { parseTrace } from "../../src/plan/c/link.ts";
-import { buildIdOf, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../../src/plan/elf/queries.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 

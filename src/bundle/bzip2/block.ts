@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from "../content.ts";
+import { CHUNK_BYTES } from "../../host/content.ts";
 import { type BitReader, failDamaged } from "./bits.ts";
 import { HuffmanTable } from "./huffman.ts";
 

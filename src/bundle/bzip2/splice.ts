@@ -1,4 +1,4 @@
-import { asBuffer } from "../content.ts";
+import { asBuffer } from "../../host/content.ts";
 import { BLOCK_MAGIC, END_MAGIC, foldCrc, STREAM_HEADER } from "./format.ts";
 
 const CRC_BYTES = 4;

@@ -1,5 +1,5 @@
+import { onDisk } from "../../host/content.ts";
 import { Failure, hasErrors } from "../../text/diagnostic.ts";
-import { onDisk } from "../content.ts";
 import { type ReleaseOptions, requireRelated } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { kindOfFile, within } from "../frames.ts";

@@ -1,7 +1,7 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { basename, join } from "node:path";
+import { type Content, onDisk } from "../../host/content.ts";
 import { diskFiles } from "../../text/files.ts";
-import { type Content, onDisk } from "../content.ts";
 import { installedApps } from "../facts.ts";
 import type { Bundle } from "../inspect.ts";
 import { SYSTEM } from "./format.ts";

@@ -1,5 +1,5 @@
+import { onDisk } from "../../host/content.ts";
 import { fail, warning } from "../../text/diagnostic.ts";
-import { onDisk } from "../content.ts";
 import { planStep, type ReleaseOptions, type Saving, savingOf } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { isSigned } from "../facts.ts";

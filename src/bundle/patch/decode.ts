@@ -1,6 +1,6 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename } from "node:path";
-import { type Content, chunksOf, slice, wholeOf } from "../content.ts";
+import { type Content, chunksOf, slice, wholeOf } from "../../host/content.ts";
 import { placeholderFor } from "../delta.ts";
 import { arrange, type Entry, folderEntry, isPlainPath, linkEntry } from "../entry.ts";
 import { printHeader } from "../header.ts";

@@ -1,6 +1,6 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename, dirname } from "node:path";
-import { type Content, chunksOf } from "../content.ts";
+import { type Content, chunksOf } from "../../host/content.ts";
 import { arrange, type Entry, type FileEntry } from "../entry.ts";
 import { APPS_CONFIG, type AppPart, appsOf, isSigned, mtimeOf, toEntry } from "../facts.ts";
 import type { ArchiveHeader } from "../header.ts";

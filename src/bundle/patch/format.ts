@@ -1,7 +1,7 @@
 // The constants of docs/patch-format.md. runtime/patcher has the same in C.
 import { createHash } from "node:crypto";
+import { type Content, chunksOf, onDisk, slice } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { type Content, chunksOf, onDisk, slice } from "../content.ts";
 import { hexDigest } from "../digest.ts";
 import { isPlainPath } from "../entry.ts";
 import { PATCH_MAGIC } from "../frames.ts";

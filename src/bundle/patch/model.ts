@@ -1,5 +1,5 @@
 // Every constant and context here is part of the patch format, and mkpatch's model.c has the same.
-import type { Content } from "../content.ts";
+import type { Content } from "../../host/content.ts";
 import { LIMITS } from "../limits.ts";
 import { failMisread } from "./format.ts";
 import { CONTEXT_COUNT, mix, Predictor } from "./predictor.ts";

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, type Content, chunksOf } from "../content.ts";
+import { CHUNK_BYTES, type Content, chunksOf } from "../../host/content.ts";
 import { failMisread } from "./format.ts";
 
 /** A chance is out of this many. */

@@ -1,5 +1,5 @@
 import { deflateRawSync } from "node:zlib";
-import { type Content, wholeOf } from "../content.ts";
+import { type Content, wholeOf } from "../../host/content.ts";
 import { type Alignment, align } from "./align.ts";
 import { MAX_STEP_BYTES } from "./format.ts";
 

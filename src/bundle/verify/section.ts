@@ -1,5 +1,5 @@
+import { inMemory } from "../../host/content.ts";
 import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
-import { inMemory } from "../content.ts";
 import { type Hashed, hexDigest, treeMd5 } from "../digest.ts";
 import {
   APP_CONFIG,

@@ -1,8 +1,8 @@
 import { Argument, type Command } from "commander";
-import type { Chunks } from "../../bundle/content.ts";
 import type { Job, Outcome } from "../../device/avc/records.ts";
 import type { AvcReport } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
+import type { Chunks } from "../../host/content.ts";
 import { printJson } from "../report.ts";
 import { note, parseDuration, placeOf, printLines, subcommand, withInput } from "./mk-device-shared.ts";
 

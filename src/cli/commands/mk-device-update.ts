@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import type { Chunks } from "../../bundle/content.ts";
 import type { CommandEvent } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
 import type { AppReport, StatusReport, SystemReport } from "../../device/status.ts";
 import { printWait } from "../../device/supervisor/waits.ts";
 import type { UpdateState } from "../../device/update.ts";
+import type { Chunks } from "../../host/content.ts";
 import { warning } from "../../text/diagnostic.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 import { type JsonFlag, placeOf, printLines, stopSignal, subcommand, withInput } from "./mk-device-shared.ts";

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { Command, Option } from "commander";
-import { type Content, inMemory, onDisk } from "../../bundle/content.ts";
 import { frameChunks, within } from "../../bundle/frames.ts";
 import { type Header, printHeader } from "../../bundle/header.ts";
 import { refuseToReplace, writeChunksWhole } from "../../bundle/output.ts";
 import { readSections } from "../../bundle/read.ts";
+import { type Content, inMemory, onDisk } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
 import { findSdk } from "../../toolchain/sdk.ts";

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { Command } from "commander";
-import { chunksOf } from "../../bundle/content.ts";
 import { writePlainDelta } from "../../bundle/delta.ts";
 import { type Frame, readFrames, within } from "../../bundle/frames.ts";
 import { hasArchive, sectionName } from "../../bundle/header.ts";
 import { Budget } from "../../bundle/limits.ts";
 import { readArchive } from "../../bundle/tar/read.ts";
 import { selectFrames, unpackFrames } from "../../bundle/unpack.ts";
+import { chunksOf } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 
 interface Options {

@@ -1,8 +1,8 @@
-import { type Chunks, chunksOf, onDisk } from "../../bundle/content.ts";
 import { kindOfFile } from "../../bundle/frames.ts";
 import { printHeader } from "../../bundle/header.ts";
 import { writeChunksWhole } from "../../bundle/output.ts";
 import { readSections } from "../../bundle/read.ts";
+import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import { SECOND } from "../clock.ts";
 import { nodeAt, textOf } from "../config/nodes.ts";
 import type { Device } from "../device.ts";

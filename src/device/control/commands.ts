@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { join } from "node:path";
-import type { Chunks } from "../../bundle/content.ts";
 import { parseConfig } from "../../config/parse.ts";
 import { printConfig } from "../../config/print.ts";
+import type { Chunks } from "../../host/content.ts";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { splitWords } from "../../text/shell.ts";
 import type { Phase } from "../avc/connector.ts";

@@ -1,7 +1,7 @@
 import type { BuildResult } from "../../build/types.ts";
-import { chunksOf, onDisk } from "../../bundle/content.ts";
 import { readFrames } from "../../bundle/frames.ts";
 import type { Header } from "../../bundle/header.ts";
+import { chunksOf, onDisk } from "../../host/content.ts";
 import { Failure } from "../../text/diagnostic.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";

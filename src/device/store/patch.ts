@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { ChunkReader } from "../../bundle/chunk-reader.ts";
-import { type Chunks, chunksOf, onDisk } from "../../bundle/content.ts";
 import { PATCH_MAGIC } from "../../bundle/frames.ts";
 import { writeNewFile } from "../../bundle/output.ts";
+import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import type { Store } from "./store.ts";
 
 /** An update pack passes through. A patch is first made into one, from the files that the device holds. */

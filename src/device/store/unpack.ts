@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Chunks } from "../../bundle/content.ts";
 import { extractMembers } from "../../bundle/extract.ts";
 import { type AppHeader, type Header, isPlaceholder } from "../../bundle/header.ts";
 import { ANY_VERSION } from "../../bundle/properties.ts";
 import { readSections, type Section } from "../../bundle/read.ts";
 import { nameProblem, parseConfig } from "../../config/parse.ts";
 import type { ConfigNode } from "../../config/tree.ts";
+import type { Chunks } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { Source } from "../../text/source.ts";
 import { checkNames } from "../config/nodes.ts";

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { chunksOf, onDisk } from "../../bundle/content.ts";
+import { machineOf } from "../../elf/cpu.ts";
+import { chunksOf, onDisk } from "../../host/content.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { ifPresent, namesIn } from "../disk.ts";
@@ -38,10 +39,6 @@ export function mentions(file: string, text: string): boolean {
 function headOf(file: string): Buffer {
   const [head = Buffer.alloc(0)] = chunksOf(onDisk(file), HEAD_BYTES);
   return head;
-}
-
-function machineOf(head: Buffer): number | undefined {
-  return head.length >= 20 && head.toString("latin1", 0, 4) === "\x7fELF" ? head.readUInt16LE(18) : undefined;
 }
 
 function findSysroot(loader: string, variables: Variables): string {

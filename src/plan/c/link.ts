@@ -1,5 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
+import { buildIdOf } from "../../elf/queries.ts";
 import type { Disk } from "../../execute/disk.ts";
 import { deliverCopy } from "../../execute/place.ts";
 import { Places } from "../../execute/places.ts";
@@ -8,7 +9,6 @@ import { statOf } from "../../host/stamp.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { chore } from "../chore.ts";
 import type { PlanContext, Product } from "../context.ts";
-import { buildIdOf } from "../elf/queries.ts";
 import {
   type Argument,
   fileArgument,

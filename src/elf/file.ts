@@ -1,4 +1,5 @@
-import { type Content, onDisk } from "../../bundle/content.ts";
+import { type Content, onDisk } from "../host/content.ts";
+import { isBigEndian, isElf } from "./cpu.ts";
 
 export const SECTION_TYPES = {
   symbols: 2,
@@ -55,11 +56,11 @@ export class ElfFile {
 
   constructor(content: Content) {
     const header = content.read(0, HEADER_BYTES);
-    if (header.toString("latin1", 0, 4) !== "\x7fELF") throw new TypeError("not an ELF file");
+    if (!isElf(header)) throw new TypeError("not an ELF file");
     const word = header[4] === 2 ? 8 : 4;
     this.#content = content;
     this.#wordBytes = word;
-    this.#isBigEndian = header[5] === 2;
+    this.#isBigEndian = isBigEndian(header);
 
     const entryBytes = 16 + 6 * word;
     const count = this.#half(header, 36 + 3 * word);
