@@ -20,8 +20,9 @@ const FEWEST_USERS = 6;
 
 /** Flags that differ between components without changing the prelude, or that gcc checks by itself. */
 const HARMLESS_FLAG = /^-(?:[DU].|Wno-)/;
-/** These read other text first, or put each macro's origin in debug data. */
-const FORBIDDING_FLAG = /^(?:@|-include|-imacros|-Wp,|-x|-g\w*3$|-nostdinc|-[DU]$)/;
+/** These read other text first, put each macro's origin in debug data, or complain when gcc falls back. */
+const FORBIDDING_FLAG =
+  /^(?:@|--?include|--?imacros|-Wp,|-Xpreprocessor|-x|-g\w*3$|-nostdinc|-[DU]$|-W(?:error=)?invalid-pch)/;
 
 const STARTS_WITH_LEGATO_H =
   /^(?:\s|\/\/.*[^\\\n]\n|\/\/\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*#\s*include\s*["<]legato\.h[">]/;
