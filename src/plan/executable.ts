@@ -9,6 +9,7 @@ import { userFlags } from "./c/flags.ts";
 import { type Linked, planLink } from "./c/link.ts";
 import { generator } from "./chore.ts";
 import { externalLibraryFolders, linkFlagsOf, planComponent } from "./component.ts";
+import { asOneGroup } from "./component-link-flags.ts";
 import type { PlanContext } from "./context.ts";
 import { libraryFlags, runPathFlags } from "./libraries.ts";
 import { planSdkLibrary } from "./sdk.ts";
@@ -50,13 +51,12 @@ export function planExecutable(
     .flatMap((component) => component.libraries)
     .filter((it) => it.isStatic);
   if (archives.length > 0) objects.push(planArchiveRequests(join(objectDir, "requests.ld"), libraries));
-  // Twice over, since components and archives may need each other in any order.
-  const dependencies = [
-    ...parseFlags([...new Set(archives.flatMap(({ flags }) => flags))], settings.cwd),
+  const dependencies = asOneGroup([
+    parseFlags([...new Set(archives.flatMap(({ flags }) => flags))], settings.cwd),
     ...components.flatMap(({ component, library }) => {
-      return [...libraryFlags(library ? [library] : []).names, ...linkFlagsOf(context, component)];
+      return [libraryFlags(library ? [library] : []).names, linkFlagsOf(context, component)];
     }),
-  ];
+  ]);
   const sdkLibrary = planSdkLibrary(context);
   return planLink(context, {
     title,
@@ -71,7 +71,6 @@ export function planExecutable(
       ...runPathFlags(context, "program"),
       ...libraryFlags(libraries).folders,
       ...externalLibraryFolders(components),
-      ...dependencies,
       ...dependencies,
       ...sdkLibrary.flags,
       ...userFlags(context, "link"),
