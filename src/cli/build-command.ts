@@ -40,12 +40,17 @@ export function withSuffix(suffix: string): (path: string) => string {
   };
 }
 
-/** A command with the flags that all four tools have. */
 export function buildCommand(name: string, description: string, example: string): Command {
   const command = new Command(name)
     .description(description)
     .showHelpAfterError("(add --help for usage)")
-    .addHelpText("after", `\nExample:\n  ${example}`)
+    .addHelpText("after", `\nExample:\n  ${example}`);
+  return addBuildFlags(command);
+}
+
+/** The flags that all four tools have. */
+export function addBuildFlags(command: Command): Command {
+  command
     .option("-t, --target <name>", "the device to build for", "localhost")
     .option("-w, --object-dir <dir>", "the work folder")
     .option("-i, --interface-search <dir>", "look here for .api files and headers (repeatable)", collect)
@@ -109,7 +114,7 @@ export async function runBuild(flags: BuildFlags, request: Omit<BuildRequest, "c
   else if (result.succeeded) process.stdout.write(`${summaryOf(result, options)}\n`);
 }
 
-function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cwd"> {
+export function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cwd"> {
   const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, outputDir, debugDir } = flags;
   return {
     ...{ target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, outputDir, debugDir },

@@ -4,7 +4,7 @@ import { fail } from "../text/diagnostic.ts";
 
 /** What each file under `commands` exports. It sets `process.exitCode` or throws to fail. */
 export interface CommandModule {
-  run(args: string[]): Promise<void>;
+  run(args: string[], name: string): Promise<void>;
 }
 
 // Loaded on demand, so that a command pays only for its own code.
@@ -16,6 +16,8 @@ const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
   mkexe: () => import("./commands/mkexe.ts"),
   mkparse: () => import("./commands/mkparse.ts"),
   mksys: () => import("./commands/mksys.ts"),
+  // Legato has an `mk` of its own, which hides ours in its shells.
+  mktools: () => import("./commands/mk.ts"),
   "update-pack": () => import("./commands/update-pack.ts"),
   "update-util": () => import("./commands/update-util.ts"),
 };
@@ -28,7 +30,7 @@ export async function main(tool: string): Promise<void> {
     const load = tools[tool] ?? fail("unknown-command", `mktools has no command '${tool}'`);
     const args = process.argv.slice(2);
     if (args.join(" ") === "--version") printVersion(tool);
-    else await (await load()).run(args);
+    else await (await load()).run(args, tool);
   } catch (cause) {
     const { reportFailure } = await import("./report.ts");
     reportFailure(cause);

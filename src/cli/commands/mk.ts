@@ -39,12 +39,12 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
   },
 };
 
-export async function run(args: string[]): Promise<void> {
-  const program = new Command("mk")
+export async function run(args: string[], tool: string): Promise<void> {
+  const program = new Command(tool)
     .description("Check, inspect, release and try out Legato systems.")
     .showHelpAfterError("(add --help for usage)")
     .enablePositionalOptions()
-    .addHelpText("after", "\nExample:\n  mk check -t wp85 system.sdef");
+    .addHelpText("after", `\nExample:\n  ${tool} check -t wp85 system.sdef`);
   for (const [name, { summary, load }] of Object.entries(subcommands)) {
     const command = program.command(name).description(summary);
     if (args.slice(0, 2).includes(name)) (await load()).define(command);
