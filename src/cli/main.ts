@@ -24,6 +24,7 @@ const tools: Readonly<Record<string, () => Promise<CommandModule>>> = {
 
 export async function main(tool: string): Promise<void> {
   restoreVariable("NODE_EXTRA_CA_CERTS");
+  dropStandInRoot();
   // A reader such as `head` may leave early; the work still has to finish cleanly.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", ignoreClosedPipe);
   try {
@@ -44,6 +45,12 @@ function printVersion(tool: string): void {
 
 function ignoreClosedPipe(cause: NodeJS.ErrnoException): void {
   if (cause.code !== "EPIPE") process.exitCode = 1;
+}
+
+/** An external build on the built-in SDK is given a LEGATO_ROOT that holds nothing, and may run our commands. */
+function dropStandInRoot(): void {
+  const { LEGATO_ROOT, MK_STAND_IN_ROOT } = process.env;
+  if (LEGATO_ROOT === MK_STAND_IN_ROOT) delete process.env.LEGATO_ROOT;
 }
 
 /** The launchers hide it from Node, which would parse all its certificates before running anything. */

@@ -9,7 +9,7 @@ import type { Variables } from "../host/variables.ts";
 import { spell } from "./c/arguments.ts";
 import { planCompiler } from "./c/compiler.ts";
 import { includePath, projectIncludeDirs, userFlags } from "./c/flags.ts";
-import type { PlanContext } from "./context.ts";
+import { type PlanContext, workPath } from "./context.ts";
 
 /** A component or kernel module with commands of its own. */
 export interface ExternallyBuilt {
@@ -39,7 +39,7 @@ export function planExternalBuild(
     reuse: "never",
     async run({ run, show, disk }): Promise<TaskResult> {
       mkdirSync(buildDir, { recursive: true });
-      const variables = { ...crossVariables(context), PWD: buildDir };
+      const variables = { ...crossVariables(context), ...makeStandIns(context), PWD: buildDir };
       for (const command of commands) {
         const { stdout, stderr } = await run({ args: ["/bin/sh", "-c", command], cwd: buildDir, variables });
         show(stdout + stderr);
@@ -51,6 +51,16 @@ export function planExternalBuild(
     },
   };
   return { needs: [planCompiler(context, "c").step, ...needs], cost: GUESSED_MS, prepare: () => task };
+}
+
+/** A script may hold `rm -rf $LEGATO_BUILD/lib`, so without a Legato these name a folder that nobody will miss. */
+function makeStandIns(context: PlanContext): Variables {
+  const { sdk, model, toolchain } = context;
+  if (sdk.kind === "legato") return {};
+  const root = workPath(context, "no-legato");
+  const build = join(root, "build", toolchain.target);
+  mkdirSync(build, { recursive: true });
+  return { LEGATO_ROOT: root, LEGATO_BUILD: model.variables.LEGATO_BUILD || build, MK_STAND_IN_ROOT: root };
 }
 
 function crossVariables(context: PlanContext): Variables {
