@@ -115,7 +115,9 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
     libraries: [...librariesIn(requires), ...subComponents.flatMap((sub) => sub.component.providedLibraries)],
     providedLibraries: librariesIn(provides),
     pools: readPools(sections, uses, reader),
-    bundles: readBundles(sections, file, reader, (problem) => context.absentProducts.push(problem)),
+    bundles: readBundles(sections, file, reader, (problem, path) => {
+      context.absentFiles.push({ path, bundlerDir: dir, problem });
+    }),
     requires: { modules: readModuleRequirements(requires, context), ...readDeviceNeeds(sections, reader) },
   };
   checkOneWayToBuild(component, sections, reader);

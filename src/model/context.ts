@@ -7,6 +7,13 @@ import { folderFromCwd } from "./paths.ts";
 import type { Reader } from "./reader.ts";
 import type { Component, KernelModule, SearchPaths } from "./types.ts";
 
+export interface AbsentFile {
+  readonly path: string;
+  /** The folder of the component that bundles it. */
+  readonly bundlerDir: string;
+  readonly problem: Diagnostic;
+}
+
 /** What is shared by all files of a run, once the outermost has said where to look for the others. */
 export interface Context {
   readonly reader: Reader;
@@ -17,7 +24,7 @@ export interface Context {
   /** Components that an error may have robbed of sources, interfaces or sub-components. */
   readonly incomplete: Set<Component>;
   /** Files that components bundle but that do not exist. An external build may yet make them. */
-  readonly absentProducts: Diagnostic[];
+  readonly absentFiles: AbsentFile[];
   readonly archives: string[];
   /** `kernelModule:` blocks without a name are numbered across all files. */
   unnamedModules: number;
@@ -33,7 +40,7 @@ export function createContext(reader: Reader, top: string, system?: readonly Sec
     components: { done: new Map(), open: [] },
     modules: { done: new Map(), open: [] },
     incomplete: new Set(),
-    absentProducts: [],
+    absentFiles: [],
     archives: [],
     unnamedModules: 0,
   };

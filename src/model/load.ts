@@ -2,10 +2,12 @@ import { dirname, resolve } from "node:path";
 import { kindOfFile } from "../syntax/definition/kinds.ts";
 import { type Diagnostic, error, hasErrors } from "../text/diagnostic.ts";
 import { findFile, type Search } from "../text/find.ts";
+import { unmadeFiles } from "./absent-files.ts";
 import { finishLoneApp, loadApp } from "./app.ts";
 import { componentSearch, inLoadOrder, loadComponent } from "./component.ts";
 import { type Context, createContext } from "./context.ts";
 import { endpointsOf } from "./executables.ts";
+import { refuseEmptySdkFolders } from "./external-builds.ts";
 import { loadModule } from "./module.ts";
 import { type ModelOptions, Reader } from "./reader.ts";
 import { languageOf } from "./sources.ts";
@@ -31,9 +33,8 @@ export function loadModel(subject: Subject, options: ModelOptions): Loaded {
   const { root, context } = readSubject(subject, reader);
   const components = [...context.components.done.values()].filter((component) => component !== undefined);
   const isStaged = subject.kind === "file";
-  if (isStaged && components.every((component) => component.externalBuild.length === 0)) {
-    for (const problem of context.absentProducts) reader.report(problem);
-  }
+  const unmade = isStaged ? unmadeFiles(root, components, context) : [];
+  for (const problem of [...unmade, ...refuseEmptySdkFolders(reader)]) reader.report(problem);
   const { definitions, scope } = reader;
   const paths = definitions.flatMap(({ path, includes }) => [
     path,

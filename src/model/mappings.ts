@@ -35,7 +35,7 @@ export function readBundles(
   sections: readonly Section[],
   file: string,
   reader: Reader,
-  onMissing: (problem: Diagnostic) => void = (problem): void => reader.report(problem),
+  onMissing: (problem: Diagnostic, path: string) => void = (problem): void => reader.report(problem),
 ): Bundles {
   const block = within(sections, "bundles");
   const read = (name: string, kind: "file" | "directory"): FileMapping[] => {
@@ -49,7 +49,7 @@ export function readBundles(
       const mapping = readMapping(entry, source, READ_ONLY, reader);
       const found = mapping && search(entry.source, wanted, reader, source);
       const isMadeByBuild = isWithin(reader.options.workDir, source);
-      if (typeof found === "object" && !isMadeByBuild) onMissing(found);
+      if (typeof found === "object" && !isMadeByBuild) onMissing(found, resolve(dirname(file), source));
       if (mapping?.permissions.write && mapping.permissions.execute) {
         reject(
           entry.permissions,

@@ -11,6 +11,7 @@ import {
 import { error, type Span, startOf } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
 import type { Context } from "./context.ts";
+import { couldReach, pointsAt } from "./external-builds.ts";
 import { readExternalBuild, readFlags } from "./flags.ts";
 import { readBundles } from "./mappings.ts";
 import { asWord, identifier, withoutRepeats } from "./names.ts";
@@ -100,9 +101,13 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     externalBuild,
     params: new Map(params),
     requires: readModuleRequirements(within(sections, "requires"), context),
-    bundles: readBundles(sections, file, reader, (problem) => {
-      // Its commands may yet make the file.
-      if (externalBuild.length === 0) reader.report(problem);
+    bundles: readBundles(sections, file, reader, (problem, path) => {
+      const maker = { dir: dirname(file), externalBuild };
+      // A build runs the commands, and then looks for the file.
+      const isLookedForLater = externalBuild.length > 0 && reader.options.purpose === "build";
+      const mayBeMade =
+        isLookedForLater || pointsAt(maker, path, maker.dir) || couldReach(maker, path, reader);
+      if (!mayBeMade) reader.report(problem);
     }),
     scripts: { install: script("install"), remove: script("remove") },
   };

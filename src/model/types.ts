@@ -256,6 +256,8 @@ export interface ModuleObject {
   /** Built through kbuild unless `preBuilt` is set. */
   readonly sources: readonly SourceFile[];
   readonly preBuilt?: string;
+  /** Its entry in `preBuilt:`. */
+  readonly span?: Span;
   /** Of a `kernelModule:` block. */
   readonly requires: readonly ModuleRequirement[];
   readonly isSubModule: boolean;

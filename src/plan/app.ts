@@ -6,7 +6,8 @@ import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import { appConfig } from "../generate/config/app.ts";
-import type { App } from "../model/types.ts";
+import { pointsAt } from "../model/external-builds.ts";
+import type { App, Component } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import { type BundledFile, bundledFiles } from "./bundled.ts";
 import { chore, generator, PROGRAM_MODE } from "./chore.ts";
@@ -46,7 +47,11 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
   generator(context, (disk) => placeContent(disk, join(folder, "staging", "root.cfg"), config()));
 
   let staged: Staged;
-  const needs = [...components.flatMap(({ steps }) => steps), ...programs.map(({ program }) => program.step)];
+  const suppliers = suppliersOf(context, app).map((component) => planComponent(context, component));
+  const needs = [
+    ...[...components, ...suppliers].flatMap(({ steps }) => steps),
+    ...programs.map(({ program }) => program.step),
+  ];
   const stage = chore(needs, (disk) => {
     const built = (subfolder: string, { path }: Product): Entry => {
       return copyEntry(context, disk, join("read-only", subfolder, basename(path)), path, PROGRAM_MODE);
@@ -72,6 +77,17 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
     prepare: () => packTask(context, app.name, staged, path),
   };
   return { app, stage, staged: () => staged, section: { path, step } };
+}
+
+/** The system's external builds that may write a file which `app` bundles. */
+function suppliersOf({ model: { root } }: PlanContext, app: App): Component[] {
+  if (root?.kind !== "system") return [];
+  const bundled = app.components.flatMap(({ dir, bundles }) => {
+    return [...bundles.files, ...bundles.dirs].map(({ source }) => ({ source, dir }));
+  });
+  if (bundled.length === 0) return [];
+  const all = new Set(root.system.apps.flatMap(({ components }) => components));
+  return [...all].filter((maker) => bundled.some(({ source, dir }) => pointsAt(maker, source, dir)));
 }
 
 /** An app's own file takes the place of a component's. */

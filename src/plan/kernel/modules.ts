@@ -1,5 +1,5 @@
 import { mkdirSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import type { Entry } from "../../bundle/entry.ts";
 import type { Disk } from "../../execute/disk.ts";
 import type { Step } from "../../execute/step.ts";
@@ -70,9 +70,23 @@ function folderOf(context: PlanContext, { name }: KernelModule): string {
   return workPath(context, "modules", name);
 }
 
-function fileOf(context: PlanContext, module: KernelModule, { name, preBuilt }: ModuleObject): string {
+function fileOf(context: PlanContext, module: KernelModule, { name, preBuilt, span }: ModuleObject): string {
   if (preBuilt === undefined) return join(folderOf(context, module), `${name}.ko`);
   if (statOf(preBuilt)?.isFile()) return preBuilt;
   const message = `the 'externalBuild:' of module '${module.name}' did not make '${preBuilt}'`;
-  throw new Failure([error("file-not-found", message, module.span)]);
+  const notes = [{ message: whereItIs(context, module, preBuilt) }];
+  throw new Failure([error("file-not-found", message, span ?? module.span, { notes })]);
+}
+
+/** The commands run in the work folder, but a relative path in `preBuilt:` starts at the current directory. */
+function whereItIs({ settings }: PlanContext, module: KernelModule, sought: string): string {
+  const { workDir, cwd } = settings;
+  const name = basename(sought);
+  const made = [
+    join(workDir, relative(cwd, sought)),
+    ...[workDir, module.buildDir, dirname(module.file)].map((folder) => join(folder, name)),
+  ].find((path) => statOf(path)?.isFile());
+  const found = made ? `it was sought in '${dirname(sought)}', but is in '${dirname(made)}'` : "";
+  const wayOut = `have the commands write $BUILDDIR/${name}, and name that in 'preBuilt:'`;
+  return `${found || `the commands ran in '${workDir}'`}; ${wayOut}`;
 }
