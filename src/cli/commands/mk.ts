@@ -11,6 +11,10 @@ interface Subcommand {
 }
 
 const subcommands: Readonly<Record<string, Subcommand>> = {
+  adopt: {
+    summary: "Make the Legato tree in LEGATO_ROOT use mktools, whatever starts its builds.",
+    load: () => import("./mk-adopt.ts"),
+  },
   bundle: {
     summary: "List, compare, verify, shrink and sign update bundles.",
     load: () => import("./mk-bundle.ts"),
