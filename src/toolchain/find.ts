@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, isAbsolute, join, resolve } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import type { Files } from "../text/files.ts";
 import { splitFlags } from "../text/shell.ts";
@@ -12,6 +12,9 @@ export interface Surroundings {
   readonly variables: Variables;
   readonly files: Files;
 }
+
+/** Stands for the variable that chose a sysroot, when none did. */
+export const ASKED_OF_COMPILER = "gcc --print-sysroot";
 
 const SYSROOT_QUERY_TIMEOUT_MS = 10_000;
 const askedSysroots: Map<string, string> = new Map();
@@ -59,12 +62,16 @@ function gnuName(name: ToolName): string {
   return name === "CXX" ? "g++" : name.toLowerCase();
 }
 
-function findSysroot(compiler: Tool, { target, variables }: Surroundings): Setting | undefined {
-  if (variables.LEGATO_SYSROOT) return { variable: "LEGATO_SYSROOT", value: variables.LEGATO_SYSROOT };
-  const setting = findSetting("SYSROOT", target, variables);
-  if (setting || !compiler.path || !compiler.command[0]?.endsWith("gcc")) return setting;
+function findSysroot(compiler: Tool, { target, cwd, variables }: Surroundings): Setting | undefined {
+  const setting = variables.LEGATO_SYSROOT
+    ? { variable: "LEGATO_SYSROOT", value: variables.LEGATO_SYSROOT }
+    : findSetting("SYSROOT", target, variables);
+  // Compilers run in other folders.
+  if (setting)
+    return isAbsolute(setting.value) ? setting : { ...setting, value: resolve(cwd, setting.value) };
+  if (!compiler.path || !compiler.command[0]?.endsWith("gcc")) return undefined;
   const value = askForSysroot([compiler.path, ...compiler.command.slice(1), "--print-sysroot"], variables);
-  return value ? { variable: "gcc --print-sysroot", value } : undefined;
+  return value ? { variable: ASKED_OF_COMPILER, value } : undefined;
 }
 
 /** Not through execa, which takes longer to load than gcc takes to answer. The editor asks on each keystroke. */

@@ -1,5 +1,5 @@
 import { type Diagnostic, error, warning } from "../text/diagnostic.ts";
-import { findProgram, type Surroundings } from "./find.ts";
+import { ASKED_OF_COMPILER, findProgram, type Surroundings } from "./find.ts";
 import { HOST_TARGET, spellingsOf } from "./settings.ts";
 import type { Toolchain, ToolName } from "./types.ts";
 
@@ -19,14 +19,7 @@ export function toolchainProblems(
   const [launcher] = toolchain.launcher;
   if (launcher !== undefined && compilers.length > 0 && !findProgram(launcher, surroundings))
     return [missingLauncher(launcher, toolchain)];
-  if (toolchain.sysroot === PLACEHOLDER_SYSROOT) {
-    const notes = [{ message: `set ${spellingsOf("SYSROOT", toolchain.target)[0]} to the target's sysroot` }];
-    return [
-      error("missing-sysroot", `the compiler gives '${PLACEHOLDER_SYSROOT}' as its sysroot`, undefined, {
-        notes,
-      }),
-    ];
-  }
+  if (lacksSysroot(toolchain, surroundings)) return [missingSysroot(toolchain)];
   const onHost = compilers.find((name) => fallsBackToHost(name, toolchain, surroundings));
   return onHost ? [hostFallback(onHost, toolchain)] : [];
 }
@@ -49,6 +42,24 @@ function missingCompiler(name: Compiler, { target, tools }: Toolchain): Diagnost
 function missingLauncher(launcher: string, { target }: Toolchain): Diagnostic {
   const notes = [{ message: `install it, or unset ${spellingsOf("CCACHE", target).join(", ")}` }];
   return error("missing-compiler", `cannot find the compiler launcher '${launcher}'`, undefined, { notes });
+}
+
+/** A compiler may name a folder that it does not need, so only a user's choice has to exist. */
+function lacksSysroot({ sysroot, sysrootChosenBy }: Toolchain, { files }: Surroundings): boolean {
+  if (sysroot === undefined) return false;
+  return sysrootChosenBy === ASKED_OF_COMPILER
+    ? sysroot === PLACEHOLDER_SYSROOT
+    : files.kind(sysroot) !== "directory";
+}
+
+function missingSysroot({ target, sysroot, sysrootChosenBy }: Toolchain): Diagnostic {
+  const isAsked = sysrootChosenBy === ASKED_OF_COMPILER;
+  const message = isAsked
+    ? `the compiler gives '${sysroot}' as its sysroot`
+    : `${sysrootChosenBy} is '${sysroot}', and there is no such folder`;
+  const variable = isAsked ? spellingsOf("SYSROOT", target)[0] : sysrootChosenBy;
+  const notes = [{ message: `set ${variable} to the target's sysroot` }];
+  return error("missing-sysroot", message, undefined, { notes });
 }
 
 function fallsBackToHost(name: Compiler, { target, tools }: Toolchain, surroundings: Surroundings): boolean {

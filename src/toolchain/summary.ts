@@ -10,9 +10,11 @@ export function summariseEnvironment({ toolchain, sdk }: Environment): Environme
   return { ...toolchain, sdk: { kind, root, release, version } };
 }
 
+type Row = [name: string, value: string, reason: string];
+
 /** A table of each choice and what made it. */
-export function describeEnvironment({ toolchain, sdk }: Environment): string {
-  const rows = TOOL_NAMES.map((name): [string, string, string] => {
+export function describeEnvironment({ toolchain, sdk }: Environment, more: readonly Row[]): string {
+  const rows = TOOL_NAMES.map((name): Row => {
     const { command, path, chosenBy } = toolchain.tools[name];
     const shown = path ? [path, ...command.slice(1)] : [...command, "(not found)"];
     return [name, shown.join(" "), chosenBy.join(" + ") || "default"];
@@ -21,8 +23,10 @@ export function describeEnvironment({ toolchain, sdk }: Environment): string {
   rows.push(["sysroot", toolchain.sysroot ?? "(none)", toolchain.sysrootChosenBy ?? "default"]);
   if (sdk.kind === "legato") rows.push(["SDK", `Legato ${sdk.release} in ${sdk.root}`, "LEGATO_ROOT"]);
   else rows.push(["SDK", "built-in", "LEGATO_ROOT is not set"]);
-  const width = Math.max(...rows.map(([, value]) => value.length));
+  rows.push(...more);
+  const widthOf = (column: 0 | 1): number => Math.max(...rows.map((row) => row[column].length));
   return rows
-    .map(([name, value, reason]) => `${name.padEnd(9)} ${value.padEnd(width)}  ${reason}\n`)
+    .map(([name, value, reason]) => `${name.padEnd(widthOf(0))}  ${value.padEnd(widthOf(1))}  ${reason}`)
+    .map((line) => `${line.trimEnd()}\n`)
     .join("");
 }
