@@ -11,6 +11,13 @@ import type { Project } from "../project/types.ts";
 import { Failure, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
+import {
+  externalBuildsHold,
+  keepExternalRecord,
+  takeExternalRecord,
+  treesToWatch,
+  withOutputs,
+} from "./external-builds.ts";
 import { rememberBuild } from "./last-build.ts";
 import { type ReadProject, readProject } from "./last-project.ts";
 import { openCache } from "./open-cache.ts";
@@ -29,6 +36,8 @@ interface Run {
   readonly disk: Disk;
   readonly files: RecordedFiles;
   readonly transcript: Transcript;
+  /** Known once the work folder is locked. */
+  externalBuildsHold?: boolean;
 }
 
 export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
@@ -59,7 +68,8 @@ function vet({ transcript }: Run, project: Project): void {
   }
 }
 
-function plan({ options, files, cache, transcript }: Run, project: Project): Plan {
+function plan(run: Run, project: Project): Plan {
+  const { options, files, cache, transcript } = run;
   const { model, toolchain, sdk } = project;
   if (!model.root) {
     // There is nothing to build, whatever errors the user has allowed.
@@ -68,7 +78,9 @@ function plan({ options, files, cache, transcript }: Run, project: Project): Pla
   const settings = resolveSettings(options, project);
   const report = transcript.report.bind(transcript);
   const stopOnErrors = transcript.stopOnErrors.bind(transcript);
-  return makePlan({ model, toolchain, sdk, settings, files, cache, report, stopOnErrors }, model.root);
+  const skipsExternalBuilds = (): boolean => run.externalBuildsHold ?? false;
+  const inputs = { model, toolchain, sdk, settings, files, cache, report, stopOnErrors, skipsExternalBuilds };
+  return makePlan(inputs, model.root);
 }
 
 async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
@@ -84,18 +96,23 @@ async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): P
   });
   try {
     keep();
+    const last = takeExternalRecord(options);
+    run.externalBuildsHold = last !== undefined && externalBuildsHold(last, options, disk);
     const trees = {
-      roots: [...plan.unseenInputs],
+      ...treesToWatch(plan.unseenInputs, project.sdk),
       excluded: [project.workDir, run.cache.folder, ...outputs],
+      pastOutputs: last?.unseen.trees.pastOutputs ?? [],
     };
     const stamp = treeStamp(trees);
     await execute(run, plan, signal);
     const result = resultOf(run, outputs);
     const snapshot = takeSnapshot(disk);
     if (snapshot && stamp !== undefined) {
-      const [variablesRead, unseen] = [[...project.model.variablesRead], { trees, stamp }];
-      const events = transcript.lasting;
-      rememberBuild(options, { snapshot, answers: files.answers(), variablesRead, unseen, events, result });
+      const unseen = trees.roots.length > 0 ? { trees: withOutputs(trees, outputs, disk), stamp } : undefined;
+      const [variablesRead, events] = [[...project.model.variablesRead], transcript.lasting];
+      const build = { snapshot, answers: files.answers(), variablesRead, unseen, events, result };
+      rememberBuild(options, build);
+      keepExternalRecord(options, build, disk);
     }
     return result;
   } finally {

@@ -13,7 +13,10 @@ export function workDirFor({ subject, cwd, target = HOST_TARGET, workDir }: Buil
 }
 
 /** Where one of our own records is kept. Several subjects may share a work folder, so each has its own. */
-export function statePath(request: BuildRequest, record: "journal" | "project" | "build"): string {
+export function statePath(
+  request: BuildRequest,
+  record: "journal" | "project" | "build" | "external",
+): string {
   const { subject, target = HOST_TARGET, outputPath } = request;
   const stem = digestOf(JSON.stringify([subject, target, outputPath])).slice(0, 12);
   return join(workDirFor(request), ".mk", `${stem}.${record}`);

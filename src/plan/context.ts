@@ -46,6 +46,8 @@ export interface PlanInputs {
   report(diagnostics: readonly Diagnostic[]): void;
   /** Fails if an error has been reported. */
   stopOnErrors(): void;
+  /** Whether nothing that external builds could have read has changed since they ran. Ask only from a step. */
+  skipsExternalBuilds(): boolean;
 }
 
 /** An entry of `compile_commands.json`. */

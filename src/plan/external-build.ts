@@ -6,6 +6,7 @@ import type { Step, Task, TaskResult } from "../execute/step.ts";
 import { packagePath } from "../host/locations.ts";
 import { TICK_MS } from "../host/stamp.ts";
 import type { Variables } from "../host/variables.ts";
+import { pkgConfigVariables } from "../toolchain/pkg-config.ts";
 import { spell } from "./c/arguments.ts";
 import { planCompiler } from "./c/compiler.ts";
 import { includePath, projectIncludeDirs, userFlags } from "./c/flags.ts";
@@ -50,7 +51,8 @@ export function planExternalBuild(
       return {};
     },
   };
-  return { needs: [planCompiler(context, "c").step, ...needs], cost: GUESSED_MS, prepare: () => task };
+  const prepare = (): Task | undefined => (context.skipsExternalBuilds() ? undefined : task);
+  return { needs: [planCompiler(context, "c").step, ...needs], cost: GUESSED_MS, prepare };
 }
 
 /** A script may hold `rm -rf $LEGATO_BUILD/lib`, so without a Legato these name a folder that nobody will miss. */
@@ -83,6 +85,7 @@ function crossVariables(context: PlanContext): Variables {
   const path = [packagePath("bin"), join(sdk.root, "bin"), ...toolDirs, model.variables.PATH];
   return {
     ...model.variables,
+    ...pkgConfigVariables(toolchain, model.variables, files),
     CFLAGS: flags("c"),
     CXXFLAGS: flags("cxx"),
     LDFLAGS: flags("link"),
