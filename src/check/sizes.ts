@@ -1,7 +1,8 @@
-import { processesOf } from "../model/runtime.ts";
+import { installedScript, processesOf } from "../model/runtime.ts";
 import type { App, FileMapping } from "../model/types.ts";
 import { type Diagnostic, error, type Span, startOf } from "../text/diagnostic.ts";
 import { isAtLeast } from "../toolchain/release.ts";
+import { longDestinations } from "./device-paths.ts";
 import type { Checked } from "./rule.ts";
 
 // The supervisor reads an app's settings into buffers of fixed size, and does not start an app that overflows one.
@@ -43,9 +44,10 @@ export function tooManyGroups({ apps }: Checked): Diagnostic[] {
   });
 }
 
-export function longValues({ apps, system, sdk }: Checked): Diagnostic[] {
+export function longValues(checked: Checked): Diagnostic[] {
+  const { apps, system, sdk } = checked;
   const longest = isAtLeast(sdk.release, "19.02") ? LONGEST_VALUE : LONGEST_VALUE_BEFORE_19_02;
-  const found: Diagnostic[] = [];
+  const found = longDestinations(checked);
   const check = (what: string, value: string, span: Span): void => {
     const bytes = Buffer.byteLength(value);
     if (bytes <= longest) return;
@@ -63,11 +65,16 @@ export function longValues({ apps, system, sdk }: Checked): Diagnostic[] {
       check(`the value of ${name}`, value, span);
     }
     for (const { source, span } of requiredItems(app)) check("this source", source, span);
-    for (const { destination, span } of [...requiredItems(app), ...bundledItems(app)]) {
-      check("this destination", destination, span);
+    for (const { destination, span } of bundledItems(app)) {
+      if (!found.some((problem) => problem.span === span)) check("this destination", destination, span);
     }
   }
-  for (const { params, file } of system?.modules ?? []) checkPairs("parameter", params, file);
+  for (const module of system?.modules ?? []) {
+    checkPairs("parameter", module.params, module.file);
+    for (const script of [module.scripts.install ?? [], module.scripts.remove ?? []].flat()) {
+      check("a script's path on the device", installedScript(module, script), startOf(module.file));
+    }
+  }
   if (system) checkPairs("version", system.systemVersions, system.file);
   return found;
 }

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import type { App, Endpoint, Process, ProcessGroup } from "./types.ts";
+import type { App, Endpoint, KernelModule, Process, ProcessGroup } from "./types.ts";
 
 // What an app's settings mean on a device.
 
@@ -24,6 +24,15 @@ export function searchPathOf({ envVars }: ProcessGroup, app: App): string {
 /** Where the app's programs and read-only files lie, seen from outside a sandbox. */
 export function installedFolder(app: App): string {
   return `/legato/systems/current/apps/${app.name}/read-only`;
+}
+
+/** The root of the app's sandbox, or the current directory of an unsandboxed app. */
+export function writeableFolder(app: App): string {
+  return `/legato/systems/current/appsWriteable/${app.name}`;
+}
+
+export function installedScript(module: KernelModule, script: string): string {
+  return `/legato/systems/current/modules/files/${module.name}/scripts/${basename(script)}`;
 }
 
 const startedPrograms: WeakMap<App, ReadonlySet<string>> = new WeakMap();

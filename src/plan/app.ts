@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import { dataEntry, type Entry } from "../bundle/entry.ts";
 import { type Staged, stageApp } from "../bundle/stage.ts";
+import { longContents } from "../check/device-paths.ts";
 import { printConfig } from "../config/print.ts";
 import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
@@ -93,7 +94,9 @@ function suppliersOf({ model: { root } }: PlanContext, app: App): Component[] {
 /** An app's own file takes the place of a component's. */
 function bundledEntries(context: PlanContext, disk: Disk, app: App): Entry[] {
   const ofComponents = app.components.flatMap(({ bundles }) => bundledFiles(context, disk, bundles));
-  const own = byStagedPath(disk, bundledFiles(context, disk, app.bundles));
+  const ofApp = bundledFiles(context, disk, app.bundles);
+  context.report(longContents(app, [...ofComponents, ...ofApp]));
+  const own = byStagedPath(disk, ofApp);
   const inherited = byStagedPath(
     disk,
     ofComponents.filter((file) => !own.has(stagedPath(file))),

@@ -1,5 +1,5 @@
-import { basename } from "node:path";
 import { type ConfigStem, stem } from "../../config/tree.ts";
+import { installedScript } from "../../model/runtime.ts";
 import type { KernelModule, ModuleObject } from "../../model/types.ts";
 import type { Release } from "../../toolchain/release.ts";
 import { bundledItems, ifTrue, requiredModules, sortedStem } from "./parts.ts";
@@ -21,7 +21,7 @@ function objectConfig(object: ModuleObject, module: KernelModule, release: Relea
   });
   if (object.isSubModule) return stem({ ...flags, requires });
   const onDevice = (script: string | undefined): string => {
-    return script ? `/legato/systems/current/modules/files/${module.name}/scripts/${basename(script)}` : "";
+    return script ? installedScript(module, script) : "";
   };
   return stem({
     ...flags,
