@@ -4,6 +4,7 @@ import { hasErrors } from "../../text/diagnostic.ts";
 import { displayPath } from "../../text/paths.ts";
 import { toRecords } from "../../text/record.ts";
 import { githubCommands } from "../formats/github.ts";
+import { inRepository } from "../formats/repository.ts";
 import { sarifLog } from "../formats/sarif.ts";
 import { addReadFlags, inThisProcess, type ReadFlags } from "../read-options.ts";
 import { printDiagnostics, printJson } from "../report.ts";
@@ -29,12 +30,12 @@ export function define(command: Command): void {
     )
     .action(async (paths: string[], flags: Flags) => {
       const result = await checkFiles(paths, inThisProcess(flags));
-      report(result, flags);
+      report(result, paths, flags);
       if (hasErrors(result.diagnostics)) process.exitCode = 1;
     });
 }
 
-function report(result: CheckResult, { format }: Flags): void {
+function report(result: CheckResult, names: readonly string[], { format }: Flags): void {
   const { diagnostics, files } = result;
   if (format === "text") {
     printDiagnostics(diagnostics, files);
@@ -42,9 +43,13 @@ function report(result: CheckResult, { format }: Flags): void {
     return;
   }
   const cwd = process.cwd();
-  const records = toRecords(diagnostics, cwd, files);
+  if (format === "json") {
+    printJson(toRecords(diagnostics, cwd, files));
+    return;
+  }
+  const { root, records } = inRepository(diagnostics, { names, cwd, variables: process.env, files });
   if (format === "github") process.stdout.write(githubCommands(records));
-  else printJson(format === "sarif" ? sarifLog(records, cwd) : records);
+  else printJson(sarifLog(records, root));
 }
 
 function summarise({ diagnostics, owners }: CheckResult): string {

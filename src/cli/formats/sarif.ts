@@ -6,12 +6,12 @@ import type { DiagnosticRecord, Place } from "../../text/record.ts";
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const BASE = "%SRCROOT%";
 
-/** A SARIF 2.1.0 log. Relative paths in `records` start at `cwd`. */
-export function sarifLog(records: readonly DiagnosticRecord[], cwd: string): object {
+/** A SARIF 2.1.0 log. Each record has a place, and relative paths start at `root`. */
+export function sarifLog(records: readonly DiagnosticRecord[], root: string): object {
   const codes = [...new Set(records.map((record) => record.code))];
   const run = {
     tool: { driver: { name: "mktools", rules: codes.map(ruleOf) } },
-    originalUriBaseIds: { [BASE]: { uri: pathToFileURL(join(cwd, "/")).href } },
+    originalUriBaseIds: { [BASE]: { uri: pathToFileURL(join(root, "/")).href } },
     columnKind: "utf16CodeUnits",
     results: records.map((record) => resultOf(record, codes.indexOf(record.code))),
   };
@@ -38,7 +38,7 @@ function resultOf(record: DiagnosticRecord, ruleIndex: number): object {
     ruleIndex,
     level: severity,
     message: messageOf([message, ...advice].join("\n")),
-    locations: record.file === null ? [] : [locationOf(record)],
+    locations: [locationOf(record)],
     relatedLocations: related.map((note, id) => ({
       id,
       message: messageOf(note.message),
