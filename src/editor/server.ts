@@ -1,8 +1,9 @@
 import * as lsp from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Variables } from "../host/variables.ts";
+import { capabilitiesFor } from "./capabilities.ts";
 import { pathOf } from "./locations.ts";
-import { answerRequests, type Client, capabilitiesFor } from "./requests.ts";
+import { answerRequests, type Client } from "./requests.ts";
 import { Session, showMessage } from "./session.ts";
 import { readSettings, SETTINGS_SECTION, type Settings } from "./workspace/settings.ts";
 
@@ -57,7 +58,12 @@ class Server {
     this.#params = params;
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? [params.rootUri ?? ""];
     const folders = pathsOf(uris);
-    this.#session = new Session(this.#connection, this.settingsFrom(undefined, folders), folders);
+    this.#session = new Session(
+      this.#connection,
+      this.settingsFrom(undefined, folders),
+      folders,
+      params.capabilities,
+    );
     return { capabilities: capabilitiesFor(params.capabilities), serverInfo: { name: "mktools" } };
   }
 

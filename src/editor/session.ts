@@ -1,6 +1,14 @@
-import { type Connection, MessageType, type Position, ShowMessageNotification } from "vscode-languageserver";
+import {
+  type ClientCapabilities,
+  type Connection,
+  MessageType,
+  type Position,
+  type PublishDiagnosticsParams,
+  ShowMessageNotification,
+} from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { Source } from "../text/source.ts";
+import { fitDiagnostic } from "./capabilities.ts";
 import { Published, problemsOf } from "./diagnostics.ts";
 import { Locations, offsetOf, pathOf } from "./locations.ts";
 import type { Site, View } from "./site.ts";
@@ -23,6 +31,7 @@ export class Session {
   settings: Settings;
   folders: readonly string[];
   readonly #connection: Connection;
+  readonly #client: ClientCapabilities;
   readonly #workspace: Workspace;
   readonly #published: Published = new Published();
   /** By path. */
@@ -32,10 +41,16 @@ export class Session {
   #isStopped = false;
   #lastFailure?: string;
 
-  constructor(connection: Connection, settings: Settings, folders: readonly string[]) {
+  constructor(
+    connection: Connection,
+    settings: Settings,
+    folders: readonly string[],
+    client: ClientCapabilities,
+  ) {
     this.settings = settings;
     this.folders = folders;
     this.#connection = connection;
+    this.#client = client;
     this.#workspace = new Workspace({ buffers: new Map(), settings, folders });
   }
 
@@ -92,11 +107,16 @@ export class Session {
       const { analyses, locations } = await this.view();
       if (this.#isStopped) return;
       const changes = this.#published.changesFor(problemsOf(analyses, this.settings), locations, versions);
-      await Promise.all(changes.map((params) => this.#connection.sendDiagnostics(params)));
+      await Promise.all(changes.map((params) => this.publish(params)));
       this.#lastFailure = undefined;
     } catch (cause) {
       this.reportFailure(cause);
     }
+  }
+
+  private publish(params: PublishDiagnosticsParams): Promise<void> {
+    const diagnostics = params.diagnostics.map((diagnostic) => fitDiagnostic(diagnostic, this.#client));
+    return this.#connection.sendDiagnostics({ ...params, diagnostics });
   }
 
   /** Once, although each look at the disk meets it again. */

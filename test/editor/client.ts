@@ -12,6 +12,20 @@ import { cleanEnv } from "../support/project.ts";
 /** Marks the cursor in a test's text. */
 export const CURSOR = "‸";
 
+const EVERY_KIND = { valueSet: Array.from({ length: 26 }, (_, index) => index + 1) };
+
+/** What an editor takes unless its test gives `onlyCapabilities`. */
+const MODERN = {
+  hover: { contentFormat: ["markdown", "plaintext"] },
+  completion: { completionItem: { documentationFormat: ["markdown"] }, completionItemKind: EVERY_KIND },
+  codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } }, isPreferredSupport: true },
+  publishDiagnostics: {
+    relatedInformation: true,
+    codeDescriptionSupport: true,
+    tagSupport: { valueSet: [1, 2] },
+  },
+};
+
 /** An editor, talking to the real `mk lsp --stdio`. Files are named relative to its folder. */
 export class Editor {
   published = new Map();
@@ -40,8 +54,10 @@ export class Editor {
   }
 
   async initialize(params = {}) {
-    const defaults = { processId: null, rootUri: this.uri("."), capabilities: {} };
-    const result = await this.request("initialize", { ...defaults, ...params });
+    const textDocument = { ...MODERN, ...params.capabilities?.textDocument };
+    const capabilities = params.onlyCapabilities ?? { ...params.capabilities, textDocument };
+    const defaults = { processId: null, rootUri: this.uri(".") };
+    const result = await this.request("initialize", { ...defaults, ...params, capabilities });
     await this.notify("initialized", {});
     return result;
   }

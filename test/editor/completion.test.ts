@@ -7,7 +7,11 @@ let editor: Editor;
 beforeAll(async () => {
   editor = new Editor(makeFolder({ ...shop, "scale.mdef": "" }));
   await editor.initialize({
-    capabilities: { textDocument: { completion: { completionItem: { snippetSupport: true } } } },
+    capabilities: {
+      textDocument: {
+        completion: { completionItem: { snippetSupport: true, documentationFormat: ["markdown"] } },
+      },
+    },
   });
 });
 afterEach(() => editor.closeAll());
