@@ -4,9 +4,20 @@ import type { AvcReport } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
 import type { Chunks } from "../../host/content.ts";
 import { printJson } from "../report.ts";
-import { note, parseDuration, placeOf, printLines, subcommand, withInput } from "./mk-device-shared.ts";
+import {
+  atMost,
+  note,
+  parseDuration,
+  placeOf,
+  printLines,
+  subcommand,
+  withInput,
+} from "./mk-device-shared.ts";
 
 type Action = (self: Command) => Promise<AvcReport>;
+
+/** What is pushed is stored before it is read, so a pipe without an end would fill the disk. */
+const MOST_PIPED_MIB = 512;
 
 export function addAvcCommands(device: Command): void {
   const summary = "Play the AirVantage server. Nothing here speaks to the real service.";
@@ -22,7 +33,10 @@ export function addAvcCommands(device: Command): void {
   };
 
   add("push <file>", "Queue a pack or a patch; - reads standard input.", "push app.update", (self) => {
-    return withInput(self.processedArgs[0], (input) => enqueue(self, null, input));
+    const [file] = self.processedArgs;
+    return withInput(file, (input, size) =>
+      enqueue(self, null, size ? input : atMost(MOST_PIPED_MIB, input, file)),
+    );
   });
   add("uninstall <app>", "Queue the removal of an app.", "uninstall hello", (self) => {
     return enqueue(self, { kind: "uninstall", app: self.processedArgs[0] });

@@ -11,7 +11,9 @@ import { Failure } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
 import { Source } from "../../text/source.ts";
 import { printDiagnostics, printJson } from "../report.ts";
-import { type JsonFlag, placeOf, printLines, subcommand, withInput } from "./mk-device-shared.ts";
+import { atMost, type JsonFlag, placeOf, printLines, subcommand, withInput } from "./mk-device-shared.ts";
+
+const MOST_TEXT_MIB = 16;
 
 export function addConfigCommands(device: Command): void {
   const summary = "Read and change config trees. A path is [tree:]/a/b; the default tree is 'system'.";
@@ -43,7 +45,7 @@ export function addConfigCommands(device: Command): void {
   const importing = "Replace a node with the config text in a file; - reads standard input.";
   subcommand(config, "import <path> <file>", importing, "config import hello:/ hello.cfg").action(
     async (path: string, file: string, _flags, self: Command) => {
-      const text = decode(await withInput(file, buffer));
+      const text = decode(await withInput(file, (input) => buffer(atMost(MOST_TEXT_MIB, input, file))));
       const { tree, diagnostics } = parseConfig(file, text);
       printDiagnostics(diagnostics, { ...diskFiles(), read: () => new Source(file, text) });
       if (!tree) throw new Failure([]);

@@ -68,6 +68,27 @@ export async function withInput<T>(
   }
 }
 
+/** Passes on `input`, which may be endless, as far as a limit. */
+export async function* atMost(
+  mebibytes: number,
+  input: AsyncIterable<Buffer>,
+  file: string,
+): AsyncGenerator<Buffer> {
+  let bytes = 0;
+  for await (const chunk of input) {
+    bytes += chunk.length;
+    if (bytes > mebibytes * 1024 * 1024) {
+      const name = file === "-" ? "standard input" : `'${file}'`;
+      fail(
+        "limit-exceeded",
+        `${name} is over the limit of ${mebibytes} MiB`,
+        "check that it is the file you meant",
+      );
+    }
+    yield chunk;
+  }
+}
+
 /** Such as `90s` or `1.5h`, in milliseconds. */
 export function parseDuration(text: string): number {
   const [, count, unit = ""] = /^(\d+(?:\.\d+)?)([smhd])$/.exec(text) ?? [];

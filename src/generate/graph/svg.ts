@@ -1,17 +1,34 @@
-import { instance } from "@viz-js/viz";
+import { instance, type Viz } from "@viz-js/viz";
 import { fail } from "../../text/diagnostic.ts";
+
+const WAY_OUT = "write it with --format dot, and draw that with Graphviz's own dot or sfdp";
 
 /** Graphviz is large, so load this file only when a picture is wanted. */
 export async function svgOf(dot: string): Promise<string> {
-  const graphviz = await instance();
+  const graphviz = await startGraphviz();
   try {
     return graphviz.renderString(dot, { format: "svg" });
   } catch (cause) {
     const message = `the built-in Graphviz cannot lay out this graph: ${(cause as Error).message}`;
+    return fail("limit-exceeded", message, WAY_OUT);
+  }
+}
+
+async function startGraphviz(): Promise<Viz> {
+  // When it cannot start, it prints its own account of that before it throws.
+  const { error } = console;
+  console.error = (): void => {};
+  try {
+    return await instance();
+  } catch (cause) {
+    if (!/memory|allocat/i.test(String(cause))) throw cause;
     return fail(
       "limit-exceeded",
-      message,
-      "write it with --format dot, and draw that with Graphviz's own sfdp",
+      "there is not enough memory to start the built-in Graphviz",
+      "it reserves about 10 GB of addresses, and uses few; raise 'ulimit -v' if that is set",
+      `or ${WAY_OUT}`,
     );
+  } finally {
+    console.error = error;
   }
 }
