@@ -1,14 +1,18 @@
 import {
   chmodSync,
+  closeSync,
   copyFileSync,
+  fsyncSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   readlinkSync,
   rmSync,
   type Stats,
   symlinkSync,
+  writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
 
@@ -37,6 +41,17 @@ export function namesIn(folder: string): string[] {
 
 export function textIn(file: string): string | undefined {
   return ifPresent(() => readFileSync(file, "utf8"));
+}
+
+/** Returns only once the text is on the disk. Before 20.10, Node ignores the option that says so. */
+export function writeDurably(file: string, text: string): void {
+  const descriptor = openSync(file, "w");
+  try {
+    writeFileSync(descriptor, text);
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** What is at `path` in `folder`, unless the way there leads through a symlink, and so perhaps elsewhere. */

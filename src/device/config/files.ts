@@ -1,9 +1,9 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parseConfig } from "../../config/parse.ts";
 import { printConfig } from "../../config/print.ts";
 import type { ConfigNode } from "../../config/tree.ts";
-import { isPresent } from "../disk.ts";
+import { isPresent, writeDurably } from "../disk.ts";
 import { EMPTY } from "./nodes.ts";
 
 // Each commit writes the next file of this cycle and then deletes the last. Where two exist, a commit was cut
@@ -34,7 +34,7 @@ export function saveTree(folder: string, tree: string, root: ConfigNode): void {
   const revision = currentRevision(folder, tree);
   const file = fileOf(folder, tree, revision ? NEXT_REVISION[revision] : "paper");
   try {
-    writeFileSync(file, printConfig(root), { flush: true });
+    writeDurably(file, printConfig(root));
   } catch (cause) {
     rmSync(file, { force: true });
     throw cause;

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { isPlainPath } from "../../bundle/entry.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { isPresent, textIn } from "../disk.ts";
+import { isPresent, textIn, writeDurably } from "../disk.ts";
 import type { Layout } from "./layout.ts";
 
 type Move = readonly [from: string, to: string];
@@ -34,7 +34,7 @@ export class Journal {
   commit(): void {
     const draft = join(this.layout.staging, "journal.json");
     mkdirSync(this.layout.staging, { recursive: true });
-    writeFileSync(draft, JSON.stringify(this.moves), { flush: true });
+    writeDurably(draft, JSON.stringify(this.moves));
     renameSync(draft, this.layout.journal);
     replayJournal(this.layout);
   }
