@@ -7,12 +7,21 @@ typedef struct le_mem_Pool* le_mem_PoolRef_t;
 /// Runs when an object's last reference is released.
 typedef void (*le_mem_Destructor_t)(void* object);
 
+// Its padding is spelt out, so that it stays the same in an app that is compiled with -fpack-struct.
+#if __SIZEOF_SIZE_T__ == 4 && !defined(__i386__)
+#define _LE_MEM_PADDING uint32_t : 32;
+#else
+#define _LE_MEM_PADDING
+#endif
+
 typedef struct {
     size_t numBlocksInUse;
     size_t maxNumBlocksUsed;
     size_t numOverflows;
+    _LE_MEM_PADDING
     uint64_t numAllocs;
     size_t numFree;
+    _LE_MEM_PADDING
 } le_mem_PoolStats_t;
 
 #define LE_MEM_LIMIT_MAX_MEM_POOL_NAME_BYTES 32

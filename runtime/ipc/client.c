@@ -27,6 +27,10 @@ static Connection* FindConnection(const mk_ipc_Client* client) {
     return connection;
 }
 
+static mk_ipc_Tickets** HandlersOf(const mk_ipc_Client* client) {
+    return &client->shared->tickets;
+}
+
 static void CloseConnection(Connection* connection) {
     Connection* first = pthread_getspecific(ConnectionKey);
     Connection** link = &first;
@@ -35,7 +39,7 @@ static void CloseConnection(Connection* connection) {
     pthread_setspecific(ConnectionKey, first);
 
     mk_ipc_Ticket ticket;
-    while (mk_ipc_Revoke(connection->session, &ticket)) {
+    while (mk_ipc_Revoke(HandlersOf(connection->client), connection->session, &ticket)) {
     }
     le_msg_DeleteSession(connection->session);
     free(connection);
@@ -57,15 +61,15 @@ static void RunHandler(void* message, void* owner) {
     uint32_t number;
     mk_ipc_GetWord(&cursor, &number);
 
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(client, number);
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(HandlersOf(client), number);
     if (!ticket || ticket->id != id || ticket->session != le_msg_GetSession(message)) {
         // As happens when an event crosses the removal of its handler.
-        mk_ipc_Unlock(NULL);
+        mk_ipc_Unlock(HandlersOf(client), NULL);
         le_msg_ReleaseMsg(message);
         return;
     }
     mk_ipc_Ticket found = *ticket;
-    mk_ipc_Unlock(cursor.function->flags & MK_IPC_ADD ? NULL : ticket);
+    mk_ipc_Unlock(HandlersOf(client), cursor.function->flags & MK_IPC_ADD ? NULL : ticket);
 
     const mk_ipc_Row* handler = mk_ipc_HandlerOf(client->api, cursor.function);
     const mk_ipc_Row* rows = mk_ipc_Children(client->api, handler);
@@ -87,8 +91,8 @@ static void QueueHandler(le_msg_MessageRef_t message, void* client) {
     le_event_QueueFunction(RunHandler, message, client);
 }
 
-le_result_t mk_ipc_Connect(const mk_ipc_Client* client, bool waits) {
-    if (client->direct) return LE_OK;
+int mk_ipc_Connect(const mk_ipc_Client* client, bool waits) {
+    if (client->shared->direct) return LE_OK;
     Connection* connection = FindConnection(client);
     if (connection) {
         connection->users++;
@@ -117,7 +121,7 @@ le_result_t mk_ipc_Connect(const mk_ipc_Client* client, bool waits) {
 /// For the calls that only complain if there is none.
 static Connection* ExpectConnection(const mk_ipc_Client* client, const char* function) {
     Connection* connection = FindConnection(client);
-    if (!connection && !client->direct) {
+    if (!connection && !client->shared->direct) {
         LE_CRIT("%s_%s: this thread is not connected", client->prefix, function);
     }
     return connection;
@@ -138,21 +142,23 @@ void mk_ipc_OnServerLost(const mk_ipc_Client* client, void (*handler)(void*), vo
 
 /// Swaps the caller's reference for the server's, and aims the call at the event that it belongs to.
 static void PrepareRemoval(const mk_ipc_Client* client, mk_ipc_Cursor* cursor, mk_ipc_Value* reference) {
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(client, mk_ipc_AsNumber(reference->pointer));
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(HandlersOf(client), mk_ipc_AsNumber(reference->pointer));
     if (!ticket || !(client->api->rows[ticket->id].flags & MK_IPC_ADD)) {
-        mk_ipc_Unlock(NULL);
-        mk_ipc_Fail(cursor, cursor->function, "names a handler that was never added, or is removed already");
+        mk_ipc_Unlock(HandlersOf(client), NULL);
+        mk_ipc_Fail(cursor, cursor->function,
+                    "names a handler that was never added, is removed already, or was added by a library "
+                    "that other tools built");
     }
     cursor->function = &client->api->rows[ticket->id + 1];
     reference->pointer = mk_ipc_AsPointer(ticket->word);
-    mk_ipc_Unlock(ticket);
+    mk_ipc_Unlock(HandlersOf(client), ticket);
 }
 
 /// Swaps the server's reference for the caller's.
 static void* FinishAdding(const mk_ipc_Client* client, uint32_t number, void* reference) {
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(client, number);
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(HandlersOf(client), number);
     if (ticket) ticket->word = mk_ipc_AsNumber(reference);
-    mk_ipc_Unlock(reference ? NULL : ticket);
+    mk_ipc_Unlock(HandlersOf(client), reference ? NULL : ticket);
     return reference ? mk_ipc_AsPointer(number) : NULL;
 }
 
@@ -197,13 +203,12 @@ static uint32_t PutInputs(mk_ipc_Cursor* cursor, const Connection* connection, m
     for (; row < end; row++, arguments++) {
         if (row->type == MK_IPC_HANDLER) {
             mk_ipc_Ticket ticket = {
-                .owner = connection->client,
                 .id = (uint32_t)(cursor->function - cursor->api->rows),
                 .session = connection->session,
                 .handler = arguments->value.function,
                 .pointer = arguments->extra,
             };
-            number = mk_ipc_Issue(&ticket);
+            number = mk_ipc_Issue(HandlersOf(connection->client), &ticket);
             mk_ipc_PutWord(cursor, number);
         } else if (!(row->flags & MK_IPC_OUT)) {
             mk_ipc_Put(cursor, row, arguments);
@@ -262,11 +267,12 @@ mk_ipc_Value mk_ipc_Call(const mk_ipc_Client* client, uint32_t id, ...) {
     mk_ipc_Argument arguments[function->childCount + 1];
     va_list list;
     size_t index;
-    
+    mk_ipc_Dispatch* direct = client->shared->direct;
+
     va_start(list, id);
     for (index = 0; index < function->childCount; index++) {
         mk_ipc_Take(&list, &rows[index], rows[index].flags & MK_IPC_OUT, &arguments[index]);
     }
     va_end(list);
-    return client->direct ? client->direct(id, arguments, NULL) : CallServer(client, id, arguments);
+    return direct ? direct(id, arguments, NULL) : CallServer(client, id, arguments);
 }

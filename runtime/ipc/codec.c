@@ -73,6 +73,13 @@ static void Store(void* to, size_t size, uint64_t value) {
     if (size == 8) memcpy(to, &value, 8);
 }
 
+/// A scalar in memory.
+MK_IPC_INLINE uint64_t LoadScalar(const mk_ipc_Row* row, const void* data) {
+    uint64_t bits = Load(data, row->size);
+    if (!(row->flags & MK_IPC_NARROW)) return bits;
+    return (uint64_t)(row->size == 1 ? (int8_t)bits : (int16_t)bits);
+}
+
 static mk_ipc_Value ValueOf(const mk_ipc_Row* row, uint64_t bits) {
     mk_ipc_Value value = {bits};
     if (row->type == MK_IPC_REFERENCE) value.pointer = (void*)(uintptr_t)bits;
@@ -80,7 +87,7 @@ static mk_ipc_Value ValueOf(const mk_ipc_Row* row, uint64_t bits) {
 }
 
 mk_ipc_Value mk_ipc_ValueAt(const mk_ipc_Row* row, const void* data) {
-    return ValueOf(row, Load(data, row->size));
+    return ValueOf(row, LoadScalar(row, data));
 }
 
 void mk_ipc_Take(va_list* list, const mk_ipc_Row* row, bool isOut, mk_ipc_Argument* argument) {
@@ -173,30 +180,28 @@ static bool IsPlain(const mk_ipc_Row* row) {
     return (row->type <= MK_IPC_DOUBLE || row->type == MK_IPC_STRING) && row->size == WireSizes[row->type];
 }
 
-/// An array in a struct is followed by its count.
-static size_t CountOffset(const mk_ipc_Row* member) {
-    return RoundUp(member->offset + (size_t)member->bound * member->size, __alignof__(size_t));
-}
-
 static void PutData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* data, size_t count);
 
 static void PutStruct(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* data) {
     const mk_ipc_Row* member = mk_ipc_Children(cursor->api, row);
-    const mk_ipc_Row* end = member + row->childCount;
-    for (; member < end; member++) {
+    size_t left;
+    for (left = row->childCount; left > 0; left--) {
         bool isArray = member->flags & MK_IPC_ARRAY;
-        size_t count = isArray ? (size_t)Load(data + CountOffset(member), sizeof count) : 0;
+        size_t count = isArray ? (size_t)Load(data + member[1].offset, sizeof count) : 0;
         PutData(cursor, member, data + member->offset, count);
+        member += 1 + isArray;
     }
 }
 
 static bool GetStruct(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, char* data) {
     const mk_ipc_Row* member = mk_ipc_Children(cursor->api, row);
-    const mk_ipc_Row* end = member + row->childCount;
-    for (; member < end; member++) {
+    size_t left;
+    for (left = row->childCount; left > 0; left--) {
+        bool isArray = member->flags & MK_IPC_ARRAY;
         size_t count = mk_ipc_FullCount(member);
         if (!mk_ipc_GetData(cursor, member, data + member->offset, &count)) return false;
-        if (member->flags & MK_IPC_ARRAY) Store(data + CountOffset(member), sizeof count, count);
+        if (isArray) Store(data + member[1].offset, sizeof count, count);
+        member += 1 + isArray;
     }
     return true;
 }
@@ -219,7 +224,7 @@ static void PutData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* da
         if (row->type == MK_IPC_STRUCT) {
             PutStruct(cursor, row, data);
         } else {
-            PutScalar(cursor, row, Load(data, row->size));
+            PutScalar(cursor, row, LoadScalar(row, data));
         }
     }
 }

@@ -19,10 +19,15 @@
 #pragma weak LE_LOG_LEVEL_FILTER_PTR
 #endif
 
+// The ifgen command's copy is compiled with the user's flags. Members stay aligned even if those pack them.
+#if __GNUC__ >= 9 || __clang_major__ >= 4
+#pragma GCC diagnostic ignored "-Waddress-of-packed-member"
+#endif
+
 // codec.c. What cannot be written is this process's own mistake, and is fatal. What cannot be read is the
 // peer's, and gives false. Neither ever passes the end of a message or of a buffer.
 
-typedef struct {
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const mk_ipc_Api* api;
     const char* prefix;
     const mk_ipc_Row* function;
@@ -89,32 +94,32 @@ static inline const mk_ipc_Row* mk_ipc_HandlerOf(const mk_ipc_Api* api, const mk
 }
 
 // tickets.c. Peers and users' code get a number for each handler and each pending command, never a pointer,
-// so one that is forged, or used after its time, is simply not found.
+// so one that is forged, or used after its time, is simply not found. A `table` starts as NULL.
 
-typedef struct mk_ipc_Ticket {
+/// Libraries share these, so a change here needs a new version in the name of each `mk_ipc_Shared`.
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) mk_ipc_Ticket {
     struct mk_ipc_Ticket* next;
-    /// Odd, as a reference must be.
-    uint32_t number;
-    /// The client or the server, and its function.
-    const void* owner;
-    uint32_t id;
     /// NULL for a command, which outlives its session.
     le_msg_SessionRef_t session;
-    /// The peer's number for the same handler; for a command, the mask of wanted outputs.
-    uint32_t word;
     mk_ipc_Function handler;
     /// A client's context, what a server's Add function returned, or a command's message.
     void* pointer;
+    /// Odd, as a reference must be.
+    uint32_t number;
+    /// Of the function.
+    uint32_t id;
+    /// The peer's number for the same handler; for a command, the mask of wanted outputs.
+    uint32_t word;
 } mk_ipc_Ticket;
 
 /// Keeps a copy, and gives its number.
-MK_IPC_LINKAGE uint32_t mk_ipc_Issue(const mk_ipc_Ticket* ticket);
+MK_IPC_LINKAGE uint32_t mk_ipc_Issue(mk_ipc_Tickets** table, const mk_ipc_Ticket* ticket);
 /// The ticket, or NULL. Either way, all tickets stay as they are until mk_ipc_Unlock.
-MK_IPC_LINKAGE mk_ipc_Ticket* mk_ipc_Lock(const void* owner, uint32_t number);
+MK_IPC_LINKAGE mk_ipc_Ticket* mk_ipc_Lock(mk_ipc_Tickets** table, uint32_t number);
 /// `spent`, if not NULL, is the locked ticket, to be destroyed.
-MK_IPC_LINKAGE void mk_ipc_Unlock(mk_ipc_Ticket* spent);
+MK_IPC_LINKAGE void mk_ipc_Unlock(mk_ipc_Tickets** table, mk_ipc_Ticket* spent);
 /// Destroys one of the session's tickets, after copying it. False if it has none left.
-MK_IPC_LINKAGE bool mk_ipc_Revoke(le_msg_SessionRef_t session, mk_ipc_Ticket* copy);
+MK_IPC_LINKAGE bool mk_ipc_Revoke(mk_ipc_Tickets** table, le_msg_SessionRef_t session, mk_ipc_Ticket* copy);
 
 static inline void* mk_ipc_AsPointer(uint32_t number) {
     return (void*)(uintptr_t)number;

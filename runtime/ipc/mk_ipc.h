@@ -11,6 +11,10 @@
 #define MK_IPC_LINKAGE __attribute__((visibility("hidden")))
 #endif
 
+// Users' flags reach generated code, and may pack its structs. So those below have no padding, and state
+// their alignment: they are then the same in every file.
+#define MK_IPC_ALIGNED(bytes) __attribute__((aligned(bytes)))
+
 enum {
     MK_IPC_VOID,
     // Integers and enums, by their width on the wire.
@@ -37,14 +41,19 @@ enum {
     // Of a function. An event's Remove function directly follows its Add function.
     MK_IPC_ADD = 1 << 3,
     MK_IPC_REMOVE = 1 << 4,
-    MK_IPC_CALLS_BACK = 1 << 5
+    MK_IPC_CALLS_BACK = 1 << 5,
+    /// A signed enum that -fshort-enums has made narrower in memory than on the wire.
+    MK_IPC_NARROW = 1 << 6
 };
 
+#define MK_IPC_IF_NARROW(type) (sizeof(type) < 4 && (type)-1 < 1 ? MK_IPC_NARROW : 0)
+
 /// A function with the type of its result, a parameter, or a member of a struct.
-typedef struct {
+typedef struct MK_IPC_ALIGNED(4) {
     uint8_t type;
     uint8_t flags;
-    /// The rows of a function's or a handler's parameters, or of a struct's members.
+    /// The rows of a function's or a handler's parameters, or of a struct's members. A member that is an
+    /// array is followed by one more row, for its count, which `childCount` leaves out.
     uint16_t childCount;
     uint32_t firstChild;
     /// In memory, of one element.
@@ -55,7 +64,7 @@ typedef struct {
     uint32_t offset;
 } mk_ipc_Row;
 
-typedef struct {
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const char* protocol;
     /// With the message id.
     uint32_t messageSize;
@@ -68,7 +77,7 @@ typedef struct {
 
 typedef void (*mk_ipc_Function)(void);
 
-typedef union {
+typedef union MK_IPC_ALIGNED(8) {
     uint64_t integer;
     double real;
     void* pointer;
@@ -76,7 +85,7 @@ typedef union {
 } mk_ipc_Value;
 
 /// The one or two C arguments that a parameter stands for.
-typedef struct {
+typedef struct MK_IPC_ALIGNED(8) {
     mk_ipc_Value value;
     /// The count of an IN array, or the size of an OUT string's buffer.
     size_t size;
@@ -90,32 +99,44 @@ typedef mk_ipc_Value mk_ipc_Dispatch(uint32_t id, mk_ipc_Argument* arguments, vo
 /// Calls a handler that was passed to the function `id`.
 typedef void mk_ipc_Notify(uint32_t id, mk_ipc_Argument* arguments, mk_ipc_Function handler, void* context);
 
-typedef struct {
+typedef struct mk_ipc_Tickets mk_ipc_Tickets;
+
+/// What all clients of one interface have in common, whatever their library or alias. Each library exports
+/// one under the same name, and the loader gives them all the first.
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
+    /// Set if a [direct] server of the interface was loaded before its first client.
+    mk_ipc_Dispatch* direct;
+    /// Any client may remove the handlers that another has added.
+    mk_ipc_Tickets* tickets;
+} mk_ipc_Shared;
+
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const mk_ipc_Api* api;
     const char* prefix;
     const char*** instanceName;
     mk_ipc_Notify* notify;
-    /// Set if a [direct] server of the interface is in this process.
-    mk_ipc_Dispatch* direct;
+    mk_ipc_Shared* shared;
 } mk_ipc_Client;
 
-typedef struct {
+typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const mk_ipc_Api* api;
     const char* prefix;
     const char*** instanceName;
     mk_ipc_Dispatch* dispatch;
     /// By message id: what the server is given in place of its client's handler.
     const mk_ipc_Function* relays;
-    bool isAsync;
+    uintptr_t isAsync;
 
     le_msg_ServiceRef_t service;
     /// The client being served.
     le_msg_SessionRef_t session;
     void* thread;
+    mk_ipc_Tickets* tickets;
 } mk_ipc_Server;
 
 #ifndef MK_IPC_SERVER_ONLY
-MK_IPC_LINKAGE le_result_t mk_ipc_Connect(const mk_ipc_Client* client, bool waits);
+/// Gives an le_result_t, whose width depends on flags.
+MK_IPC_LINKAGE int mk_ipc_Connect(const mk_ipc_Client* client, bool waits);
 MK_IPC_LINKAGE void mk_ipc_Disconnect(const mk_ipc_Client* client);
 MK_IPC_LINKAGE void mk_ipc_OnServerLost(const mk_ipc_Client* client, void (*handler)(void*), void* context);
 /// Takes the arguments of the function `id`.

@@ -1,11 +1,15 @@
 // The few names of liblegato that generated code uses. Reading legato.h would take several times as long as
 // compiling that code, so it includes this instead.
 
-#ifndef MK_LEGATO_H
-#define MK_LEGATO_H
+#ifndef MK_LEGATO_STAND_IN_H
+#define MK_LEGATO_STAND_IN_H
 
-// Unless a compiler flag has included the real thing already.
-#ifndef LE_ASSERT
+// A header that a flag forces in may have included some or all of the real thing.
+#if defined(MK_WITH_LEGATO_H) || defined(LE_ASSERT)
+
+#include "legato.h"
+
+#else
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -15,9 +19,10 @@
 #define LE_SHARED __attribute__((visibility("default")))
 #define LE_NONNULL
 
-typedef int le_result_t;
-typedef unsigned le_onoff_t;
-typedef unsigned le_log_Level_t;
+// Enums, like the real ones, so that -fshort-enums gives them the same widths.
+typedef enum { mk_someFailure = -1 } le_result_t;
+typedef enum { mk_on = 1 } le_onoff_t;
+typedef enum { mk_someLevel = 1 } le_log_Level_t;
 typedef struct le_log_Session* le_log_SessionRef_t;
 typedef struct le_msg_Service* le_msg_ServiceRef_t;
 typedef struct le_msg_Session* le_msg_SessionRef_t;

@@ -13,7 +13,7 @@ static void ForgetClient(le_msg_SessionRef_t session, void* owner) {
     le_msg_SessionRef_t outer = server->session;
     mk_ipc_Ticket ticket;
     server->session = session;
-    while (mk_ipc_Revoke(session, &ticket)) {
+    while (mk_ipc_Revoke(&server->tickets, session, &ticket)) {
         if (ticket.pointer) RemoveHandler(server, ticket.id, ticket.pointer);
     }
     server->session = outer;
@@ -72,33 +72,32 @@ static uint32_t AdoptHandler(mk_ipc_Server* server, uint32_t id, mk_ipc_Argument
     const mk_ipc_Row* function = &server->api->rows[id];
     mk_ipc_Argument* argument =
         &arguments[mk_ipc_HandlerOf(server->api, function) - mk_ipc_Children(server->api, function)];
-    mk_ipc_Ticket ticket = {
-        .owner = server, .id = id, .session = server->session, .word = (uint32_t)argument->size};
-    uint32_t number = mk_ipc_Issue(&ticket);
+    mk_ipc_Ticket ticket = {.id = id, .session = server->session, .word = (uint32_t)argument->size};
+    uint32_t number = mk_ipc_Issue(&server->tickets, &ticket);
     argument->value.function = server->relays[id];
     argument->extra = mk_ipc_AsPointer(number);
     return number;
 }
 
 /// Swaps the reference that the server's Add function gave for one that is safe to send.
-static void* KeepHandler(const mk_ipc_Server* server, uint32_t id, uint32_t number, void* reference) {
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(server, number);
+static void* KeepHandler(mk_ipc_Server* server, uint32_t id, uint32_t number, void* reference) {
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(&server->tickets, number);
     bool isClientGone = !ticket;
     if (ticket) ticket->pointer = reference;
-    mk_ipc_Unlock(reference ? NULL : ticket);
+    mk_ipc_Unlock(&server->tickets, reference ? NULL : ticket);
     if (reference && isClientGone) RemoveHandler(server, id, reference);
     return reference ? mk_ipc_AsPointer(number) : NULL;
 }
 
 /// The ticket says which event it is, so a client cannot pass one event's reference to another's function.
-static bool DropHandler(const mk_ipc_Server* server, const void* reference) {
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(server, mk_ipc_AsNumber(reference));
+static bool DropHandler(mk_ipc_Server* server, const void* reference) {
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(&server->tickets, mk_ipc_AsNumber(reference));
     if (!ticket || !ticket->session || !ticket->pointer) {
-        mk_ipc_Unlock(NULL);
+        mk_ipc_Unlock(&server->tickets, NULL);
         return false;
     }
     mk_ipc_Ticket found = *ticket;
-    mk_ipc_Unlock(ticket);
+    mk_ipc_Unlock(&server->tickets, ticket);
     RemoveHandler(server, found.id, found.pointer);
     return true;
 }
@@ -129,8 +128,8 @@ static bool Serve(mk_ipc_Server* server, mk_ipc_Cursor* cursor, uint32_t id, mk_
         result.value = server->dispatch(id, arguments, NULL);
         if (flags & MK_IPC_ADD) result.value.pointer = KeepHandler(server, id, number, result.value.pointer);
     } else if (server->isAsync) {
-        mk_ipc_Ticket command = {.owner = server, .id = id, .word = wanted, .pointer = cursor->message};
-        server->dispatch(id, arguments, mk_ipc_AsPointer(mk_ipc_Issue(&command)));
+        mk_ipc_Ticket command = {.id = id, .word = wanted, .pointer = cursor->message};
+        server->dispatch(id, arguments, mk_ipc_AsPointer(mk_ipc_Issue(&server->tickets, &command)));
         return true;
     } else {
         result.value = server->dispatch(id, arguments, NULL);
@@ -186,14 +185,14 @@ static void PutNext(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, va_list* list,
 void mk_ipc_Respond(mk_ipc_Server* server, void* command, uint32_t id, ...) {
     const mk_ipc_Row* function = &server->api->rows[id];
     mk_ipc_Cursor cursor = {.api = server->api, .prefix = server->prefix, .function = function};
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(server, mk_ipc_AsNumber(command));
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(&server->tickets, mk_ipc_AsNumber(command));
     if (!ticket || ticket->id != id) {
-        mk_ipc_Unlock(NULL);
+        mk_ipc_Unlock(&server->tickets, NULL);
         mk_ipc_Fail(&cursor, function, "has been answered already, or that command is another function's");
     }
     uint32_t wanted = ticket->word;
     mk_ipc_Open(&cursor, ticket->pointer);
-    mk_ipc_Unlock(ticket);
+    mk_ipc_Unlock(&server->tickets, ticket);
 
     const mk_ipc_Row* row = mk_ipc_Children(server->api, function);
     const mk_ipc_Row* end = row + function->childCount;
@@ -219,12 +218,12 @@ void mk_ipc_Relay(mk_ipc_Server* server, void* context, uint32_t id, ...) {
     mk_ipc_Cursor cursor = {.api = server->api, .prefix = server->prefix, .function = function};
 
     // The lock keeps the session from closing until the message holds it.
-    mk_ipc_Ticket* ticket = mk_ipc_Lock(server, mk_ipc_AsNumber(context));
+    mk_ipc_Ticket* ticket = mk_ipc_Lock(&server->tickets, mk_ipc_AsNumber(context));
     if (ticket && ticket->id == id) {
         mk_ipc_Create(&cursor, ticket->session);
         mk_ipc_PutWord(&cursor, ticket->word);
     }
-    mk_ipc_Unlock(cursor.message && !(function->flags & MK_IPC_ADD) ? ticket : NULL);
+    mk_ipc_Unlock(&server->tickets, cursor.message && !(function->flags & MK_IPC_ADD) ? ticket : NULL);
 
     const mk_ipc_Row* handler = mk_ipc_HandlerOf(server->api, function);
     const mk_ipc_Row* row = mk_ipc_Children(server->api, handler);

@@ -19,7 +19,14 @@ import {
   queueInit,
   registerForLogging,
 } from "./startup.ts";
-import { clientStubs, directEntry, directName, instanceNamePointer, serverStubs } from "./stubs.ts";
+import {
+  clientStubs,
+  directEntry,
+  directName,
+  instanceNamePointer,
+  serverStubs,
+  sharedByClients,
+} from "./stubs.ts";
 import { table, tableName } from "./table.ts";
 import { fileText, functionDefinition, identifier, include, stringLiteral } from "./text.ts";
 
@@ -89,7 +96,6 @@ export function componentUnit(
 ): string {
   const clients = interfaces.filter(({ role }) => role === "client");
   const servers = interfaces.filter(({ role }) => role === "server");
-  // A client's weak reference to a [direct] server must come before that server's definition.
   const uses = [...clients, ...servers];
   const stubs = uses.flatMap((use) => {
     const prefix = identifier(use.name);
@@ -109,6 +115,8 @@ export function componentUnit(
   return fileText([
     [INCLUDE_STAND_IN, include("mk_ipc.h"), ...uses.map(includeOf)].join("\n"),
     DO_NOT_OPTIMISE,
+    // Their weak references to [direct] servers must come before those servers' definitions.
+    ...new Set(clients.map(({ api }) => sharedByClients(api))),
     ...stubs,
     logVariables(name),
     ...initDeclarations(name, release),

@@ -11,7 +11,14 @@ import {
 } from "./headers.ts";
 import { marshallerFiles } from "./marshaller.ts";
 import { asyncSignature, canRespondLater, functionSignature, head, respondSignature } from "./signatures.ts";
-import { clientStubs, directEntry, type End, instanceNamePointer, serverStubs } from "./stubs.ts";
+import {
+  clientStubs,
+  directEntry,
+  type End,
+  instanceNamePointer,
+  serverStubs,
+  sharedByClients,
+} from "./stubs.ts";
 import { table, tableName } from "./table.ts";
 import { docComment, fileText, functionDefinition, identifier, include, stringLiteral } from "./text.ts";
 
@@ -91,6 +98,7 @@ function clientFile(options: SeparateOptions): string {
   const initHead = `void ${end.prefix}_InitOnceCommonData(void)`;
   return fileText([
     ...preamble(options, "client"),
+    sharedByClients(end.api),
     ...clientStubs(end),
     `${initHead};`,
     functionDefinition(initHead, []),
@@ -125,7 +133,6 @@ function preamble(options: SeparateOptions, role: "client" | "server"): string[]
     options
       .readMarshaller(file)
       .replace(/^#include "(mk_ipc|internal)\.h"\n/gm, "")
-
       .trim(),
   );
   return [

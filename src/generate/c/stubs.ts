@@ -26,6 +26,14 @@ export function instanceNamePointer(prefix: string): string {
   return `${prefix}_ServiceInstanceNamePtr`;
 }
 
+/** Once in each file, before the stubs of the interface's clients. */
+export function sharedByClients(api: Api): string {
+  return [
+    `extern LE_SHARED __attribute__((weak)) mk_ipc_Dispatch ${directName(api)};`,
+    `LE_SHARED __attribute__((weak)) mk_ipc_Shared ${sharedName(api)} = {${directName(api)}, NULL};`,
+  ].join("\n");
+}
+
 export function clientStubs(end: End): string[] {
   const { api, prefix } = end;
   const client = `&mk_client_${prefix}`;
@@ -39,14 +47,13 @@ export function clientStubs(end: End): string[] {
   const notifyHead = `static void ${notify}(uint32_t id, mk_ipc_Argument* arguments, mk_ipc_Function handler, void* context)`;
   return [
     notify ? functionDefinition(notifyHead, ["(void)arguments;", ...switchOnId(notifyCases)]) : "",
-    `extern LE_SHARED __attribute__((weak)) mk_ipc_Dispatch ${directName(api)};`,
     initialised(`static const mk_ipc_Client mk_client_${prefix}`, end, [
       `.notify = ${notify ?? "NULL"}`,
-      `.direct = ${directName(api)}`,
+      `.shared = &${sharedName(api)}`,
     ]),
     functionDefinition(`void ${prefix}_ConnectService(void)`, [`mk_ipc_Connect(${client}, true);`]),
     functionDefinition(`le_result_t ${prefix}_TryConnectService(void)`, [
-      `return mk_ipc_Connect(${client}, false);`,
+      `return (le_result_t)mk_ipc_Connect(${client}, false);`,
     ]),
     functionDefinition(`void ${prefix}_DisconnectService(void)`, [`mk_ipc_Disconnect(${client});`]),
     functionDefinition(
@@ -119,6 +126,11 @@ export function directEntry({ api, prefix }: Prefixed): string[] {
 /** The 1 is the version of `mk_ipc_Dispatch`: libraries of two versions do not find each other, and use IPC. */
 export function directName({ name, hash }: Api): string {
   return `mk_direct1_${identifier(name)}_${hash}`;
+}
+
+/** The 1 is the version of `mk_ipc_Shared` and of the tickets that it leads to. */
+function sharedName({ name, hash }: Api): string {
+  return `mk_shared1_${identifier(name)}_${hash}`;
 }
 
 function dispatchHead(name: string): string {

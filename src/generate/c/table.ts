@@ -13,6 +13,8 @@ interface Row {
   readonly parent?: ApiFunction | NamedType;
   readonly bound?: number;
   readonly offset?: string;
+  /** It only says where the array before it keeps its count. */
+  readonly isCount?: boolean;
 }
 
 const SPECIAL_TYPES: Readonly<Partial<Record<BasicTypeName, string>>> = {
@@ -36,13 +38,14 @@ export function table(owner: Prefixed, release: Release): string {
   for (const { parent } of rows) {
     if (!parent || places.has(parent)) continue;
     const children = childRows(parent, owner, release);
-    places.set(parent, { first: rows.length, count: children.length });
+    places.set(parent, { first: rows.length, count: children.filter(({ isCount }) => !isCount).length });
     rows.push(...children);
   }
 
   const lines = rows.map(({ name, type, flags, parent, bound = 0, offset = "0" }) => {
     const { first = 0, count = 0 } = places.get(parent) ?? {};
-    const flagText = flags.map((flag) => `MK_IPC_${flag}`).join(" | ") || "0";
+    const flagText =
+      [...flags.map((flag) => `MK_IPC_${flag}`), ...narrowFlag(type, owner)].join(" | ") || "0";
     const size = type ? `sizeof(${cType(type, owner)})` : "0";
     return `{MK_IPC_${typeCode(type)}, ${flagText}, ${count}, ${first}, ${size}, ${bound}, ${offset}}, /* ${name} */`;
   });
@@ -62,6 +65,11 @@ export function table(owner: Prefixed, release: Release): string {
   ].join("\n");
 }
 
+function narrowFlag(type: ApiType | undefined, owner: Prefixed): string[] {
+  const maySignExtend = type?.kind === "enum" || type?.name === "le_result_t";
+  return maySignExtend ? [`MK_IPC_IF_NARROW(${cType(type, owner)})`] : [];
+}
+
 function typeCode(type: ApiType | undefined): string {
   if (!type) return "VOID";
   if (type.kind === "basic") return SPECIAL_TYPES[type.name] ?? String(type.size * 8);
@@ -79,10 +87,16 @@ function functionRow(declared: ApiFunction): Row {
 function childRows(parent: ApiFunction | NamedType, owner: Prefixed, release: Release): Row[] {
   if (parent.kind === "struct") {
     const struct = cType(parent, owner);
-    return parent.members.map((each) => ({
-      ...fieldRow(each),
-      offset: `offsetof(${struct}, ${nameInC(each.name)})`,
-    }));
+    return parent.members.flatMap((each) => {
+      const row = { ...fieldRow(each), offset: `offsetof(${struct}, ${nameInC(each.name)})` };
+      const count = {
+        name: "count",
+        flags: [],
+        offset: `offsetof(${struct}, ${each.name}Count)`,
+        isCount: true,
+      };
+      return row.flags.includes("ARRAY") ? [row, count] : [row];
+    });
   }
   const parameters = "parameters" in parent ? parent.parameters : [];
   // An older server reads a capacity even for an output that is not wanted, and then misreads all after it.
