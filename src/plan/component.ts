@@ -9,6 +9,7 @@ import { type Linked, planLink } from "./c/link.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import { planExternalBuild } from "./external-build.ts";
 import { planInterfaces } from "./interfaces.ts";
+import { planLayout } from "./layout.ts";
 import { libraryFlags, runPathFlags } from "./libraries.ts";
 import { planMarshaller, planSdkLibrary } from "./sdk.ts";
 import { planGeneratedUnit, planSources } from "./sources.ts";
@@ -83,7 +84,14 @@ function planLibrary(
       flags: component.flags,
       needs,
     }),
-    planGeneratedUnit(context, { name, path: generated.unit, objectDir, generate: generated.step }),
+    planGeneratedUnit(context, {
+      name,
+      path: generated.unit,
+      objectDir,
+      generate: generated.step,
+      beside: { ownFlags, needs },
+      layout: planLayout(context, component),
+    }),
     ...planMarshaller(context, component),
   ];
 

@@ -11,6 +11,7 @@ import { generator } from "./chore.ts";
 import { externalLibraryFolders, linkFlagsOf, planComponent } from "./component.ts";
 import { asOneGroup } from "./component-link-flags.ts";
 import type { PlanContext } from "./context.ts";
+import { checkDirectLayouts } from "./layout.ts";
 import { libraryFlags, runPathFlags } from "./libraries.ts";
 import { planSdkLibrary } from "./sdk.ts";
 import { planGeneratedUnit, planSources } from "./sources.ts";
@@ -33,6 +34,7 @@ export function planExecutable(
   const { folder, title } = options;
   const components = executable.components.toReversed().map((component) => planComponent(context, component));
   const externalBuilds = components.flatMap((component) => component.externalBuilds);
+  checkDirectLayouts(context, executable.components);
 
   const main = join(folder, "src", name, "_main.c");
   const objectDir = join(folder, "obj", name);
@@ -41,9 +43,10 @@ export function planExecutable(
   );
   const owner = { name, dir: settings.topDir };
   const ownFlags = componentDefines(executableComponentName(executable), sdk.release);
+  const beside = { ownFlags, needs: externalBuilds };
   const objects = [
-    planGeneratedUnit(context, { name: title, path: main, objectDir, generate }),
-    ...planSources(context, { owner, sources, objectDir, ownFlags, needs: externalBuilds }),
+    planGeneratedUnit(context, { name: title, path: main, objectDir, generate, beside }),
+    ...planSources(context, { owner, sources, objectDir, ...beside }),
   ];
 
   const libraries = components.flatMap(({ library }) => library ?? []);

@@ -4,10 +4,10 @@ import { packagePath } from "../host/locations.ts";
 import type { Component } from "../model/types.ts";
 import { type Argument, folderArgument } from "./c/arguments.ts";
 import { planCompile } from "./c/compile.ts";
-import { includePath, ownCodeFlags, userFlags } from "./c/flags.ts";
 import { planLink } from "./c/link.ts";
 import { chore } from "./chore.ts";
 import { oncePerBuild, type PlanContext, type Product, workPath } from "./context.ts";
+import { builtInSdkFlags, machineFlags, marshallerFlags } from "./own-code-flags.ts";
 
 /** liblegato. */
 export interface SdkLibrary extends Product {
@@ -16,9 +16,6 @@ export interface SdkLibrary extends Product {
 }
 
 const SYSTEM_LIBRARIES = ["-lpthread", "-lrt", "-ldl", "-lm"];
-
-/** Of the user's flags, the built-in SDK needs those that choose the machine or instrument all code. */
-const MACHINE_FLAG = /^(?:-m|-f(?:no-)?sanitize|--target=|--sysroot=)/;
 
 export function planSdkLibrary(context: PlanContext): SdkLibrary {
   return sdkLibrary(context, undefined);
@@ -41,16 +38,12 @@ const sdkLibrary: (context: PlanContext, key: undefined) => SdkLibrary = oncePer
 });
 
 const marshallerObject: (context: PlanContext, path: string) => Product = oncePerBuild((context, path) => {
-  const flags = [...userFlags(context, "c"), "-Os", ...includePath(context.sdk.interfaceDirs)];
-  return planOwnSource(context, path, IPC_FOLDER, flags);
+  return planOwnSource(context, path, IPC_FOLDER, marshallerFlags(context));
 });
 
 function planBuiltInLibrary(context: PlanContext): Product {
   const folder = packagePath("runtime", "src");
-  const machineFlags = (kind: "c" | "link"): Argument[] => {
-    return userFlags(context, kind).filter((flag) => typeof flag === "string" && MACHINE_FLAG.test(flag));
-  };
-  const flags = [...machineFlags("c"), "-O1", ...includePath([packagePath("runtime", "include")])];
+  const flags = builtInSdkFlags(context, packagePath("runtime", "include"));
   const sources = context.files.list(folder).filter((name) => name.endsWith(".c"));
   return planLink(context, {
     title: "the built-in SDK",
@@ -58,7 +51,7 @@ function planBuiltInLibrary(context: PlanContext): Product {
     language: "c",
     objects: sources.map((name) => planOwnSource(context, join(folder, name), folder, flags)),
     libraries: [],
-    flags: ["-shared", "-Wl,-soname,liblegato.so", ...machineFlags("link"), ...SYSTEM_LIBRARIES],
+    flags: ["-shared", "-Wl,-soname,liblegato.so", ...machineFlags(context, "link"), ...SYSTEM_LIBRARIES],
   });
 }
 
@@ -69,7 +62,7 @@ function planOwnSource(context: PlanContext, path: string, dir: string, flags: r
     source: { path, language: "c" },
     object: workPath(context, "sdk", "obj", `${name}.o`),
     owner: { name: "mktools", dir },
-    commonFlags: ownCodeFlags(context, flags),
+    commonFlags: flags,
     ownFlags: [],
     needs: [],
   });

@@ -5,8 +5,10 @@ import type { Flags, SourceFile } from "../model/types.ts";
 import { type Argument, parseFlags } from "./c/arguments.ts";
 import { planCompile } from "./c/compile.ts";
 import type { Owner } from "./c/file-names.ts";
-import { commonFlags, fileMarks, includePath, ownCodeFlags, userFlags } from "./c/flags.ts";
+import { commonFlags, fileMarks, includePath } from "./c/flags.ts";
 import type { PlanContext, Product } from "./context.ts";
+import { generatedCodeFlags, hasForcedHeader } from "./own-code-flags.ts";
+import type { Flag } from "./user-flags.ts";
 
 export interface Sources {
   readonly owner: Owner;
@@ -24,6 +26,9 @@ export interface GeneratedUnit {
   readonly path: string;
   readonly objectDir: string;
   readonly generate: Step;
+  /** Those that it serves. A header that a flag forces in may count on what they are given. */
+  readonly beside: Pick<Sources, "ownFlags" | "needs">;
+  readonly layout?: readonly Flag[];
 }
 
 /** The user's own C and C++ files, C first. */
@@ -48,15 +53,16 @@ export function planSources(context: PlanContext, sources: Sources): Product[] {
 }
 
 export function planGeneratedUnit(context: PlanContext, unit: GeneratedUnit): Product {
-  const { name, path, objectDir, generate } = unit;
+  const { name, path, objectDir, generate, layout } = unit;
+  const { ownFlags, needs } = hasForcedHeader(context) ? unit.beside : { ownFlags: [], needs: [] };
   return planCompile(context, {
     title: `generated code of ${name}`,
     isGenerated: true,
     source: { path, language: "c" },
     object: join(objectDir, "generated", `${basename(path)}.o`),
     owner: { name: "mktools", dir: IPC_FOLDER },
-    commonFlags: ownCodeFlags(context, userFlags(context, "c")),
-    ownFlags: includePath([IPC_FOLDER]),
-    needs: [generate],
+    commonFlags: generatedCodeFlags(context, layout),
+    ownFlags: [...ownFlags, ...includePath([IPC_FOLDER])],
+    needs: [generate, ...needs],
   });
 }

@@ -22,11 +22,6 @@ export const commonFlags: (context: PlanContext, language: Language) => readonly
   ],
 );
 
-/** For code that we wrote. A warning that the user's flags turn on there is nothing the user could mend. */
-export function ownCodeFlags(context: PlanContext, flags: readonly Argument[]): Argument[] {
-  return [...baseFlags(context), ...flags, "-std=gnu99", "-w"];
-}
-
 export function projectIncludeDirs({ settings, model, sdk }: PlanContext): string[] {
   const { LE_CONFIG_CUSTOM_FA, LE_CONFIG_CUSTOM_FA_PATH = "" } = model.variables;
   const adaptor = isOn(LE_CONFIG_CUSTOM_FA) ? [join(sdk.root, LE_CONFIG_CUSTOM_FA_PATH, "include")] : [];
@@ -44,7 +39,7 @@ export function fileMarks(context: PlanContext, source: string): string[] {
   ];
 }
 
-function baseFlags({ toolchain, settings }: PlanContext): string[] {
+export function baseFlags({ toolchain, settings }: PlanContext): string[] {
   return [
     ...["-Wall", "-Werror", "-fvisibility=hidden", "-DMK_TOOLS_BUILD"],
     ...(toolchain.target === HOST_TARGET ? [] : ["-DLEGATO_EMBEDDED"]),

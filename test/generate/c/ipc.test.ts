@@ -44,7 +44,17 @@ function newApp(programs: string, service = "probe", launcher: string[] = []) {
 describe("under the sanitizers", () => {
   let programs: string;
   beforeAll(async () => {
-    const alone = ["server", "async", "client", "scenarios", "hostile"].map((name) => [name, [name]]);
+    const names = [
+      "server",
+      "async",
+      "client",
+      "scenarios",
+      "hostile",
+      "remover",
+      "packed-client",
+      "packed-server",
+    ];
+    const alone = names.map((name) => [name, [name]]);
     const all = { ...Object.fromEntries(alone), together: ["client", "direct"] };
     programs = await buildPrograms(all, ["-C", `${STRICT} ${SANITIZE}`, "-L", SANITIZE]);
   });
@@ -56,6 +66,24 @@ describe("under the sanitizers", () => {
     const start = newApp(programs, service);
     start(server);
     expect(await start("client")).toMatchObject({ stdout: expected, exitCode: 0 });
+  });
+
+  test.for([
+    ["packed-client", "server"],
+    ["client", "packed-server"],
+  ])(
+    "a %s and a %s understand each other, though their flags lay data out differently",
+    async ([client, server]) => {
+      const start = newApp(programs);
+      start(server);
+      expect(await start(client)).toMatchObject({ stdout: expected, exitCode: 0 });
+    },
+  );
+
+  test("any component, on any thread, may remove a handler that another has added", async () => {
+    const start = newApp(programs);
+    start("server");
+    expect(await start("remover")).toMatchObject({ stdout: "left 1\nheard 1", exitCode: 0 });
   });
 
   test("a [direct] server is called without being advertised", async () => {
