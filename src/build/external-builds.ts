@@ -3,15 +3,16 @@
 
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Disk } from "../execute/disk.ts";
+import type { Cache } from "../execute/cache.ts";
+import { Disk, type Fact } from "../execute/disk.ts";
 import { readSealedJson, writeSealed } from "../execute/sealed.ts";
-import { type Snapshot, snapshotHolds } from "../execute/snapshot.ts";
 import { buildId } from "../host/build-id.ts";
-import { stampOf, statOf } from "../host/stamp.ts";
+import { statOf } from "../host/stamp.ts";
+import type { Project } from "../project/types.ts";
 import { diskFiles } from "../text/files.ts";
 import type { Sdk } from "../toolchain/types.ts";
 import type { LastBuild } from "./last-build.ts";
-import { answersHold } from "./recorded-files.ts";
+import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
 import { requestKey, statePath } from "./state.ts";
 import { type KnownContent, type Trees, treeStamp } from "./tree-stamp.ts";
 import type { BuildOptions } from "./types.ts";
@@ -20,56 +21,87 @@ import type { BuildOptions } from "./types.ts";
 const MADE_BY_LEGATO = ["bin", "build", "version", "sources.md5", "package.properties"];
 const MOST_OUTPUTS_KNOWN = 32;
 
-/** A build whose external builds succeeded. */
-export interface ExternalRecord extends Pick<LastBuild, "snapshot" | "answers" | "variablesRead"> {
+/** How a build that succeeded left things. */
+interface ExternalRecord {
   readonly key: string;
-  readonly unseen: NonNullable<LastBuild["unseen"]>;
-  readonly outputs: readonly string[];
-  /** By path, for the files of the snapshot. */
-  readonly digests: Readonly<Record<string, string>>;
+  readonly stamp?: string;
+  readonly pastOutputs: readonly KnownContent[];
+  /** All that it read or made, but for its outputs. */
+  readonly files: readonly Fact[];
+  readonly answers: readonly Answer[];
 }
 
-/** The record is removed, so that a build that fails or is stopped leaves none. The caller holds the lock. */
-export function takeExternalRecord(options: BuildOptions): ExternalRecord | undefined {
+interface Build {
+  readonly options: BuildOptions;
+  readonly cache: Cache;
+  readonly disk: Disk;
+  readonly files: RecordedFiles;
+}
+
+export interface ExternalWatch {
+  /** Whether all is as the last build left it, but for its outputs. */
+  readonly isUnchanged: boolean;
+  /** Call it once the build has succeeded. Gives nothing if the trees cannot be stamped. */
+  finish(): LastBuild["unseen"];
+}
+
+/** Call it before any step runs, with the work folder locked. */
+export function watchExternalBuilds(
+  build: Build,
+  project: Project,
+  unseenInputs: Iterable<string>,
+  outputs: readonly string[],
+): ExternalWatch {
+  const { options, cache, disk, files } = build;
   const path = statePath(options, "external");
-  const record = readSealedJson<ExternalRecord>(path, buildId());
+  const last = readSealedJson<ExternalRecord>(path, buildId());
+  // A build that fails or is stopped must leave none.
   rmSync(path, { force: true });
-  return record;
-}
-
-export function keepExternalRecord(options: BuildOptions, build: LastBuild, disk: Disk): void {
-  const { snapshot, answers, variablesRead, unseen, result } = build;
-  if (!unseen || options.generateOnly) return;
-  const digests = Object.fromEntries(Array.from(disk.observations, ([path, { digest }]) => [path, digest]));
-  const key = requestKey(options, variablesRead);
-  const record = { key, snapshot, answers, variablesRead, unseen, outputs: result.outputs, digests };
-  writeSealed(statePath(options, "external"), buildId(), JSON.stringify(record satisfies ExternalRecord));
-}
-
-/** Whether all is as the recorded build left it, but for its outputs. */
-export function externalBuildsHold(record: ExternalRecord, options: BuildOptions, disk: Disk): boolean {
-  const { key, snapshot, answers, variablesRead, unseen, outputs, digests } = record;
-  if (key !== requestKey(options, variablesRead) || treeStamp(unseen.trees) !== unseen.stamp) return false;
-  const isRewritten = ([path, stamp]: Snapshot["files"][number]): boolean => {
-    return stampOf(statOf(path)) !== stamp && disk.observe(path).digest === digests[path];
+  const key = requestKey(options, project.model.variablesRead);
+  const trees = {
+    ...treesToWatch(unseenInputs, project.sdk),
+    excluded: [project.workDir, cache.folder, ...outputs],
+    pastOutputs: last?.pastOutputs ?? [],
   };
-  const files = snapshot.files.filter((file) => !outputs.includes(file[0]) && !isRewritten(file));
-  return snapshotHolds({ ...snapshot, files }) && answersHold(answers, diskFiles());
+  const stamp = treeStamp(trees);
+  return {
+    isUnchanged: stamp !== undefined && last?.stamp === stamp && last.key === key && filesHold(last, build),
+    finish(): LastBuild["unseen"] {
+      const pastOutputs = withOutputs(trees.pastOutputs, outputs, disk);
+      const seen = [...disk.observations.values()].filter((file) => !outputs.includes(file.path));
+      // Asked again, since the external builds have made files that were missing.
+      const now = diskFiles();
+      const answers = files.answers().map(([question, at]): Answer => [question, at, now[question](at)]);
+      const record: ExternalRecord = { key, stamp, pastOutputs, files: seen, answers };
+      writeSealed(path, buildId(), JSON.stringify(record));
+      return stamp === undefined ? undefined : { trees: { ...trees, pastOutputs }, stamp };
+    },
+  };
 }
 
 /** Of what Legato's make writes, only the framework's libraries and headers count. */
-export function treesToWatch(inputs: Iterable<string>, sdk: Sdk): Pick<Trees, "roots" | "passedOver"> {
-  const roots = [...inputs];
-  if (sdk.kind !== "legato" || roots.length === 0) return { roots, passedOver: [] };
+function treesToWatch(inputs: Iterable<string>, sdk: Sdk): Pick<Trees, "roots" | "passedOver"> {
+  if (sdk.kind !== "legato") return { roots: [...inputs], passedOver: [] };
   return {
-    roots: [...roots, join(sdk.frameworkDir, "lib"), join(sdk.frameworkDir, "include")],
+    roots: [...inputs, join(sdk.frameworkDir, "lib"), join(sdk.frameworkDir, "include")],
     passedOver: MADE_BY_LEGATO.map((name) => join(sdk.root, name)),
   };
 }
 
-/** Adds what this build has written to the files that the trees pass over, under whatever name they turn up. */
-export function withOutputs(trees: Trees, outputs: readonly string[], disk: Disk): Trees {
+function filesHold({ files, answers }: ExternalRecord, { cache, disk }: Build): boolean {
+  const recorded = new Set(files.map(({ path }) => path));
+  // A view of its own, so that the build does not come to depend on what an earlier one saw.
+  const now = new Disk(cache);
+  now.learn(files);
+  return (
+    [...disk.observations.keys()].every((path) => recorded.has(path)) &&
+    files.every(({ path, digest }) => now.observe(path).digest === digest) &&
+    answersHold(answers, diskFiles())
+  );
+}
+
+function withOutputs(known: readonly KnownContent[], outputs: readonly string[], disk: Disk): KnownContent[] {
   const written = outputs.map((path): KnownContent => [statOf(path)?.size ?? 0, disk.observe(path).digest]);
-  const older = trees.pastOutputs.filter(([, digest]) => !written.some(([, other]) => other === digest));
-  return { ...trees, pastOutputs: [...written, ...older].slice(0, MOST_OUTPUTS_KNOWN) };
+  const older = known.filter(([, digest]) => !written.some(([, other]) => other === digest));
+  return [...written, ...older].slice(0, MOST_OUTPUTS_KNOWN);
 }

@@ -11,13 +11,7 @@ import type { Project } from "../project/types.ts";
 import { Failure, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
-import {
-  externalBuildsHold,
-  keepExternalRecord,
-  takeExternalRecord,
-  treesToWatch,
-  withOutputs,
-} from "./external-builds.ts";
+import { type ExternalWatch, watchExternalBuilds } from "./external-builds.ts";
 import { rememberBuild } from "./last-build.ts";
 import { type ReadProject, readProject } from "./last-project.ts";
 import { openCache } from "./open-cache.ts";
@@ -25,7 +19,6 @@ import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
 import { resolveSettings } from "./settings.ts";
 import { statePath, workDirFor } from "./state.ts";
 import { Stopped, Transcript } from "./transcript.ts";
-import { treeStamp } from "./tree-stamp.ts";
 import type { BuildOptions, BuildResult } from "./types.ts";
 import { requireWritable } from "./writable.ts";
 
@@ -37,7 +30,7 @@ interface Run {
   readonly files: RecordedFiles;
   readonly transcript: Transcript;
   /** Known once the work folder is locked. */
-  externalBuildsHold?: boolean;
+  external?: ExternalWatch;
 }
 
 export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
@@ -78,7 +71,9 @@ function plan(run: Run, project: Project): Plan {
   const settings = resolveSettings(options, project);
   const report = transcript.report.bind(transcript);
   const stopOnErrors = transcript.stopOnErrors.bind(transcript);
-  const skipsExternalBuilds = (): boolean => run.externalBuildsHold ?? false;
+  // A step that has run may have made something for them to read.
+  const skipsExternalBuilds = (): boolean =>
+    run.external?.isUnchanged === true && transcript.steps.length === 0;
   const inputs = { model, toolchain, sdk, settings, files, cache, report, stopOnErrors, skipsExternalBuilds };
   return makePlan(inputs, model.root);
 }
@@ -96,23 +91,15 @@ async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): P
   });
   try {
     keep();
-    const last = takeExternalRecord(options);
-    run.externalBuildsHold = last !== undefined && externalBuildsHold(last, options, disk);
-    const trees = {
-      ...treesToWatch(plan.unseenInputs, project.sdk),
-      excluded: [project.workDir, run.cache.folder, ...outputs],
-      pastOutputs: last?.unseen.trees.pastOutputs ?? [],
-    };
-    const stamp = treeStamp(trees);
+    if (plan.unseenInputs.size > 0 && !options.generateOnly)
+      run.external = watchExternalBuilds(run, project, plan.unseenInputs, outputs);
     await execute(run, plan, signal);
     const result = resultOf(run, outputs);
+    const unseen = run.external?.finish();
     const snapshot = takeSnapshot(disk);
-    if (snapshot && stamp !== undefined) {
-      const unseen = trees.roots.length > 0 ? { trees: withOutputs(trees, outputs, disk), stamp } : undefined;
+    if (snapshot && (unseen || !run.external)) {
       const [variablesRead, events] = [[...project.model.variablesRead], transcript.lasting];
-      const build = { snapshot, answers: files.answers(), variablesRead, unseen, events, result };
-      rememberBuild(options, build);
-      keepExternalRecord(options, build, disk);
+      rememberBuild(options, { snapshot, answers: files.answers(), variablesRead, unseen, events, result });
     }
     return result;
   } finally {
