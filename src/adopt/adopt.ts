@@ -27,7 +27,7 @@ export interface Adoption {
 }
 
 /** Makes a Legato tree, or a stand-in for it, run our tools. Doing it again mends whatever is missing. */
-export function adopt(options: AdoptOptions): Promise<Adoption> {
+export async function adopt(options: AdoptOptions): Promise<Adoption> {
   const named = legatoRootOf(options);
   const behind = sdkBehind(named);
   const sdk = behind ?? named;

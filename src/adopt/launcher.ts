@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../host/locations.ts";
 import { statOf } from "../host/stamp.ts";
+import { removeOrphanedDrafts } from "../host/whole.ts";
 import type { Edits } from "./edits.ts";
 
 /** The commands that both Legato and mktools have. `mk` is first, since Legato links its siblings to it. */
@@ -69,6 +70,7 @@ export function leadsToLauncher(path: string): boolean {
 /** Writes what the launcher reads. `originals` has the text of a link for each of Legato's own tools. */
 export function writeState(edits: Edits, originals: ReadonlyMap<string, string>): void {
   const ensure = { isMinor: true };
+  for (const folder of [STATE_FOLDER, ORIGINALS_FOLDER]) removeOrphanedDrafts(edits.at(folder));
   edits.folder(STATE_FOLDER, { note: "where mktools and Legato's own tools are" });
   edits.file(join(STATE_FOLDER, ".gitignore"), "*\n", ensure);
   edits.link(join(STATE_FOLDER, "installed"), packagePath("bin"), { note: "used if mktools is not on PATH" });
