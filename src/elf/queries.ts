@@ -14,18 +14,20 @@ const BIND_NOW_FLAG = 8;
 const BUILD_ID_NOTE = 3;
 
 export function linkageOf(path: string): Linkage | undefined {
-  return inspectElf(path, (file) => {
-    const exports = new Set<string>();
-    const imports: string[] = [];
-    for (const { name, binding, section } of file.symbols(SECTION_TYPES.dynamicSymbols)) {
-      if (section !== 0 && binding !== "local") exports.add(name);
-      if (section === 0 && binding === "global") imports.push(name);
-    }
-    const needed = file.sectionsOf(SECTION_TYPES.dynamic).flatMap((section) => {
-      return file.dynamicValues(TAGS.needed).map(file.stringsOf(section));
-    });
-    return { exports, imports, needed };
+  return inspectElf(path, readLinkage);
+}
+
+export function readLinkage(file: ElfFile): Linkage {
+  const exports = new Set<string>();
+  const imports: string[] = [];
+  for (const { name, binding, section } of file.symbols(SECTION_TYPES.dynamicSymbols)) {
+    if (section !== 0 && binding !== "local") exports.add(name);
+    if (section === 0 && binding === "global") imports.push(name);
+  }
+  const needed = file.sectionsOf(SECTION_TYPES.dynamic).flatMap((section) => {
+    return file.dynamicValues(TAGS.needed).map(file.stringsOf(section));
   });
+  return { exports, imports, needed };
 }
 
 /** In hexadecimal. */

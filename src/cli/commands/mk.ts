@@ -24,6 +24,10 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Find mistakes in definition and .api files, without a compiler.",
     load: () => import("./mk-check.ts"),
   },
+  compare: {
+    summary: "Build with Legato's own tools and with mktools, and show what differs.",
+    load: () => import("./mk-compare.ts"),
+  },
   device: {
     summary: "Install, run and update systems on a virtual device.",
     load: () => import("./mk-device.ts"),
