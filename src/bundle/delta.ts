@@ -5,7 +5,8 @@ import { type AppHeader, isPlaceholder, PLACEHOLDER, printValue } from "./header
 import { type Bundle, Inspector } from "./inspect.ts";
 import { refuseToReplace } from "./output.ts";
 import { canRestore } from "./restore.ts";
-import { checkBundle, checkLeftOut, checkSameCpu } from "./verify/bundle.ts";
+import { checkBundle, checkLeftOut } from "./verify/bundle.ts";
+import { checkFramework, checkSuccession } from "./verify/succession.ts";
 import { writePack } from "./write.ts";
 
 export interface ReleaseOptions {
@@ -49,12 +50,13 @@ export async function writeDelta(
   return savingOf(file, size, next, step);
 }
 
-/** The original's delta, which goes by the headers alone. */
+/** The original's delta, which goes by the headers. It is refused only if it would take a device down. */
 export async function writePlainDelta(oldFile: string, newFile: string, file: string): Promise<void> {
   refuseToReplace([oldFile, newFile], file);
   const [old, next] = [await readFrames(oldFile), await readFrames(newFile)];
   requireSystem(oldFile, old);
   requireSystem(newFile, next);
+  await requireFramework(oldFile, newFile);
   const held = new Set(
     old.map(({ header }) => header.command === "updateApp" && `${header.name}/${header.md5}`),
   );
@@ -69,7 +71,7 @@ export function planStep(olds: readonly Bundle[], next: Bundle, { allowRename }:
   if (!allowRename) for (const old of olds) requireRelated(old, next);
   const found = [...olds, next].flatMap(checkBundle).filter(({ severity }) => severity === "error");
   for (const old of olds) {
-    found.push(...checkSameCpu(next, old));
+    found.push(...checkSuccession(next, old));
     // A preloaded app may well have been installed by other means.
     for (const problem of checkLeftOut(next, old)) {
       found.push(problem.code === "not-preloaded" ? { ...problem, severity: "warning" } : problem);
@@ -101,6 +103,18 @@ export function requireRelated(old: Bundle, next: Bundle): void {
   if (oldName === newName) return;
   const hints = systemOf(old) && systemOf(next) ? ["if the system was renamed, add --allow-rename"] : [];
   fail("unrelated-bundles", `${old.file} holds ${oldName}, but ${next.file} holds ${newName}`, ...hints);
+}
+
+async function requireFramework(oldFile: string, newFile: string): Promise<void> {
+  const inspector = new Inspector();
+  let found: Diagnostic[] = [];
+  try {
+    found = checkFramework(await inspector.inspectFirst(newFile), await inspector.inspectFirst(oldFile));
+  } catch (cause) {
+    // A device's tar may well read a payload that we cannot.
+    if (!(cause instanceof Failure)) throw cause;
+  }
+  if (hasErrors(found)) throw new Failure(found);
 }
 
 function describe(bundle: Bundle): string {

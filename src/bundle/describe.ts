@@ -1,11 +1,23 @@
 import type { Saving } from "./delta.ts";
 import { type Change, type Changes, type Difference, type FileFacts, isEmpty } from "./diff.ts";
+import type { BundleSdk } from "./facts.ts";
+import type { PatchSaving } from "./patch/create.ts";
 import { formatShare, formatSize } from "./size.ts";
 import type { AppSummary, Summary } from "./summary.ts";
 
 const SIGNS = { added: "+", removed: "-", changed: "~" } as const;
 
-export function describeSummary({ file, kind, name, size, cpu, imaSigned, system, apps }: Summary): string[] {
+export function describeSummary({
+  file,
+  kind,
+  name,
+  size,
+  cpu,
+  sdk,
+  imaSigned,
+  system,
+  apps,
+}: Summary): string[] {
   const what = {
     system: "system",
     delta: "delta of system",
@@ -17,7 +29,7 @@ export function describeSummary({ file, kind, name, size, cpu, imaSigned, system
     name ? `${what} ${name}` : what,
     formatSize(size),
     cpu,
-    system?.legatoVersion && `Legato ${system.legatoVersion}`,
+    sdk && describeSdk(sdk),
     imaSigned && "IMA-signed",
   ];
   const rows = apps.map((app) => {
@@ -30,6 +42,10 @@ export function describeSummary({ file, kind, name, size, cpu, imaSigned, system
   const title = `${file}: ${facts.filter(Boolean).join(", ")}`;
   if (rows.length === 0) return [title];
   return [title, "", ...table([["APP", "VERSION", "MD5", "START", "SIZE", "UNPACKED"], ...rows])];
+}
+
+export function describeSdk({ kind, release }: BundleSdk): string {
+  return kind === "legato" ? `Legato ${release}` : `the built-in SDK ${release} (not for a real module)`;
 }
 
 export function describeDifference({ oldSize, newSize, system, apps }: Difference): string[] {
@@ -45,11 +61,19 @@ export function describeDifference({ oldSize, newSize, system, apps }: Differenc
   return [...lines, `bundle: ${formatSize(oldSize)} -> ${formatSize(newSize)} (${growth})`];
 }
 
-export function describeSaving({ file, size, fullSize, sent, unchanged }: Saving): string[] {
+export function describeSaving({
+  file,
+  size,
+  fullSize,
+  sent,
+  unchanged,
+  patchVersion,
+}: Saving & Partial<PatchSaving>): string[] {
   const saved = size < fullSize ? `saves ${formatSize(fullSize - size)}` : "saves nothing";
   return [
     `${file}: ${formatSize(size)}, ${formatShare(size, fullSize)} of the full ${formatSize(fullSize)}; ${saved}`,
     `apps sent: ${sent.join(", ") || "none"}; unchanged: ${unchanged.length}`,
+    ...(patchVersion && patchVersion > 1 ? [`it needs a mkpatch that reads format ${patchVersion}`] : []),
   ];
 }
 

@@ -60,6 +60,20 @@ export function legatoVersionOf(part: Part): string {
   return propertiesOf(part).get("legato.version") ?? systemVersion(part).legato ?? "";
 }
 
+/** What a bundle was built on. */
+export interface BundleSdk {
+  readonly kind: "legato" | "built-in";
+  /** As the bundle names it, such as `21.05.0` or `mktools-0.1.0`. */
+  readonly release: string;
+}
+
+/** Nothing for a removal or firmware. */
+export function sdkOf({ parts: [first] }: Bundle): BundleSdk | undefined {
+  if (!first || first.items.size === 0) return undefined;
+  const release = legatoVersionOf(first) || "unknown";
+  return { kind: release.startsWith("mktools-") ? "built-in" : "legato", release };
+}
+
 /** Whether a section is known to be built on a Legato before `release`, such as `19.02`. */
 export function isOlderThan(part: Part, release: string): boolean {
   const [own] = /^1[5-9]\.\d\d/.exec(legatoVersionOf(part)) ?? [];
@@ -88,13 +102,24 @@ export function isProgram({ path, mode }: Item): boolean {
   return (mode & 0o111) !== 0 || /\.(so(\.[\d.]+)?|ko)$/.test(path);
 }
 
-/** What most of a bundle's programs are built for. */
+/** What Legato's library is built for; else most of the components; else most of the programs. */
 export function cpuOfBundle({ parts }: Bundle): string | undefined {
-  const counts = new Map<string, number>();
-  for (const item of parts.flatMap((part) => [...part.items.values()])) {
-    if (item.cpu && isProgram(item)) counts.set(item.cpu, (counts.get(item.cpu) ?? 0) + 1);
+  const programs = parts.flatMap(({ items }) =>
+    [...items.values()].filter((item) => item.cpu && isProgram(item)),
+  );
+  const groups = [/^lib\/liblegato\.so$/, /^read-only\/lib\/libComponent_/].map((pattern) => {
+    return programs.filter(({ path }) => pattern.test(path));
+  });
+  const counts = new Map<string | undefined, number>();
+  for (const { cpu } of groups.find(({ length }) => length > 0) ?? programs) {
+    counts.set(cpu, (counts.get(cpu) ?? 0) + 1);
   }
   return [...counts].sort(([, left], [, right]) => right - left)[0]?.[0];
+}
+
+/** The ELF files of a section that are not built for `cpu`. */
+export function foreignItems({ items }: Part, cpu: string | undefined): Item[] {
+  return [...items.values()].filter((item) => cpu && item.cpu && item.cpu !== cpu);
 }
 
 export function unpackedSize(part: Part): number {

@@ -1,4 +1,5 @@
 import { fail } from "../text/diagnostic.ts";
+import { failLimit, LIMITS } from "./limits.ts";
 
 /** What comes before each payload of an update pack. `size` counts the payload's bytes. */
 export type Header =
@@ -53,6 +54,7 @@ export function printHeader(header: Header): Buffer {
     return value === undefined ? [] : `${indent}"${member}":${printValue(value)}`;
   });
   const bytes = Buffer.from(`{\n${lines.join(",\n")}\n}`);
+  if (bytes.length > LIMITS.headerBytes) failLimit("the length of a header", LIMITS.headerBytes);
   parseHeader(bytes);
   return bytes;
 }

@@ -28,7 +28,7 @@ export interface Item extends MemberFacts {
   readonly content?: Content;
 }
 
-const DESCRIBES_SECTION = /^(info\.properties|version|root\.cfg|config\/[^/]*\.cfg)$/;
+export const DESCRIBES_SECTION: RegExp = /^(info\.properties|version|root\.cfg|config\/[^/]*\.cfg)$/;
 
 /** Reads whole bundles. A payload that several of them share, as two releases do, is unpacked once. */
 export class Inspector {
@@ -40,9 +40,24 @@ export class Inspector {
   }
 
   async inspect(file: string): Promise<Bundle> {
+    return this.#unpack(file, await readFrames(file));
+  }
+
+  async inspectAll(files: readonly string[]): Promise<Bundle[]> {
+    const bundles: Bundle[] = [];
+    for (const file of files) bundles.push(await this.inspect(file));
+    return bundles;
+  }
+
+  /** As if the bundle ended after its first section. */
+  async inspectFirst(file: string): Promise<Bundle> {
+    return this.#unpack(file, (await readFrames(file)).slice(0, 1));
+  }
+
+  async #unpack(file: string, frames: readonly Frame[]): Promise<Bundle> {
     const budget = new Budget();
     const parts: Part[] = [];
-    for (const frame of await readFrames(file)) {
+    for (const frame of frames) {
       const place = `${file}: ${sectionName(frame.header)}`;
       const items = hasArchive(frame.header)
         ? await within(place, () => this.#items(frame, budget))
@@ -50,12 +65,6 @@ export class Inspector {
       parts.push({ ...frame, items });
     }
     return { file, size: parts.reduce((size, part) => size + frameSize(part), 0), parts };
-  }
-
-  async inspectAll(files: readonly string[]): Promise<Bundle[]> {
-    const bundles: Bundle[] = [];
-    for (const file of files) bundles.push(await this.inspect(file));
-    return bundles;
   }
 
   async #items({ payload }: Frame, budget: Budget): Promise<ReadonlyMap<string, Item>> {

@@ -15,5 +15,7 @@ export function printProperties(properties: Readonly<Record<string, string>>): s
 }
 
 export function parseProperties(text: string): Map<string, string> {
-  return new Map(Array.from(text.matchAll(/^([^=\n]+)=(.*)$/gm), ([, key = "", value = ""]) => [key, value]));
+  return new Map(
+    Array.from(text.matchAll(/(?<![^\n])([^=\n]+)=([^\r\n]*)/g), ([, key = "", value = ""]) => [key, value]),
+  );
 }

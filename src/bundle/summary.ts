@@ -3,9 +3,11 @@ import { sortedBy } from "../text/order.ts";
 import {
   appConfigs,
   appsOf,
+  type BundleSdk,
   cpuOfBundle,
   installedApps,
   isSigned,
+  sdkOf,
   systemName,
   systemOf,
   systemVersion,
@@ -22,6 +24,7 @@ export interface Summary {
   readonly name?: string;
   readonly size: number;
   readonly cpu?: string;
+  readonly sdk?: BundleSdk;
   readonly imaSigned: boolean;
   readonly system?: Sizes & { readonly md5: string; readonly legatoVersion?: string };
   readonly apps: readonly AppSummary[];
@@ -60,6 +63,7 @@ export function summarize(bundle: Bundle): Summary {
     name: header && "name" in header ? header.name : systemName(bundle),
     size,
     cpu: cpuOfBundle(bundle),
+    sdk: sdkOf(bundle),
     imaSigned: parts.some(isSigned),
     system:
       header?.command === "updateSystem"

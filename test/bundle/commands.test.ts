@@ -59,6 +59,7 @@ test("reports come as JSON", async () => {
   ]);
   expect(await json("verify v1.update --max-size 1")).toMatchObject({
     ok: false,
+    sdk: { kind: "legato", release: "21.05.0" },
     diagnostics: [{ code: "too-large" }, { code: "no-section" }],
   });
   expect(await json("verify lost.update")).toMatchObject({

@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { execa } from "execa";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -13,23 +13,11 @@ import { FIELD, Model } from "../../src/bundle/patch/model.ts";
 import { RangeEncoder } from "../../src/bundle/patch/range-coder.ts";
 import { unpackFile } from "../../src/bundle/unpack.ts";
 import { chunksOf, inMemory } from "../../src/host/content.ts";
-import { packagePath } from "../../src/host/locations.ts";
 import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
+import { compile, expectRefused, runMkpatch, sanitizedMkpatch } from "./mkpatch.ts";
 import { collect, noise } from "./support.ts";
 import { damageBehindChecksum, folderWith, installed, program, VERSION_1, VERSION_2 } from "./systems.ts";
-
-const sources = packagePath("runtime/patcher/patcher");
-
-/** Without Legato. Gives the command that runs it. */
-async function compile(compiler: string, flags: string[]) {
-  const output = join(makeFolder(), "mkpatch");
-  const files = readdirSync(sources).filter((name) => name.endsWith(".c") && name !== "component.c");
-  const main = join(import.meta.dirname, "mkpatch-main.c");
-  const strict = ["-std=gnu99", "-Wall", "-Wextra", "-Werror", "-D_FILE_OFFSET_BITS=64", "-I."];
-  await execa(compiler, [...strict, ...flags, ...files, main, "-o", output], { cwd: sources });
-  return [output];
-}
 
 /** Something for each kind of entry and step, and for each path of the compressor. */
 const awkward = {
@@ -66,12 +54,8 @@ beforeAll(async () => {
   }
 });
 
-function run([command, ...args]: string[], patch: string, base = root) {
-  // Under a sanitizer, a report must not pass for a refusal.
-  const env = { ASAN_OPTIONS: "exitcode=99:detect_leaks=0", UBSAN_OPTIONS: "exitcode=99" };
-  const options = { cwd: folder, env, reject: false, encoding: "buffer", stripFinalNewline: false } as const;
-  return execa(command, [...args, "--root", base, patch], options);
-}
+const run = (command: string[], patch: string, base = root) =>
+  runMkpatch(command, resolve(folder, patch), base);
 
 async function expectRestores(command: string[]) {
   const { stdout, stderr, exitCode } = await run(command, "awkward.patch");
@@ -94,12 +78,6 @@ async function filesOf(bundle: string) {
     header.md5,
     [...items.values()].map(({ content, ...facts }) => facts),
   ]);
-}
-
-async function expectRefused(running: ReturnType<typeof run>, message: RegExp) {
-  const { exitCode, stdout, stderr } = await running;
-  expect(Buffer.from(stderr).toString()).toMatch(message);
-  expect([exitCode, stdout.length]).toEqual([1, 0]);
 }
 
 /** Builds the app as users do, and gives the path of its program. */
@@ -131,7 +109,7 @@ test.skipIf(lacks("clang"))("clang has no warnings for it", async () => {
 describe("under sanitizers", () => {
   let command: string[];
   beforeAll(async () => {
-    command = await compile("gcc", ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
+    command = await sanitizedMkpatch();
   });
 
   test("it makes an update pack", () => expectRestores(command));
@@ -150,7 +128,7 @@ describe("under sanitizers", () => {
     await expectRefused(run(command, "old.update"), /is not a patch/);
     await expectRefused(runOn(patch.subarray(0, 50)), /cut off/);
     await expectRefused(runOn(patch.subarray(0, -1)), /checksum is wrong/);
-    await expectRefused(runOn(Buffer.from(patch).fill(2, 7, 8)), /in format 2/);
+    await expectRefused(runOn(Buffer.from(patch).fill(3, 7, 8)), /in format 3/);
     const refused = fc.asyncProperty(damageBehindChecksum(patch), (bytes) =>
       expectRefused(runOn(bytes), /^mkpatch: .*\n$/s),
     );
@@ -208,6 +186,10 @@ function patchOf(values) {
   }
   const digest = "0".repeat(64);
   return collect(
-    patchChunks({ base: digest, result: digest, content: digest }, inMemory(Buffer.concat(coder.end()))),
+    patchChunks({
+      version: 1,
+      digests: { base: digest, result: digest, content: digest },
+      body: inMemory(Buffer.concat(coder.end())),
+    }),
   );
 }

@@ -205,7 +205,7 @@ describe("a patch", () => {
       writeFileSync(file("patch"), bytes);
       return outcome(patchToPack(file("patch"), root, file("pack")));
     };
-    expect(await apply(Buffer.from(patch).fill(2, 7, 8))).toBe("unknown-patch-version");
+    expect(await apply(Buffer.from(patch).fill(3, 7, 8))).toBe("unknown-patch-version");
     const refused = fc.asyncProperty(
       damageBehindChecksum(patch),
       async (bytes) => void expect(await apply(bytes)).not.toBe("ok"),

@@ -1,12 +1,19 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
-import { writeDelta } from "../../src/bundle/delta.ts";
+import { beforeAll, describe, expect, test } from "vitest";
+import { writeDelta, writePlainDelta } from "../../src/bundle/delta.ts";
+import { describeSummary } from "../../src/bundle/describe.ts";
 import { dataEntry, linkEntry } from "../../src/bundle/entry.ts";
+import { Inspector } from "../../src/bundle/inspect.ts";
+import { applyUpdate } from "../../src/bundle/patch/apply.ts";
+import { writePatch } from "../../src/bundle/patch/create.ts";
 import { ANY_VERSION } from "../../src/bundle/properties.ts";
 import { parseSize } from "../../src/bundle/size.ts";
 import { stageApp } from "../../src/bundle/stage.ts";
-import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { summarize } from "../../src/bundle/summary.ts";
+import { examineFile, verifyFile } from "../../src/bundle/verify/file.ts";
+import { runTool } from "../support/project.ts";
+import { outcome } from "./support.ts";
 import { binary, folderWith, MACHINE, program, stageAll, VERSION_1, VERSION_2 } from "./systems.ts";
 
 async function problems(folder: string, name: string, ...bases: string[]) {
@@ -115,6 +122,64 @@ test("with a base, each app that is left out must be on the device", async () =>
   expect(await codes("anyMaps", "otherMaps")).toEqual([]);
   expect(await codes("anyMaps", "bare")).toEqual(["not-preloaded"]);
   expect(await codes("bare", "x86")).toEqual(["mixed-cpu"]);
+});
+
+describe("a system that has lost Legato's framework", () => {
+  const framework = ["bin/supervisor", "bin/updateDaemon", "bin/inspect", "lib/liblegato.so"].map((path) =>
+    binary(program(path, 100), path),
+  );
+  const without = (lost: string) => ({ apps: {}, framework: framework.filter(({ path }) => path !== lost) });
+  const builtIn = { legatoVersion: "mktools-0.1.0", entries: [config], name: "a", version: "1" };
+  let folder: string;
+  const file = (name: string) => join(folder, `${name}.update`);
+  const codes = async (...names) => (await problems(folder, ...names)).map((line) => line.split(" ")[1]);
+
+  beforeAll(async () => {
+    folder = await folderWith({
+      whole: without(""),
+      noTool: without("bin/inspect"),
+      noDaemon: without("bin/updateDaemon"),
+      builtIn: { ...without(""), legatoVersion: builtIn.legatoVersion },
+      app: lone(config),
+      builtInApp: [stageApp(builtIn)],
+    });
+  });
+
+  test("does not suit a base that has it", async () => {
+    expect(await problems(folder, "noDaemon", "whole")).toEqual([
+      expect.stringMatching(/^error lost-framework .* that whole.update has: bin\/updateDaemon$/),
+    ]);
+    expect(await codes("builtIn", "whole")).toEqual(["lost-framework"]);
+    expect(await codes("builtInApp", "whole")).toEqual(["wrong-sdk"]);
+    for (const names of [
+      ["noTool", "whole"],
+      ["app", "whole"],
+      ["whole", "noDaemon"],
+      ["builtIn", "builtIn"],
+    ]) {
+      expect(await codes(...names)).toEqual([]);
+    }
+  });
+
+  test.for(["noDaemon", "builtIn"])("is not made into an update: %s", async (name) => {
+    const [old, next, output] = [file("whole"), file(name), file("output")];
+    expect(await outcome(writeDelta([old], next, output))).toBe("lost-framework");
+    expect(await outcome(writePlainDelta(old, next, output))).toBe("lost-framework");
+    expect(await outcome(writePatch(old, next, output))).toBe("lost-framework");
+    expect(await outcome(applyUpdate(old, next, output))).toBe("lost-framework");
+    expect(existsSync(output)).toBe(false);
+  });
+
+  test("shows by its SDK, even without a base", async () => {
+    const verified = await runTool("mk", ["bundle", "verify", "builtIn.update"], { cwd: folder });
+    expect(verified.stdout).toBe(
+      "builtIn.update: verified, built for the built-in SDK mktools-0.1.0 (not for a real module)",
+    );
+    expect((await examineFile(file("app"), {})).sdk).toEqual({ kind: "legato", release: "21.05.0" });
+    const summary = summarize(await new Inspector().inspect(file("builtInApp")));
+    expect(summary.sdk).toEqual({ kind: "built-in", release: "mktools-0.1.0" });
+    expect(describeSummary(summary)[0]).toContain("the built-in SDK mktools-0.1.0");
+  });
 });
 
 test("sizes are read as du reads them", () => {

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -148,4 +149,19 @@ uint8_t base_ByteAt(int64_t position)
         }
     }
     return Window[position - WindowStart];
+}
+
+const uint8_t* base_Map(void)
+{
+    void* bytes = mmap(NULL, (size_t)SourceSize, PROT_READ, MAP_PRIVATE, Source, 0);
+    if (bytes == MAP_FAILED)
+    {
+        fail("cannot read an installed file: %s", strerror(errno));
+    }
+    return bytes;
+}
+
+void base_Unmap(const uint8_t* bytes)
+{
+    munmap((void*)bytes, (size_t)SourceSize);
 }

@@ -15,3 +15,7 @@ int64_t base_Open(const char* section, const char* path);
 
 // A byte of the source, or zero outside it.
 uint8_t base_ByteAt(int64_t position);
+
+// All of the source, which is not empty, for reading here and there. It stays until base_Unmap.
+const uint8_t* base_Map(void);
+void base_Unmap(const uint8_t* bytes);

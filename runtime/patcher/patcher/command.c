@@ -7,6 +7,7 @@
 #include "base.h"
 #include "decode.h"
 #include "fail.h"
+#include "format.h"
 #include "output.h"
 #include "patchfile.h"
 
@@ -15,6 +16,7 @@ static const char Usage[] =
     "\n"
     "Makes an update pack of a patch and the installed files, and writes it to standard output.\n"
     "Nothing is written unless the result has the right SHA-256.\n"
+    "This " VERSIONS_READ ".\n"
     "\n"
     "  --root FOLDER  where the installed files are (default: /legato)\n"
     "\n"

@@ -4,6 +4,7 @@
 
 #include "base.h"
 #include "fail.h"
+#include "fingerprint.h"
 #include "model.h"
 #include "output.h"
 #include "patchfile.h"
@@ -39,6 +40,32 @@ static const char* ReadTarget(uint64_t tag, const char* path)
     return target;
 }
 
+// The pack gets the installed file, stripped or not, and the digest gets what is the same in both.
+static void PutKeptCode(const char* section, TarEntry entry)
+{
+    uint8_t check[FINGERPRINT_CHECK_BYTES];
+    uint8_t fingerprint[SHA256_BYTES];
+    for (size_t at = 0; at < sizeof check; at++)
+    {
+        check[at] = model_ReadRawByte();
+    }
+    entry.size = (uint64_t)base_Open(section, entry.path);
+    Spend(entry.size);
+    fingerprint_OfSource(entry.path, entry.size, check, fingerprint);
+
+    output_SendTo(TO_PACK);
+    tar_PutHeader(&entry);
+    steps_PutCopy(0, entry.size);
+    tar_PutPadding(entry.size);
+
+    output_SendTo(TO_DIGEST);
+    entry.size = sizeof fingerprint;
+    tar_PutHeader(&entry);
+    output_Put(fingerprint, sizeof fingerprint);
+    tar_PutPadding(entry.size);
+    output_SendTo(TO_BOTH);
+}
+
 static void DecodeEntry(uint64_t tag, const char* section, const char* path, uint64_t mtime)
 {
     TarEntry entry = { .type = TAR_LINK, .path = path, .target = "", .mode = LINK_MODE, .mtime = mtime };
@@ -50,6 +77,11 @@ static void DecodeEntry(uint64_t tag, const char* section, const char* path, uin
     {
         entry.type = tag == ENTRY_FOLDER ? TAR_FOLDER : TAR_FILE;
         entry.mode = (unsigned)model_ReadNumber(FIELD_MODE, MAX_MODE);
+    }
+    if (tag == ENTRY_KEPT_CODE)
+    {
+        PutKeptCode(section, entry);
+        return;
     }
     if (tag == ENTRY_FILE)
     {
@@ -78,8 +110,9 @@ static void DecodeEntries(const char* section)
     static Text path;
     path[0] = '\0';
     uint64_t mtime = model_ReadNumber(FIELD_SIZE, MAX_MTIME);
+    uint64_t lastTag = patchfile_Version() >= 2 ? ENTRY_KEPT_CODE : ENTRY_KEPT_FILE;
     uint64_t tag;
-    while ((tag = model_ReadNumber(FIELD_ENTRY, ENTRY_KEPT_FILE)) != ENTRY_END)
+    while ((tag = model_ReadNumber(FIELD_ENTRY, lastTag)) != ENTRY_END)
     {
         size_t shared = (size_t)model_ReadNumber(FIELD_SHARED, strlen(path));
         model_ReadText(path + shared, sizeof path - shared);

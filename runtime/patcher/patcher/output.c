@@ -19,6 +19,7 @@ static uint32_t PayloadSizes[MAX_SECTIONS];
 static size_t SectionCount;
 static uint32_t PayloadSize;
 static bool IsCompressing;
+static Destination SentTo = TO_BOTH;
 static Sha256 Content;
 static uint8_t Held[16384];
 static size_t HeldSize;
@@ -102,11 +103,19 @@ void output_StartSection(const char* name, const char* md5, bool isToBeCompresse
     }
 }
 
+void output_SendTo(Destination destination)
+{
+    SentTo = destination;
+}
+
 void output_Put(const void* bytes, size_t size)
 {
     void (*put)(uint8_t) = IsCompressing ? bzip2_Put : Emit;
-    sha256_Add(&Content, bytes, size);
-    for (size_t at = 0; at < size; at++)
+    if (SentTo & TO_DIGEST)
+    {
+        sha256_Add(&Content, bytes, size);
+    }
+    for (size_t at = 0; (SentTo & TO_PACK) && at < size; at++)
     {
         put(((const uint8_t*)bytes)[at]);
     }

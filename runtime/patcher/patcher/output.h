@@ -5,6 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+typedef enum { TO_PACK = 1, TO_DIGEST = 2, TO_BOTH = TO_PACK | TO_DIGEST } Destination;
+
+// Where output_Put sends bytes from now on. At first, to both.
+void output_SendTo(Destination destination);
+
 // The system's name is "". If the payload is to be compressed, what is put is a tar.
 void output_StartSection(const char* name, const char* md5, bool isToBeCompressed);
 void output_Put(const void* bytes, size_t size);

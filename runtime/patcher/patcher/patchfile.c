@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 
 #include "fail.h"
+#include "format.h"
 #include "sha256.h"
 
-#define VERSION 1
 #define CHECK_BYTES 8
 // The encoder leaves these off the end of the body.
 #define IMPLIED_ZEROS 3
@@ -77,9 +77,9 @@ void patchfile_Open(const char* path)
     {
         fail("%s is not a patch", path);
     }
-    if (headSize > sizeof Head.magic && Head.version != VERSION)
+    if (headSize > sizeof Head.magic && (Head.version < 1 || Head.version > LATEST_VERSION))
     {
-        fail("the patch is in format %d, and this mkpatch knows only %d", Head.version, VERSION);
+        fail("the patch is in format %d, and this " VERSIONS_READ, Head.version);
     }
     BodySize = (int64_t)status.st_size - (int64_t)sizeof Head - CHECK_BYTES;
     if (BodySize <= 0)
@@ -87,6 +87,11 @@ void patchfile_Open(const char* path)
         FAIL_DAMAGED("it is cut off");
     }
     RequireChecksum();
+}
+
+unsigned patchfile_Version(void)
+{
+    return Head.version;
 }
 
 const uint8_t* patchfile_ContentDigest(void)

@@ -9,6 +9,8 @@
 // Fails unless the file is a whole patch of a known version.
 void patchfile_Open(const char* path);
 
+unsigned patchfile_Version(void);
+
 // The SHA-256 that the sections must have.
 const uint8_t* patchfile_ContentDigest(void);
 

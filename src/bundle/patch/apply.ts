@@ -1,12 +1,13 @@
 import { onDisk } from "../../host/content.ts";
-import { Failure, hasErrors } from "../../text/diagnostic.ts";
+import { type Diagnostic, Failure, hasErrors } from "../../text/diagnostic.ts";
 import { type ReleaseOptions, requireRelated } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { kindOfFile, within } from "../frames.ts";
 import { type Bundle, Inspector } from "../inspect.ts";
 import { type Spool, withScratchFile, withSpool } from "../output.ts";
 import { writeRestored } from "../restore.ts";
-import { checkBundle, checkSameCpu } from "../verify/bundle.ts";
+import { checkBundle } from "../verify/bundle.ts";
+import { checkFramework, checkSuccession } from "../verify/succession.ts";
 import { writePack } from "../write.ts";
 import { type Base, bundleBase, installedBase } from "./base.ts";
 import { PatchDecoder } from "./decode.ts";
@@ -44,8 +45,10 @@ export function applyUpdate(
     const old = await inspector.inspect(oldFile);
     const size = await withScratchFile(file, async (scratch) => {
       if (digests) await within(updateFile, () => writeAsDelta(updateFile, bundleBase(old), spool, scratch));
-      const delta = await inspector.inspect(digests ? scratch : updateFile);
-      if (!digests) requireSound(old, delta, options);
+      const delta = { ...(await inspector.inspect(digests ? scratch : updateFile)), file: updateFile };
+      // A patch has its own digests to show that it is sound.
+      const found = digests ? checkFramework(delta, old) : checkDelta(old, delta, options);
+      if (hasErrors(found)) throw new Failure(found);
       return writeRestored(old, delta, file);
     });
     const sha256 = hexDigest("sha256", onDisk(file));
@@ -60,14 +63,11 @@ function digestsFor(oldFile: string, patchFile: string): Digests {
   return digests;
 }
 
-/** A patch has its own digests to show this. */
-function requireSound(old: Bundle, delta: Bundle, { allowRename }: ReleaseOptions): void {
+function checkDelta(old: Bundle, delta: Bundle, { allowRename }: ReleaseOptions): Diagnostic[] {
   if (!allowRename) requireRelated(old, delta);
-  const found = [...checkBundle(old), ...checkBundle(delta), ...checkSameCpu(delta, old)];
-  if (hasErrors(found)) throw new Failure(found);
+  return [...checkBundle(old), ...checkBundle(delta), ...checkSuccession(delta, old)];
 }
 
 async function writeAsDelta(patchFile: string, base: Base, spool: Spool, file: string): Promise<number> {
-  const { digests, body } = openPatch(patchFile);
-  return writePack(file, await new PatchDecoder(body, base, spool).sections(digests.content));
+  return writePack(file, await new PatchDecoder(openPatch(patchFile), base, spool).sections());
 }

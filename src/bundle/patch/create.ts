@@ -1,42 +1,71 @@
 import { onDisk } from "../../host/content.ts";
-import { fail, warning } from "../../text/diagnostic.ts";
+import { type Diagnostic, fail, warning } from "../../text/diagnostic.ts";
 import { planStep, type ReleaseOptions, type Saving, savingOf } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { isSigned } from "../facts.ts";
 import { type Bundle, Inspector } from "../inspect.ts";
 import { refuseToReplace, withSpool, writeChunksWhole } from "../output.ts";
 import { PatchEncoder } from "./encode.ts";
-import { patchChunks } from "./format.ts";
+import { patchChunks, type Version } from "./format.ts";
+import { versionReadBy } from "./mkpatch.ts";
 
 const SIGNED = warning(
   "signed-sections",
   "IMA-signed sections that changed are carried whole, to keep their signatures",
 );
 
+export interface PatchOptions extends ReleaseOptions {
+  /** The latest version of the format that devices read. By default, that of the old bundle's mkpatch. */
+  readonly patchVersion?: Version;
+  /** No device was flashed with a stripped image, so the patch may lean on symbols too. */
+  readonly unstripped?: boolean;
+}
+
+export interface PatchSaving extends Saving {
+  /** The version of the format that was written. */
+  readonly patchVersion: Version;
+}
+
 /** A patch between two systems, or between two versions of one app. */
 export async function writePatch(
   oldFile: string,
   newFile: string,
   file: string,
-  options: ReleaseOptions = {},
-): Promise<Saving> {
+  options: PatchOptions = {},
+): Promise<PatchSaving> {
   refuseToReplace([oldFile, newFile], file);
   return withSpool(file, async (spool) => {
     const inspector = new Inspector(spool);
     const [old, next] = [await inspector.inspect(oldFile), await inspector.inspect(newFile)];
     for (const bundle of [old, next]) requireFiles(bundle);
     const step = planStep([old], next, options);
-    const encoder = new PatchEncoder(old);
+    const encoder = new PatchEncoder(old, {
+      version: options.patchVersion ?? versionReadBy(old),
+      mayBeStripped: !options.unstripped,
+    });
     const body = await spool.keep(encoder.body(next, step.unchanged));
     const digests = {
       base: hexDigest("sha256", onDisk(oldFile)),
       result: hexDigest("sha256", onDisk(newFile)),
       content: encoder.contentDigest(),
     };
-    const size = await writeChunksWhole(file, patchChunks(digests, body));
-    const warnings = next.parts.some(isSigned) ? [...step.warnings, SIGNED] : step.warnings;
-    return savingOf(file, size, next, { ...step, warnings });
+    const size = await writeChunksWhole(file, patchChunks({ version: encoder.version, digests, body }));
+    const warnings = [...step.warnings];
+    if (next.parts.some(isSigned)) warnings.push(SIGNED);
+    if (encoder.resentCount > 0) warnings.push(symbolsResent(old, encoder.resentCount, options));
+    return { ...savingOf(file, size, next, { ...step, warnings }), patchVersion: encoder.version };
   });
+}
+
+function symbolsResent(old: Bundle, count: number, { patchVersion }: PatchOptions): Diagnostic {
+  const files = count === 1 ? "1 unchanged file" : `${count} unchanged files`;
+  const message = `the patch is in format 1, so it carries the symbols of ${files}, which a flashed device lacks`;
+  const why = `${old.file} does not show a mkpatch that reads format 2; if devices have one, add --patch-version 2`;
+  const notes = [
+    ...(patchVersion ? [] : [why]),
+    "if no device was flashed with a stripped image, add --unstripped",
+  ];
+  return warning("symbols-resent", message, undefined, { notes: notes.map((note) => ({ message: note })) });
 }
 
 function requireFiles({ file, parts }: Bundle): void {

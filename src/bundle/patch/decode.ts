@@ -13,12 +13,21 @@ import { wholeTar } from "../tar/write.ts";
 import type { PackPart } from "../write.ts";
 import type { Base } from "./base.ts";
 import {
+  asDigested,
+  CHECK_BYTES,
+  checkOf,
+  fingerprintOf,
+  type KeptCode,
+  mustBeWhole,
+} from "./fingerprint.ts";
+import {
   ENTRY,
   failMisread,
   failWrongBase,
   isKeptOnDevice,
   MAX_INDENT,
   MAX_STEP_BYTES,
+  type Patch,
   SECTION,
   STEP,
   SYSTEM,
@@ -30,20 +39,22 @@ import { indent } from "./steps.ts";
 
 /** Reads the body of a patch into the sections of a delta. New bytes wait in the spool. */
 export class PatchDecoder {
+  readonly #patch: Patch;
   readonly #model: Model;
   readonly #base: Base;
   readonly #spool: Spool;
   readonly #digest: Hash = createHash("sha256");
   readonly #budget = new Budget();
 
-  constructor(body: Content, base: Base, spool: Spool) {
-    this.#model = new Model(new RangeDecoder(body));
+  constructor(patch: Patch, base: Base, spool: Spool) {
+    this.#patch = patch;
+    this.#model = new Model(new RangeDecoder(patch.body));
     this.#base = base;
     this.#spool = spool;
   }
 
-  /** Fails unless the sections have the given content digest. */
-  async sections(contentDigest: string): Promise<PackPart[]> {
+  /** Fails unless the sections have the patch's content digest. */
+  async sections(): Promise<PackPart[]> {
     const parts: PackPart[] = [];
     for (
       let tag = this.#model.number(FIELD.section);
@@ -53,7 +64,7 @@ export class PatchDecoder {
       if (parts.length === LIMITS.sections) failLimit("the number of sections", LIMITS.sections);
       parts.push(await this.#section(tag));
     }
-    if (this.#digest.digest("hex") !== contentDigest)
+    if (this.#digest.digest("hex") !== this.#patch.digests.content)
       failWrongBase("the files that it gives have a wrong SHA-256");
     return parts;
   }
@@ -70,7 +81,7 @@ export class PatchDecoder {
     if (tag !== SECTION.built) failMisread("a section is of no known kind");
     const mtime = this.#number(FIELD.size, MAX_MTIME);
     const entries = arrange(await this.#entries(name));
-    for (const chunk of wholeTar(entries, mtime)) this.#digest.update(chunk);
+    for (const chunk of wholeTar(entries.map(asDigested), mtime)) this.#digest.update(chunk);
     return { header, entries, mtime };
   }
 
@@ -115,6 +126,7 @@ export class PatchDecoder {
       return linkEntry(path, target);
     }
     const mode = this.#number(FIELD.mode, 0o7777);
+    if (tag === ENTRY.keptCode && this.#patch.version >= 2) return this.#keptCode(section, path, mode);
     const kept = tag === ENTRY.keptFile ? this.#source(section, path) : undefined;
     const size = tag === ENTRY.file ? this.#model.number(FIELD.size) : (kept?.size ?? 0);
     this.#budget.spend(size, path);
@@ -126,6 +138,18 @@ export class PatchDecoder {
       mode,
       content: kept ?? (await this.#spool.keep(this.#fileChunks(section, path, size))),
     };
+  }
+
+  #keptCode(section: string, path: string, mode: number): KeptCode {
+    const check = Buffer.alloc(CHECK_BYTES);
+    this.#model.raw(check);
+    const content = this.#source(section, path);
+    this.#budget.spend(content.size, path);
+    const fingerprint = fingerprintOf(content);
+    if (!fingerprint || (mustBeWhole(content) && !checkOf(content).equals(check))) {
+      failWrongBase(`'${path}' is neither the old file nor a stripped copy of it`);
+    }
+    return { kind: "file", path, mode, content, fingerprint };
   }
 
   *#fileChunks(section: string, path: string, size: number): Generator<Buffer> {

@@ -1,5 +1,6 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename, dirname } from "node:path";
+import { keepsItsCode, rangesSparedByStrip } from "../../elf/stripping.ts";
 import { type Content, chunksOf } from "../../host/content.ts";
 import { arrange, type Entry, type FileEntry } from "../entry.ts";
 import { APPS_CONFIG, type AppPart, appsOf, isSigned, mtimeOf, toEntry } from "../facts.ts";
@@ -8,18 +9,38 @@ import type { Bundle, Part } from "../inspect.ts";
 import { MAX_MTIME } from "../payload.ts";
 import { APPS_FOLDER } from "../properties.ts";
 import { wholeTar } from "../tar/write.ts";
-import { ENTRY, SECTION, STEP, SYSTEM, sectionLabel } from "./format.ts";
+import { asDigested, checkOf, fingerprintOf, isKeptCode, type KeptCode } from "./fingerprint.ts";
+import { ENTRY, SECTION, STEP, SYSTEM, sectionLabel, type Version } from "./format.ts";
 import { FIELD, Model } from "./model.ts";
 import { MAX_PREDICTED_BITS } from "./predictor.ts";
 import { RangeEncoder } from "./range-coder.ts";
 import { Sources, sectionOf } from "./sources.ts";
 import { effortOf, type Source, type Step, stepsBetween, stepsFromAppConfigs } from "./steps.ts";
 
-/** How each file of a section is made, by path. One that is not here is kept as it is. */
-type Plan = ReadonlyMap<string, readonly Step[]>;
+/** The devices that a patch is for. */
+export interface Fleet {
+  /** The latest that their mkpatch reads. */
+  readonly version: Version;
+  /** Whether any may have been flashed with a stripped image. */
+  readonly mayBeStripped: boolean;
+}
+
+interface Made extends FileEntry {
+  readonly steps: readonly Step[];
+}
+
+type Making = Pick<Made, "steps"> | Pick<KeptCode, "fingerprint">;
+
+/** For each file of a section, by path. One that is not here is kept byte for byte. */
+type Plan = ReadonlyMap<string, Making>;
 
 /** Writes the body of a patch. Both bundles come from an inspector with a spool. */
 export class PatchEncoder {
+  /** The earliest that has all that the body holds so far. */
+  version: Version = 1;
+  /** How many files have not changed, but have their symbols sent because the fleet reads only version 1. */
+  resentCount = 0;
+  readonly #fleet: Fleet;
   readonly #coder = new RangeEncoder();
   readonly #model = new Model(this.#coder);
   readonly #digest: Hash = createHash("sha256");
@@ -29,7 +50,8 @@ export class PatchEncoder {
   /** The other half is left for names, and for what the estimates miss. */
   #effortLeft = MAX_PREDICTED_BITS / 2;
 
-  constructor(old: Bundle) {
+  constructor(old: Bundle, fleet: Fleet) {
+    this.#fleet = fleet;
     this.#sources = new Sources(old);
     this.#oldApps = appsOf(old);
   }
@@ -59,25 +81,35 @@ export class PatchEncoder {
 
   /** Nothing if so much is new that a device would take too long over it. */
   #plan(section: string, { items }: Part): Plan | undefined {
-    const plan = new Map<string, Step[]>();
+    const plan = new Map<string, Making>();
     let effort = 0;
     for (const item of items.values()) {
       if (item.kind !== "file" || !item.content) continue;
       const source = this.#sources.bestFor(section, item);
       const isInPlace = source !== undefined && source === this.#sources.at(section, item.path);
-      if (isInPlace && source.md5 === item.md5) continue;
+      const steady =
+        source && this.#fleet.mayBeStripped ? rangesSparedByStrip(source.path, source.content) : undefined;
+      if (isInPlace && source.md5 === item.md5) {
+        if (!steady) continue;
+        const fingerprint = keepsItsCode(source.path, source.content) && fingerprintOf(source.content);
+        if (fingerprint && this.#fleet.version >= 2) {
+          plan.set(item.path, { fingerprint });
+          continue;
+        }
+        if (fingerprint) this.resentCount++;
+      }
       const isAppsConfig = section === SYSTEM && item.path === APPS_CONFIG;
       const steps: Step[] = [];
       for (const step of isAppsConfig
         ? stepsFromAppConfigs(this.#sources.appConfigs(), item.content)
-        : stepsBetween(source?.content, item.content)) {
+        : stepsBetween(source?.content, item.content, steady)) {
         steps.push(step);
         effort += effortOf(step);
         if (effort > this.#effortLeft) return undefined;
       }
       if (source && !isInPlace && steps.some((step) => "from" in step))
         steps.unshift({ kind: "source", source });
-      plan.set(item.path, steps);
+      plan.set(item.path, { steps });
     }
     this.#effortLeft -= effort;
     return plan;
@@ -94,15 +126,16 @@ export class PatchEncoder {
   }
 
   *#built(header: ArchiveHeader, part: Part, plan: Plan): Generator<Buffer> {
-    const entries = arrange([...part.items.values()].map(toEntry));
+    const entries = arrange(
+      [...part.items.values()].map((item) => ({ ...toEntry(item), ...plan.get(item.path) })),
+    );
     const mtime = Math.max(0, Math.min(mtimeOf(part) ?? 0, MAX_MTIME));
-    for (const chunk of wholeTar(entries, mtime)) this.#digest.update(chunk);
+    for (const chunk of wholeTar(entries.map(asDigested), mtime)) this.#digest.update(chunk);
     this.#header(SECTION.built, header);
     this.#model.number(FIELD.size, mtime);
     let previous = Buffer.alloc(0);
     for (const entry of entries) {
-      const steps = plan.get(entry.path);
-      const tag = this.#tagOf(sectionOf(header), entry, steps);
+      const tag = this.#tagOf(sectionOf(header), entry);
       const path = Buffer.from(entry.path);
       const differsAt = previous.findIndex((byte, at) => byte !== path[at]);
       const shared = differsAt < 0 ? previous.length : differsAt;
@@ -112,20 +145,25 @@ export class PatchEncoder {
       previous = path;
       if (entry.kind !== "link") this.#model.number(FIELD.mode, entry.mode);
       else if (tag === ENTRY.link) this.#text(entry.target);
-      if (entry.kind === "file" && steps) yield* this.#file(sectionOf(header), entry, steps);
+      if (isMade(entry)) yield* this.#file(sectionOf(header), entry);
+      if (isKeptCode(entry)) {
+        this.#model.raw(checkOf(entry.content));
+        this.version = 2;
+      }
     }
     this.#model.number(FIELD.entry, ENTRY.end);
   }
 
-  #tagOf(section: string, entry: Entry, steps: readonly Step[] | undefined): number {
+  #tagOf(section: string, entry: Entry): number {
     if (entry.kind === "folder") return ENTRY.folder;
-    if (entry.kind === "file") return steps ? ENTRY.file : ENTRY.keptFile;
+    if (isKeptCode(entry)) return ENTRY.keptCode;
+    if (entry.kind === "file") return isMade(entry) ? ENTRY.file : ENTRY.keptFile;
     const app =
       section === SYSTEM && dirname(entry.path) === "apps" && this.#oldApps.get(basename(entry.path));
     return app && entry.target === APPS_FOLDER + app.header.md5 ? ENTRY.keptLink : ENTRY.link;
   }
 
-  *#file(section: string, { path, content }: FileEntry, steps: readonly Step[]): Generator<Buffer> {
+  *#file(section: string, { path, content, steps }: Made): Generator<Buffer> {
     const model = this.#model;
     model.number(FIELD.size, content.size);
     let source: Source | undefined = this.#sources.at(section, path);
@@ -169,4 +207,8 @@ export class PatchEncoder {
   #text(text: string): void {
     this.#model.text(Buffer.from(text));
   }
+}
+
+function isMade(entry: Entry): entry is Made {
+  return "steps" in entry;
 }

@@ -7,7 +7,7 @@ import { isPlainPath } from "../entry.ts";
 import { PATCH_MAGIC } from "../frames.ts";
 
 export const SECTION = { end: 0, kept: 1, built: 2, verbatim: 3 } as const;
-export const ENTRY = { end: 0, folder: 1, link: 2, keptLink: 3, file: 4, keptFile: 5 } as const;
+export const ENTRY = { end: 0, folder: 1, link: 2, keptLink: 3, file: 4, keptFile: 5, keptCode: 6 } as const;
 export const STEP = { literal: 0, raw: 1, source: 2, seek: 3, copy: 4, edit: 5, indented: 6 } as const;
 
 /** Of one `literal`, `raw` or `edit` step. */
@@ -16,7 +16,11 @@ export const MAX_INDENT = 16;
 /** The name of the system's section. No app has it. */
 export const SYSTEM = "";
 
-const VERSION = 1;
+/** Each has all of the one before. Version 2 adds the entry `keptCode`. */
+export const VERSIONS = [1, 2] as const;
+export type Version = (typeof VERSIONS)[number];
+export const LATEST_VERSION: Version = 2;
+
 const DIGEST_BYTES = 32;
 const CHECK_BYTES = 8;
 const HEAD_BYTES = PATCH_MAGIC.length + 1 + 3 * DIGEST_BYTES;
@@ -31,7 +35,13 @@ export interface Digests {
   readonly content: string;
 }
 
-/** Whether a device keeps this file of a section just as it was in the bundle. */
+export interface Patch {
+  readonly version: Version;
+  readonly digests: Digests;
+  readonly body: Content;
+}
+
+/** Whether a device keeps this file of a section as it was installed. */
 export function isKeptOnDevice(section: string, path: string): boolean {
   if (!isPlainPath(path)) return false;
   if (section === SYSTEM) return /^(bin|lib|modules)\//.test(path);
@@ -44,8 +54,9 @@ export function sectionLabel(name: string, md5: string): string {
   return `${name}\0${md5}\0`;
 }
 
-export function* patchChunks({ base, result, content }: Digests, body: Content): Generator<Buffer> {
-  const head = Buffer.concat([PATCH_MAGIC, Buffer.of(VERSION), Buffer.from(base + result + content, "hex")]);
+export function* patchChunks({ version, digests, body }: Patch): Generator<Buffer> {
+  const { base, result, content } = digests;
+  const head = Buffer.concat([PATCH_MAGIC, Buffer.of(version), Buffer.from(base + result + content, "hex")]);
   const check = createHash("sha256").update(head);
   yield head;
   for (const chunk of chunksOf(body)) {
@@ -56,15 +67,16 @@ export function* patchChunks({ base, result, content }: Digests, body: Content):
 }
 
 /** Fails unless the file is a whole patch of a known version. */
-export function openPatch(file: string): { digests: Digests; body: Content } {
+export function openPatch(file: string): Patch {
   const patch = onDisk(file);
   const head = patch.read(0, Math.min(patch.size, HEAD_BYTES));
   if (!head.subarray(0, PATCH_MAGIC.length).equals(PATCH_MAGIC)) fail("not-a-patch", "this is not a patch");
-  const version = head[PATCH_MAGIC.length] ?? VERSION;
-  if (version !== VERSION) {
+  const stated = head[PATCH_MAGIC.length] ?? LATEST_VERSION;
+  const version = VERSIONS.find((known) => known === stated);
+  if (!version) {
     fail(
       "unknown-patch-version",
-      `the patch is in format ${version}, and this mktools knows only ${VERSION}`,
+      `the patch is in format ${stated}, and this mktools knows only 1 to ${LATEST_VERSION}`,
     );
   }
   const checked = patch.size - CHECK_BYTES;
@@ -81,6 +93,7 @@ export function openPatch(file: string): { digests: Digests; body: Content } {
     return head.toString("hex", start, start + DIGEST_BYTES);
   };
   return {
+    version,
     digests: { base: digest(0), result: digest(1), content: digest(2) },
     body: slice(patch, HEAD_BYTES, checked - HEAD_BYTES),
   };

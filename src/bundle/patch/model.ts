@@ -20,7 +20,7 @@ export const FIELD = {
 export type Field = (typeof FIELD)[keyof typeof FIELD];
 
 /** An edit looks this far to either side in the old file. */
-const EDIT_MARGIN = 3;
+export const EDIT_MARGIN = 3;
 
 /** An old byte that is being edited. Of the bytes to either side, the nearest is lowest. */
 interface Surroundings {

@@ -1,7 +1,9 @@
 import { deflateRawSync } from "node:zlib";
+import type { Range } from "../../elf/stripping.ts";
 import { type Content, wholeOf } from "../../host/content.ts";
 import { type Alignment, align } from "./align.ts";
 import { MAX_STEP_BYTES } from "./format.ts";
+import { EDIT_MARGIN } from "./model.ts";
 
 /** A file of the old bundle that a device keeps unchanged. */
 export interface Source {
@@ -23,16 +25,23 @@ const WINDOW_BYTES = 8 * 1024 * 1024;
 const SHORTEST_COPY = 1024;
 const SHORTEST_RAW = 1024;
 
-/** The steps that make `next` out of `old`, or out of nothing. */
-export function* stepsBetween(old: Content | undefined, next: Content): Generator<Step> {
+/** The steps that make `next` out of `old`, or out of nothing. They read only the `steady` parts, if given. */
+export function* stepsBetween(
+  old: Content | undefined,
+  next: Content,
+  steady?: readonly Range[],
+): Generator<Step> {
+  // An edit also reads the bytes to either side.
+  const usable = steady?.map(({ start, end }) => ({ start: start + EDIT_MARGIN, end: end - EDIT_MARGIN }));
+  const oldSize = steady ? (steady.at(-1)?.end ?? 0) : (old?.size ?? 0);
   let drift = 0;
   for (let start = 0; start < next.size; start += WINDOW_BYTES) {
     const window = next.read(start, Math.min(WINDOW_BYTES, next.size - start));
-    const oldSize = old?.size ?? 0;
     const oldStart = Math.max(0, Math.min(start + drift - WINDOW_BYTES, oldSize - 3 * WINDOW_BYTES));
     const oldWindow = old?.read(oldStart, Math.min(3 * WINDOW_BYTES, oldSize - oldStart));
     let done = 0;
-    for (const alignment of oldWindow ? align(oldWindow, window, start + drift - oldStart) : []) {
+    const found = oldWindow ? align(oldWindow, window, start + drift - oldStart) : [];
+    for (const alignment of usable ? found.flatMap((whole) => partsWithin(usable, whole, oldStart)) : found) {
       yield* newBytes(window.subarray(done, alignment.start));
       if (oldWindow) yield* copiesAndEdits(oldWindow, window, alignment, oldStart);
       done = alignment.end;
@@ -73,6 +82,21 @@ export function indent(text: Buffer, spaces: number): Buffer {
 export function effortOf(step: Step): number {
   if (step.kind === "literal") return 8 * step.length;
   return 64 + (step.kind === "edit" ? 5 * step.length : 0);
+}
+
+function partsWithin(
+  ranges: readonly Range[],
+  { start, end, offset }: Alignment,
+  oldStart: number,
+): Alignment[] {
+  const shift = oldStart + offset;
+  return ranges
+    .map((range) => ({
+      start: Math.max(start, range.start - shift),
+      end: Math.min(end, range.end - shift),
+      offset,
+    }))
+    .filter((part) => part.start < part.end);
 }
 
 function* newBytes(bytes: Buffer): Generator<Step> {

@@ -76,7 +76,7 @@ function describe(header: Header): MemberFacts {
   const kind = KINDS[type] ?? failUnsafe(name, "is not a file, a folder or a symlink");
   if (path === "" ? kind !== "folder" : !isPlainPath(path)) failUnsafe(name, "could lead outside its folder");
   if (kind === "link" && !linkname) failUnsafe(name, "is a link to nothing");
-  if (`${name}${linkname}`.includes("\ufffd")) failUnsafe(name, "has a name that is not UTF-8");
+  requireUtf8(name, linkname ?? "");
   if (!Number.isSafeInteger(size) || (kind !== "file" && size !== 0)) failTar(`'${path}' has a wrong size`);
   return {
     kind,
@@ -88,6 +88,11 @@ function describe(header: Header): MemberFacts {
     ownerName: uname ?? "",
     hasExtendedAttributes: Object.keys(pax ?? {}).some((key) => key.includes(".xattr.")),
   };
+}
+
+/** Bytes that are not UTF-8 are read as the replacement character. */
+export function requireUtf8(name: string, target: string): void {
+  if (`${name}${target}`.includes("\ufffd")) failUnsafe(name, "has a name that is not UTF-8");
 }
 
 /** Sees to it that no member replaces another, or lies below a link. */

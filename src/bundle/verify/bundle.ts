@@ -7,6 +7,7 @@ import {
   appsOf,
   configOf,
   cpuOfBundle,
+  foreignItems,
   installedApps,
   isProgram,
   systemOf,
@@ -16,6 +17,7 @@ import { hasArchive, isPlaceholder, sectionName } from "../header.ts";
 import type { Bundle, Part } from "../inspect.ts";
 import { ANY_VERSION, APPS_FOLDER } from "../properties.ts";
 import { checkSection } from "./section.ts";
+import { checkSuccession } from "./succession.ts";
 
 /** All that can be known of a bundle by itself. Each message names the file. */
 export function checkBundle(bundle: Bundle): Diagnostic[] {
@@ -34,7 +36,7 @@ export function checkBundle(bundle: Bundle): Diagnostic[] {
 
 /** Proves that each app that the bundle leaves out is on a device that runs `base`. */
 export function checkAgainstBase(bundle: Bundle, base: Bundle): Diagnostic[] {
-  return [...checkSameCpu(bundle, base), ...checkLeftOut(bundle, base)];
+  return [...checkSuccession(bundle, base), ...checkLeftOut(bundle, base)];
 }
 
 /** For want of a base: a preloaded app looks like one whose section was lost, unless any version will do. */
@@ -54,12 +56,6 @@ export function checkForMissingSections(bundle: Bundle): Diagnostic[] {
   return placed(bundle.file, [warning("no-section", message, undefined, { notes })]);
 }
 
-export function checkSameCpu(bundle: Bundle, base: Bundle): Diagnostic[] {
-  const [cpu, baseCpu] = [cpuOfBundle(bundle), cpuOfBundle(base)];
-  if (!cpu || !baseCpu || cpu === baseCpu) return [];
-  return [error("mixed-cpu", `${bundle.file} is built for ${cpu}, but ${base.file} for ${baseCpu}`)];
-}
-
 export function checkLeftOut(bundle: Bundle, base: Bundle): Diagnostic[] {
   const sections = appsOf(bundle);
   const onDevice = installedApps(base);
@@ -76,16 +72,14 @@ export function checkLeftOut(bundle: Bundle, base: Bundle): Diagnostic[] {
   return placed(bundle.file, problems);
 }
 
-function checkCpu({ items }: Part, cpu: string | undefined): Diagnostic[] {
-  return [...items.values()]
-    .filter((item) => cpu && item.cpu && item.cpu !== cpu)
-    .map((item) => {
-      const report = isProgram(item) ? error : warning;
-      return report(
-        "mixed-cpu",
-        `${item.path} is built for ${item.cpu}, but the rest of the bundle for ${cpu}`,
-      );
-    });
+function checkCpu(part: Part, cpu: string | undefined): Diagnostic[] {
+  return foreignItems(part, cpu).map((item) => {
+    const report = isProgram(item) ? error : warning;
+    return report(
+      "mixed-cpu",
+      `${item.path} is built for ${item.cpu}, but the rest of the bundle for ${cpu}`,
+    );
+  });
 }
 
 function checkLinks({ parts }: Bundle, system: Part): Diagnostic[] {

@@ -1,6 +1,7 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
+import { type BundleSdk, sdkOf } from "../facts.ts";
 import { placed, within } from "../frames.ts";
 import { Inspector } from "../inspect.ts";
 import { withScratchFile } from "../output.ts";
@@ -18,8 +19,18 @@ export interface VerifyOptions {
   readonly signatureFile?: string;
 }
 
+export interface Verification {
+  readonly diagnostics: Diagnostic[];
+  /** Absent if the file cannot be read, holds neither a system nor an app, or is a patch that has no base. */
+  readonly sdk?: BundleSdk;
+}
+
 /** Every problem of a bundle, a delta or a patch. */
 export async function verifyFile(file: string, options: VerifyOptions = {}): Promise<Diagnostic[]> {
+  return (await examineFile(file, options)).diagnostics;
+}
+
+export async function examineFile(file: string, options: VerifyOptions): Promise<Verification> {
   const { bases = [], maxBytes, publicKeyFile, signatureFile } = options;
   const found: Diagnostic[] = [];
   try {
@@ -27,31 +38,32 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
     // First, so that a file from an unknown hand is never unpacked.
     if (publicKeyFile) requireSignature(file, publicKeyFile, signatureFile ?? signatureFileFor(file));
     if (maxBytes !== undefined) found.push(...placed(file, await checkSize(file, maxBytes)));
-    return [...found, ...(isPatch(file) ? await checkPatch(file, bases) : await checkPack(file, bases))];
+    const { diagnostics, sdk } = isPatch(file) ? await checkPatch(file, bases) : await checkPack(file, bases);
+    return { diagnostics: [...found, ...diagnostics], sdk };
   } catch (cause) {
-    if (cause instanceof Failure) return [...found, ...cause.diagnostics];
+    if (cause instanceof Failure) return { diagnostics: [...found, ...cause.diagnostics] };
     throw cause;
   }
 }
 
-async function checkPack(file: string, bases: readonly string[], name: string = file): Promise<Diagnostic[]> {
+async function checkPack(file: string, bases: readonly string[], name: string = file): Promise<Verification> {
   const inspector = new Inspector();
   const bundle = { ...(await inspector.inspect(file)), file: name };
   const olds = await inspector.inspectAll(bases);
   const ofLeftOut =
     olds.length > 0 ? olds.flatMap((old) => checkAgainstBase(bundle, old)) : checkForMissingSections(bundle);
-  return [...checkBundle(bundle), ...ofLeftOut];
+  return { diagnostics: [...checkBundle(bundle), ...ofLeftOut], sdk: sdkOf(bundle) };
 }
 
 /** With a base, what the patch gives is checked as well. */
-async function checkPatch(file: string, bases: readonly string[]): Promise<Diagnostic[]> {
+async function checkPatch(file: string, bases: readonly string[]): Promise<Verification> {
   await within(file, async () => openPatch(file));
-  const found: Diagnostic[][] = [];
+  const results: Verification[] = [];
   for (const base of bases) {
     await withScratchFile(join(tmpdir(), "result"), async (result) => {
       await applyUpdate(base, file, result);
-      found.push(await checkPack(result, [base], file));
+      results.push(await checkPack(result, [base], file));
     });
   }
-  return found.flat();
+  return { diagnostics: results.flatMap(({ diagnostics }) => diagnostics), sdk: results[0]?.sdk };
 }

@@ -1,16 +1,17 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { type ReleaseOptions, type Saving, writeDelta } from "../../bundle/delta.ts";
-import { describeDifference, describeSaving, describeSummary } from "../../bundle/describe.ts";
+import { describeDifference, describeSaving, describeSdk, describeSummary } from "../../bundle/describe.ts";
 import { diffBundles } from "../../bundle/diff.ts";
 import { Inspector } from "../../bundle/inspect.ts";
 import { applyUpdate, isPatch } from "../../bundle/patch/apply.ts";
-import { writePatch } from "../../bundle/patch/create.ts";
+import { type PatchOptions, writePatch } from "../../bundle/patch/create.ts";
+import { VERSIONS, type Version } from "../../bundle/patch/format.ts";
 import { signatureFileFor, signFile } from "../../bundle/signature.ts";
 import { formatSize, parseSize } from "../../bundle/size.ts";
 import { summarize } from "../../bundle/summary.ts";
 import { unpackFile } from "../../bundle/unpack.ts";
-import { verifyFile } from "../../bundle/verify/file.ts";
+import { examineFile } from "../../bundle/verify/file.ts";
 import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
 import { takeJsonAnywhere } from "../json-option.ts";
@@ -69,11 +70,7 @@ export function define(bundle: Command): void {
     "Check a bundle, a delta or a patch.",
     "verify v1-v2.update --base v1.update --max-size 2M",
   )
-    .option(
-      "--base <bundle>",
-      "prove that a device that runs this has each app left out (repeatable)",
-      append,
-    )
+    .option("--base <bundle>", "prove that it suits a device that runs this bundle (repeatable)", append)
     .option("--max-size <size>", "fail if the file is larger: 500000, 800K, 1.5MB", parseSize)
     .option("--key <file>", "check the detached signature with this Ed25519 public key")
     .option("--signature <file>", "where the signature is (default: <file>.sig)")
@@ -89,7 +86,17 @@ export function define(bundle: Command): void {
     "patch <old> <new>",
     "Write a patch of binary differences, for devices that have mkpatch.",
     "patch v1.update v2.update -o v1-v2.patch",
-  ).action(patch);
+  )
+    .option(
+      "--patch-version <n>",
+      "the latest format that devices read (default: that of <old>'s mkpatch)",
+      parseVersion,
+    )
+    .option(
+      "--unstripped",
+      "make it smaller, but only for devices that were not flashed with a stripped image",
+    )
+    .action(patch);
   addWriter(
     "apply <old> <delta-or-patch>",
     "Make the full new bundle again.",
@@ -123,16 +130,17 @@ async function diff(oldFile: string, newFile: string, options: Reporting): Promi
 
 async function verify(file: string, options: Verifying): Promise<void> {
   const { base: bases = [], maxSize: maxBytes, key: publicKeyFile, signature: signatureFile } = options;
-  const diagnostics = await verifyFile(file, { bases, maxBytes, publicKeyFile, signatureFile });
+  const { diagnostics, sdk } = await examineFile(file, { bases, maxBytes, publicKeyFile, signatureFile });
   const ok = !hasErrors(diagnostics);
   if (!ok) process.exitCode = 1;
   if (!options.json) printDiagnostics(diagnostics);
   const proven = (): string[] => [
     bases.length === 0 && isPatch(file) ? "whole (add --base to check what it gives)" : "verified",
+    ...(sdk && bases.length === 0 ? [`built for ${describeSdk(sdk)}`] : []),
     ...bases.map((base) => `suits ${base}`),
     ...(publicKeyFile ? [`signed for ${publicKeyFile}`] : []),
   ];
-  report(options, { file, ok, diagnostics }, ok ? [`${file}: ${proven().join(", ")}`] : []);
+  report(options, { file, ok, sdk, diagnostics }, ok ? [`${file}: ${proven().join(", ")}`] : []);
 }
 
 async function delta(files: string[], options: Writing): Promise<void> {
@@ -141,7 +149,7 @@ async function delta(files: string[], options: Writing): Promise<void> {
   reportSaving(options, await writeDelta(files, newFile, options.output, options));
 }
 
-async function patch(oldFile: string, newFile: string, options: Writing): Promise<void> {
+async function patch(oldFile: string, newFile: string, options: Writing & PatchOptions): Promise<void> {
   reportSaving(options, await writePatch(oldFile, newFile, options.output, options));
 }
 
@@ -170,6 +178,13 @@ function reportSaving(options: Reporting, saving: Saving): void {
 function report({ json }: Reporting, value: unknown, lines: readonly string[]): void {
   if (json) printJson(value);
   else process.stdout.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, "?")}\n`).join(""));
+}
+
+function parseVersion(text: string): Version {
+  const version = VERSIONS.find((known) => String(known) === text);
+  return (
+    version ?? fail("usage", `'${text}' is no version of the patch format`, `give ${VERSIONS.join(" or ")}`)
+  );
 }
 
 function append(value: string, earlier: string[] = []): string[] {
