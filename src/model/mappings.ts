@@ -3,6 +3,7 @@ import { entriesOf, type MappingEntry, type Section, type Word, within } from ".
 import { type Diagnostic, error, joinSpans } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
 import { isWithin } from "../text/paths.ts";
+import { isAtLeast, type Release } from "../toolchain/release.ts";
 import { expand, search, uncheckedPath } from "./paths.ts";
 import type { Reader } from "./reader.ts";
 import type { Bundles, FileMapping, Permissions, Requirements } from "./types.ts";
@@ -50,7 +51,7 @@ export function readBundles(
       const found = mapping && search(entry.source, wanted, reader, source);
       const isMadeByBuild = isWithin(reader.options.workDir, source);
       if (typeof found === "object" && !isMadeByBuild) onMissing(found, resolve(dirname(file), source));
-      if (mapping?.permissions.write && mapping.permissions.execute) {
+      if (mapping?.permissions.write && mapping.permissions.execute && isFrom("17.05", reader)) {
         reject(
           entry.permissions,
           "since Legato 17.05 a bundled file cannot be both writable and executable; drop w or x",
@@ -59,7 +60,7 @@ export function readBundles(
       }
       return mapping ? [{ ...mapping, source: resolve(dirname(file), source) }] : [];
     });
-    return inOrder(mappings);
+    return inOrder(mappings, reader);
   };
   return { files: read("file", "file"), dirs: read("dir", "directory"), binaries: read("binary", "file") };
 }
@@ -67,12 +68,13 @@ export function readBundles(
 export function readDeviceNeeds(sections: readonly Section[], reader: Reader): Omit<Requirements, "modules"> {
   const block = within(sections, "requires");
   const read = (name: "file" | "dir" | "device"): FileMapping[] => {
+    const fallback = name === "device" && !isFrom("18.09", reader) ? READ_ONLY : NONE;
     const mappings = entriesOf(block, name, "mappings").flatMap((entry) => {
-      const mapping = readMapping(entry, uncheckedPath(entry.source, reader), NONE, reader);
+      const mapping = readMapping(entry, uncheckedPath(entry.source, reader), fallback, reader);
       if (mapping) checkRequired(name, entry, mapping, reader);
       return mapping ?? [];
     });
-    return inOrder(mappings);
+    return inOrder(mappings, reader);
   };
   return { files: read("file"), dirs: read("dir"), devices: read("device") };
 }
@@ -103,7 +105,7 @@ function checkRequired(
 ): void {
   const plain = resolve("/", source);
   if (source.endsWith("/")) rejectPath(entry.source, "a required path cannot end in '/'; remove it", reader);
-  else if (kind === "dir" && UNMOUNTABLE.includes(plain)) {
+  else if (kind === "dir" && UNMOUNTABLE.includes(plain) && isFrom("18.09", reader)) {
     rejectPath(
       entry.source,
       `since Legato 18.09 '${plain}' cannot be required whole; name a folder inside it`,
@@ -131,9 +133,14 @@ function rejectPath(word: Word, message: string, reader: Reader): undefined {
   return undefined;
 }
 
-/** By destination, then source; of identical pairs the first is kept. */
-function inOrder(mappings: readonly FileMapping[]): FileMapping[] {
+function isFrom(first: Release, { options }: Reader): boolean {
+  return isAtLeast(options.sdk.release, first);
+}
+
+/** By destination, then source, or before 17.08 as written. Of identical pairs the first is kept. */
+function inOrder(mappings: readonly FileMapping[], reader: Reader): FileMapping[] {
   const keyOf = (mapping: FileMapping): string => `${mapping.destination}\0${mapping.source}`;
   const firsts = new Map(mappings.toReversed().map((mapping) => [keyOf(mapping), mapping]));
-  return sortedBy(firsts.values(), keyOf);
+  const kept = mappings.filter((mapping) => firsts.get(keyOf(mapping)) === mapping);
+  return isFrom("17.08", reader) ? sortedBy(kept, keyOf) : kept;
 }

@@ -2,9 +2,10 @@ import { realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Disk } from "../execute/disk.ts";
 import { statOf } from "../host/stamp.ts";
-import type { Bundles, FileMapping, Permissions, Root } from "../model/types.ts";
+import type { Bundles, FileMapping, Root } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import type { PlanContext } from "./context.ts";
+import { bundledMode } from "./modes.ts";
 
 const OUTPUT_SUFFIXES = [".update", ".signed.update", ".app", ".signed.app"];
 const UNDECODABLE = "\uFFFD";
@@ -29,7 +30,8 @@ export function bundledFiles(context: PlanContext, disk: Disk, bundles: Bundles)
   ): void => {
     const stats = statOf(source) ?? refuse(mapping, source, whyMissing(source));
     if (stats.isFile()) {
-      files.push({ source, destination: destination.slice(1), mode: modeOf(mapping.permissions), mapping });
+      const mode = bundledMode(mapping.permissions, source, context.sdk.release);
+      files.push({ source, destination: destination.slice(1), mode, mapping });
       return;
     }
     if (!stats.isDirectory()) refuse(mapping, source, "is neither a file nor a folder");
@@ -64,11 +66,6 @@ function whyMissing(path: string): string {
   return path.includes(UNDECODABLE)
     ? "has a name that is not UTF-8; rename it"
     : "does not exist, or is a broken link";
-}
-
-/** The permissions are those of "others", which is what a sandboxed app is. */
-function modeOf({ read, write, execute }: Permissions): number {
-  return (execute ? 0o751 : 0o640) | (read ? 0o004 : 0) | (write ? 0o002 : 0);
 }
 
 function refuse({ span }: FileMapping, path: string, why: string): never {

@@ -12,6 +12,7 @@ import { systemConfigs } from "../generate/config/system.ts";
 import { namesIn } from "../host/stamp.ts";
 import type { System, SystemCommand } from "../model/types.ts";
 import { type Diagnostic, warning } from "../text/diagnostic.ts";
+import { isAtLeast, type Release } from "../toolchain/release.ts";
 import { type PlannedApp, planApp } from "./app.ts";
 import { chore, generator, PROGRAM_MODE } from "./chore.ts";
 import { planComponent } from "./component.ts";
@@ -59,7 +60,7 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     cost: FRAMEWORK_COMPRESSION_MS,
     prepare(disk): Task | undefined {
       const additions = [
-        ...system.commands.map(commandEntry),
+        ...system.commands.map((command) => commandEntry(command, sdk.release)),
         ...linkLibraries.map(({ path }) =>
           copyEntry(context, disk, `lib/${basename(path)}`, path, LINK_LIBRARY_MODE),
         ),
@@ -136,7 +137,11 @@ function frameworkEntries(context: PlanContext, disk: Disk): Entry[] {
   });
 }
 
-function commandEntry({ name, app, path }: SystemCommand): Entry {
+/** Before 19.02, a command is the program itself, run outside its app. */
+function commandEntry({ name, app, path }: SystemCommand, release: Release): Entry {
+  if (!isAtLeast(release, "19.02")) {
+    return linkEntry(`bin/${name.value}`, join("../apps", app, "read-only", path.value));
+  }
   const run = `/legato/systems/current/bin/app runProc ${app} ${quote(`--exe=${path.value.replace(/^\//, "")}`)}`;
   return dataEntry(`bin/${name.value}`, `#!/bin/sh\nexec ${run} -- "$@"\n`, PROGRAM_MODE);
 }

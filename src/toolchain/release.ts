@@ -3,18 +3,24 @@ import type { Files } from "../text/files.ts";
 import { Source } from "../text/source.ts";
 
 /**
- * Oldest first, each with a public header and a name that the header has had ever since. A tree's `version`
- * file is no guide: master calls itself 19.11, and vendors write what they like.
+ * Oldest first, each with a file and a name that the file first had in that release. The file is a public
+ * header, unless none changed. A tree's `version` file is no guide: master calls itself 19.11, and vendors
+ * write what they like.
  */
-const MARKS = [
+export const MARKS = [
   ["16.10", "legato.h", "le_basics.h"],
   ["17.05", "legato.h", "le_crc.h"],
   ["17.06", "le_signals.h", "le_sig_InstallDefaultTermHandler"],
+  ["17.07", "le_basics.h", "LE_NONNULL"],
   ["17.08", "le_fs.h", "le_fs_RemoveDirRecursive"],
-  ["18.06", "le_timer.h", "le_timer_GetMsTimeRemaining"],
-  // No public header changed in this one.
+  ["17.10", "le_clock.h", "le_clk_ConvertToTime"],
+  ["17.11", "../liblegato/linux/timer.h", "timer_Type_t"],
+  ["18.03", "le_timer.h", "le_timer_GetMsTimeRemaining"],
+  ["18.05", "le_mem.h", "le_mem_GetRefCount"],
+  ["18.06", "../daemons/linux/supervisor/kernelModules.h", "InsertListOfModules"],
   ["18.08", "../daemons/linux/supervisor/kernelModules.c", "isOptional"],
   ["18.09", "le_pack.h", "LE_PACK_PACKSTRUCTARRAY"],
+  ["18.10", "../liblegato/linux/sysPaths.h", "PRELOADED_ANY_VERSION"],
   ["19.02", "legato.h", "le_base64.h"],
   ["19.04", "le_basics.h", "LE_DEFINE_INLINE"],
   ["19.07", "le_basics.h", "LE_UNUSED"],

@@ -3,7 +3,7 @@ import { ROOT_USER } from "../../model/app-bindings.ts";
 import { isSandboxed, searchPathOf } from "../../model/runtime.ts";
 import type { App, Component, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
 import { DEFAULTS } from "../../syntax/definition/sections/common.ts";
-import type { Release } from "../../toolchain/release.ts";
+import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
 import { bindingEntry, bundledItems, ifTrue, requiredItems, requiredModules, sortedStem } from "./parts.ts";
 
@@ -33,10 +33,7 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
       files: requiredItems(owners.flatMap((owner) => owner.requires.files)),
       dirs: requiredItems(owners.flatMap((owner) => owner.requires.dirs)),
       devices: requiredItems(owners.flatMap((owner) => owner.requires.devices)),
-      kernelModules: requiredModules(
-        [app, ...components].map((owner) => owner.requires.modules),
-        release,
-      ),
+      kernelModules: modulesOf([app, ...components], release),
     }),
     bundles: stem({
       files: bundledItems(owners.flatMap((owner) => owner.bundles.files)),
@@ -68,6 +65,20 @@ function inReadingOrder({ executables, components }: App): Component[] {
   };
   for (const component of listed) if (!required.has(component)) visit(component);
   return [...ordered];
+}
+
+/** One sorted list. Where the app and a component both name a module, the component's counts from 19.04. */
+function modulesOf(owners: readonly (App | Component)[], release: Release): ConfigStem | undefined {
+  if (!isAtLeast(release, "18.05")) return undefined;
+  const lists = owners.map((owner) => owner.requires.modules);
+  const firsts = new Map(
+    lists
+      .flat()
+      .toReversed()
+      .map((requirement) => [requirement.name, requirement]),
+  );
+  const overriding = isAtLeast(release, "19.04") ? lists.slice(1) : [];
+  return requiredModules([[...firsts.values()], ...overriding], release);
 }
 
 function processConfig(process: Process, group: ProcessGroup, app: App): ConfigStem {

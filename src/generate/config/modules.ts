@@ -1,7 +1,7 @@
 import { type ConfigStem, stem } from "../../config/tree.ts";
 import { installedScript } from "../../model/runtime.ts";
 import type { KernelModule, ModuleObject } from "../../model/types.ts";
-import type { Release } from "../../toolchain/release.ts";
+import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { bundledItems, ifTrue, requiredModules, sortedStem } from "./parts.ts";
 
 /** A system's `modules.cfg`: one entry for each `.ko` file. */
@@ -15,6 +15,7 @@ export function modulesConfig(modules: readonly KernelModule[], release: Release
 }
 
 function objectConfig(object: ModuleObject, module: KernelModule, release: Release): ConfigStem {
+  if (!isAtLeast(release, "18.05")) return stem({ params: sortedStem(module.params) });
   const flags = { isOptional: ifTrue(module.optional), loadManual: ifTrue(module.loadManual) };
   const requires = stem({
     kernelModules: requiredModules([module.requires, object.requires], release),

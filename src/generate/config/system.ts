@@ -1,12 +1,12 @@
 import { type ConfigStem, list, stem } from "../../config/tree.ts";
 import { libraryFileOf } from "../../model/runtime.ts";
 import type { Binding, RpcLink, System, SystemExtern } from "../../model/types.ts";
-import type { Release } from "../../toolchain/release.ts";
+import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { appConfig } from "./app.ts";
 import { modulesConfig } from "./modules.ts";
 import { bindingEntry, sortedStem } from "./parts.ts";
 
-export type SystemConfigs = Record<"apps" | "users" | "modules" | "framework", ConfigStem>;
+export type SystemConfigs = Record<"apps" | "users" | "modules", ConfigStem> & { framework?: ConfigStem };
 
 /** The trees of a system's `config` folder, by the names of their files. */
 export function systemConfigs(system: System, target: string, release: Release): SystemConfigs {
@@ -14,7 +14,7 @@ export function systemConfigs(system: System, target: string, release: Release):
     apps: stem(system.apps.map((app) => [app.name, appConfig(app, target, release)] as const)),
     users: sortedStem(Array.from(system.userBindings, ([user, bindings]) => [user, userConfig(bindings)])),
     modules: modulesConfig(system.modules, release),
-    framework: frameworkConfig(system),
+    ...(isAtLeast(release, "17.10") && { framework: frameworkConfig(system) }),
   };
 }
 

@@ -11,9 +11,9 @@ import { chore, PROGRAM_MODE } from "../chore.ts";
 import { oncePerBuild, type PlanContext, workPath } from "../context.ts";
 import { copyEntry } from "../copies.ts";
 import { planExternalBuild } from "../external-build.ts";
+import { moduleMode } from "../modes.ts";
 import { kbuildTask, SYMBOLS_FILE } from "./kbuild.ts";
 
-const MODULE_MODE = 0o644;
 const KBUILD_MS = 3000;
 
 /** The steps after which all of a module's files exist. */
@@ -39,9 +39,10 @@ export function moduleEntries(context: PlanContext, disk: Disk, module: KernelMo
   const own = join("files", module.name);
   const scripts = new Set([module.scripts.install ?? [], module.scripts.remove ?? []].flat());
   return [
-    ...module.objects.map((object) =>
-      copy(`${object.name}.ko`, fileOf(context, module, object), MODULE_MODE),
-    ),
+    ...module.objects.map((object) => {
+      const file = fileOf(context, module, object);
+      return copy(`${object.name}.ko`, file, moduleMode(file, context.sdk.release));
+    }),
     ...bundledFiles(context, disk, module.bundles).map(({ destination, source, mode }) => {
       return copy(join(own, destination), source, mode);
     }),

@@ -69,8 +69,14 @@ test.for(["apps", "users", "modules", "framework"] as const)(
 test("18.06 numbers required modules", async () => {
   const { apps } = await configsFor("18.06");
   expect(onOneLine(apps)).toContain(
-    '"kernelModules" { "kernelModule1" "chipA.ko" "kernelModule2" "chipB.ko" "kernelModule3" "bus.ko" }',
+    '"kernelModules" { "kernelModule1" "bus.ko" "kernelModule2" "chipA.ko" "kernelModule3" "chipB.ko" }',
   );
+});
+
+test("before 18.05, a module has only its parameters, and an app requires none", async () => {
+  const { apps, modules } = await configsFor("17.11");
+  expect(onOneLine(modules)).toContain('"bus.ko" { "params" { "speed" "9600" } }');
+  expect(onOneLine(apps)).not.toContain("kernelModules");
 });
 
 test("a component's files come before those of the components that it requires", async () => {

@@ -1,0 +1,69 @@
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { build } from "../../src/build/build.ts";
+import type { Release } from "../../src/toolchain/release.ts";
+import { contentsOf } from "../support/contents.ts";
+import { cleanEnv, makeFolder } from "../support/project.ts";
+import { standInLegato } from "../support/stand-in-legato.ts";
+
+// Each value is what the release's own tools give, or for a release that was not built, what its source says.
+
+const project = {
+  "system.sdef": "apps: { tool } commands: { go = tool:/bin/go } kernelModules: { radio }",
+  "tool.adef": `
+    bundles: { file: { [rx] script /bin/go  [r] script /script  [r] data /data  [rw] data /state } }
+    requires: { device: { /dev/null /dev/ } }`,
+  "radio.mdef": 'preBuilt: { $CURDIR/radio.ko } params: { band = "1" }',
+  ...{ script: "#!/bin/sh\n", data: "", "radio.ko": "" },
+};
+
+async function factsFor(release: Release) {
+  const cwd = makeFolder(project);
+  for (const file of ["script", "radio.ko"]) chmodSync(join(cwd, file), 0o755);
+  const variables = { ...cleanEnv, LEGATO_ROOT: standInLegato(release) };
+  const { diagnostics } = await build({ subject: { kind: "file", path: "system.sdef" }, cwd, variables });
+  expect(diagnostics).toEqual([]);
+  const { system, tool } = await contentsOf(join(cwd, "system.localhost.update"));
+  const modeOf = (facts: unknown) => String(facts).slice(0, 3);
+  const bundled = ["/read-only/bin/go", "/read-only/script", "/read-only/data", "/writeable/state"];
+  return {
+    command: String(system["/bin/go"]).replace(/^755 .*/, "a script"),
+    modes: bundled.map((path) => modeOf(tool[path])).join(" "),
+    moduleMode: modeOf(system["/modules/radio.ko"]),
+    moduleKeys: Object.keys(system["/config/modules.cfg"]["radio.ko"]).join(" "),
+    hasFrameworkConfig: "/config/framework.cfg" in system,
+    deviceIsReadable: tool["/root.cfg"].requires.devices[0].includes("isReadable"),
+  };
+}
+
+const oldest = {
+  command: "-> ../apps/tool/read-only/bin/go",
+  modes: "775 775 664 666",
+  moduleMode: "644",
+  moduleKeys: "params",
+  hasFrameworkConfig: false,
+  deviceIsReadable: true,
+};
+
+const changes: [Release, Partial<typeof oldest>][] = [
+  ["17.06", {}],
+  ["17.07", { modes: "775 664 664 666", moduleMode: "755" }],
+  ["17.08", { modes: "755 644 644 646" }],
+  ["17.10", { hasFrameworkConfig: true }],
+  ["17.11", {}],
+  ["18.03", { moduleMode: "644" }],
+  ["18.05", { moduleKeys: "params scripts" }],
+  ["18.08", {}],
+  ["18.09", { deviceIsReadable: false }],
+  ["18.10", {}],
+  ["19.02", { command: "a script" }],
+];
+
+test.for(changes.map(([release], index) => [release, index] as const))(
+  "a bundle for %s",
+  async ([release, index]) => {
+    const soFar = changes.slice(0, index + 1).map(([, change]) => change);
+    expect(await factsFor(release)).toEqual(Object.assign({}, oldest, ...soFar));
+  },
+);
