@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { packagePath } from "../../host/locations.ts";
+import { explainWasmMemory } from "../../host/wasm.ts";
 
 interface Job {
   readonly data: Uint8Array;
@@ -55,7 +56,7 @@ function startWorker(): Worker {
     giveJob(worker);
   });
   worker.on("error", (cause) => {
-    workers.get(worker)?.reject(cause);
+    workers.get(worker)?.reject(explainWasmMemory(cause, "bzip2"));
     workers.delete(worker);
     dispatch();
   });

@@ -1,4 +1,5 @@
 import { instance, type Viz } from "@viz-js/viz";
+import { explainWasmMemory } from "../../host/wasm.ts";
 import { fail } from "../../text/diagnostic.ts";
 
 const WAY_OUT = "write it with --format dot, and draw that with Graphviz's own dot or sfdp";
@@ -21,13 +22,7 @@ async function startGraphviz(): Promise<Viz> {
   try {
     return await instance();
   } catch (cause) {
-    if (!/memory|allocat/i.test(String(cause))) throw cause;
-    return fail(
-      "limit-exceeded",
-      "there is not enough memory to start the built-in Graphviz",
-      "it reserves about 10 GB of addresses, and uses few; raise 'ulimit -v' if that is set",
-      `or ${WAY_OUT}`,
-    );
+    throw explainWasmMemory(cause, "Graphviz", `or ${WAY_OUT}`);
   } finally {
     console.error = error;
   }
