@@ -1,11 +1,14 @@
 import { groupedBy } from "../../text/order.ts";
-import type { Graph, GraphEdge, GraphNode } from "./graph.ts";
+import { MISSING } from "./nodes.ts";
+import { type Graph, type GraphEdge, type GraphNode, isError, type Problem } from "./types.ts";
 
 type Attributes = Readonly<Record<string, string | number | undefined>>;
 
 const FONT = "Helvetica";
 const COLOURS = { error: "#c62828", warning: "#b26a00", plain: "#52606d" } as const;
+const FILLS = { error: "#fde3e1", warning: "#fff3d6" } as const;
 const MOST_LINES = 4;
+const MOST_TOOLTIP_LINES = 12;
 /** Nearly every app uses these, so their arrows would bury the others. */
 const COMMON_SERVICES = ["le_cfg", "le_wdog"];
 const LEGEND = "client → server, dashed if optional\nle_cfg and le_wdog are left out";
@@ -17,10 +20,9 @@ const NODE_STYLES: Readonly<Record<GraphNode["kind"], Attributes>> = {
 };
 
 /** Arrows run from client to server. Sound bindings between two apps share one arrow; broken ones stand apart. */
-export function dotOf({ nodes, edges }: Graph): string {
+export function dotOf({ nodes, edges, problems }: Graph): string {
   const drawn = edges.filter((edge) => !isCommon(edge) || edge.problems.length > 0);
   const named = new Set(drawn.flatMap(({ client, server }) => [client, server]));
-  const missing = new Set(drawn.filter((edge) => moodOf(edge) === "error").map((edge) => edge.server));
   const arrows = groupedBy(drawn, (edge) =>
     JSON.stringify([edge.client, edge.server, edge.optional, codesOf(edge)]),
   );
@@ -30,8 +32,9 @@ export function dotOf({ nodes, edges }: Graph): string {
     statement("node", { shape: "box", fontname: FONT, fontsize: 12, margin: "0.25,0.08" }),
     statement("edge", { fontname: FONT, fontsize: 9, arrowsize: 0.7 }),
     ...nodes
-      .filter(({ kind, name }) => kind === "app" || named.has(name))
-      .map((node) => nodeStatement(node, missing.has(node.name))),
+      .filter((node) => node.kind === "app" || node.problems.length > 0 || named.has(node.name))
+      .map(nodeStatement),
+    ...(problems.length > 0 ? [remainderStatement(problems)] : []),
     ...[...arrows.values()].flatMap(arrowStatements),
   ];
   return `digraph bindings {\n${statements.map((line) => `  ${line};\n`).join("")}}\n`;
@@ -41,11 +44,44 @@ function isCommon({ server, serverInterface }: GraphEdge): boolean {
   return server === "<root>" && COMMON_SERVICES.includes(serverInterface ?? "");
 }
 
-function nodeStatement({ name, kind, traits }: GraphNode, hasBrokenBinding: boolean): string {
-  const label = traits.length > 0 ? [name, ...traits.map((trait) => `(${trait})`)].join("\n") : undefined;
-  const isMissing = kind === "absent" && hasBrokenBinding;
-  const marks = isMissing ? { color: COLOURS.error, fontcolor: COLOURS.error } : {};
-  return statement(quoted(name), { label, ...NODE_STYLES[kind], ...marks });
+function nodeStatement({ name, kind, traits, problems }: GraphNode): string {
+  const lines = [name, ...traits.map((trait) => `(${trait})`), ...tally(problems)];
+  const label = lines.length > 1 ? lines.join("\n") : undefined;
+  const lack = traits.includes(MISSING) ? { color: COLOURS.error, fontcolor: COLOURS.error } : {};
+  return statement(quoted(name), { label, ...NODE_STYLES[kind], ...lack, ...marksOf(problems) });
+}
+
+function remainderStatement(problems: readonly Problem[]): string {
+  const label = ["Outside the apps", ...tally(problems)].join("\n");
+  return statement(quoted("other problems"), { label, shape: "note", style: "filled", ...marksOf(problems) });
+}
+
+function marksOf(problems: readonly Problem[]): Attributes {
+  const mood = moodOf({ problems });
+  if (mood === "plain") return {};
+  const messages = worstFirst(problems).map(({ message }) => message);
+  const tooltip = shortened(messages, MOST_TOOLTIP_LINES).join("\n");
+  return { color: COLOURS[mood], fillcolor: FILLS[mood], penwidth: 2, tooltip };
+}
+
+/** In words too, for those who cannot tell the colours apart. */
+function tally(problems: readonly Problem[]): string[] {
+  if (problems.length === 0) return [];
+  const sorted = worstFirst(problems);
+  const counts = Array.from(
+    groupedBy(sorted, ({ severity }) => severity),
+    ([severity, { length }]) => `${length} ${severity}${length === 1 ? "" : "s"}`,
+  );
+  const codes = codesOf({ problems: sorted }).map((code) => `[${code}]`);
+  return [counts.join(", "), ...shortened(codes, MOST_LINES - 1)];
+}
+
+function worstFirst(problems: readonly Problem[]): Problem[] {
+  return problems.toSorted((left, right) => Number(isError(right)) - Number(isError(left)));
+}
+
+function shortened(lines: readonly string[], most: number): readonly string[] {
+  return lines.length > most + 1 ? [...lines.slice(0, most), `and ${lines.length - most} more`] : lines;
 }
 
 function arrowStatements(edges: readonly [GraphEdge, ...GraphEdge[]], index: number): string[] {
@@ -53,10 +89,7 @@ function arrowStatements(edges: readonly [GraphEdge, ...GraphEdge[]], index: num
   const mood = moodOf(first);
   const colour = COLOURS[mood];
   const names = [...new Set(edges.map(labelOf))];
-  const shown =
-    names.length > MOST_LINES + 1
-      ? [...names.slice(0, MOST_LINES), `and ${names.length - MOST_LINES} more`]
-      : names;
+  const shown = shortened(names, MOST_LINES);
   const messages = edges.flatMap((edge) => edge.problems.map((problem) => problem.message));
   // No app's name has a space, so this one is free.
   const head = quoted(first.server ?? `unbound ${index}`);
@@ -90,13 +123,13 @@ function labelOf({ clientInterface, serverInterface }: GraphEdge): string {
   return client === server ? `${client}` : `${client} → ${server}`;
 }
 
-function codesOf({ problems }: GraphEdge): string[] {
+function codesOf({ problems }: Pick<GraphEdge, "problems">): string[] {
   return [...new Set(problems.map((problem) => problem.code))];
 }
 
-function moodOf({ problems }: GraphEdge): keyof typeof COLOURS {
+function moodOf({ problems }: Pick<GraphEdge, "problems">): keyof typeof COLOURS {
   if (problems.length === 0) return "plain";
-  return problems.some(({ severity }) => severity === "error") ? "error" : "warning";
+  return problems.some(isError) ? "error" : "warning";
 }
 
 function statement(subject: string, attributes: Attributes): string {
