@@ -3,8 +3,11 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Variables } from "../host/variables.ts";
 import { capabilitiesFor } from "./capabilities.ts";
 import { pathOf } from "./locations.ts";
+import { withPlaceholders } from "./placeholders.ts";
 import { answerRequests, type Client } from "./requests.ts";
 import { Session, showMessage } from "./session.ts";
+import { SYSTEMS_REQUEST, type SystemsParams } from "./system-request.ts";
+import { systemsAt } from "./systems.ts";
 import { readSettings, SETTINGS_SECTION, type Settings } from "./workspace/settings.ts";
 
 export interface Surroundings {
@@ -50,6 +53,9 @@ class Server {
       this.#isShutDown = true;
     });
     answerRequests(connection, () => this.client());
+    connection.onRequest(SYSTEMS_REQUEST, (params?: SystemsParams) => {
+      return systemsAt(params?.uri, this.client().session, this.#surroundings.variables);
+    });
     connection.listen();
   }
 
@@ -96,7 +102,11 @@ class Server {
 
   private settingsFrom(configured: unknown, folders: readonly string[]): Settings {
     const { cwd, variables } = this.#surroundings;
-    const layers = [this.#params?.initializationOptions, configured];
+    const layers = withPlaceholders(
+      [this.#params?.initializationOptions, configured],
+      folders.length > 0 ? folders : [cwd],
+      variables,
+    );
     const { settings, complaints } = readSettings(layers, folders[0] ?? cwd, variables);
     for (const complaint of complaints) showMessage(this.#connection, lsp.MessageType.Warning, complaint);
     return settings;
