@@ -2,6 +2,13 @@
 
 #include "internal.h"
 
+#include <dlfcn.h>
+
+// A makefile's program need not link libdl.
+#pragma weak dlsym
+// RTLD_DEFAULT, which only _GNU_SOURCE defines.
+#define MK_IPC_ALL_LIBRARIES NULL
+
 typedef struct Connection {
     struct Connection* next;
     const mk_ipc_Client* client;
@@ -140,18 +147,35 @@ void mk_ipc_OnServerLost(const mk_ipc_Client* client, void (*handler)(void*), vo
     }
 }
 
-/// Swaps the caller's reference for the server's, and aims the call at the event that it belongs to.
-static void PrepareRemoval(const mk_ipc_Client* client, mk_ipc_Cursor* cursor, mk_ipc_Value* reference) {
+/// Swaps the caller's reference for the server's, and aims the call at the event that it belongs to. False if
+/// no such handler is known.
+static bool PrepareRemoval(const mk_ipc_Client* client, mk_ipc_Cursor* cursor, mk_ipc_Value* reference) {
     mk_ipc_Ticket* ticket = mk_ipc_Lock(HandlersOf(client), mk_ipc_AsNumber(reference->pointer));
-    if (!ticket || !(client->api->rows[ticket->id].flags & MK_IPC_ADD)) {
-        mk_ipc_Unlock(HandlersOf(client), NULL);
+    bool isKnown = ticket && (client->api->rows[ticket->id].flags & MK_IPC_ADD);
+    if (isKnown) {
+        cursor->function = &client->api->rows[ticket->id + 1];
+        reference->pointer = mk_ipc_AsPointer(ticket->word);
+    }
+    mk_ipc_Unlock(HandlersOf(client), isKnown ? ticket : NULL);
+    return isKnown;
+}
+
+/// Libraries that Legato's own tools built have another table, and export a function that removes from it.
+static void RemoveForeign(const Connection* connection, const mk_ipc_Cursor* cursor, void* reference) {
+    const char* base = connection->client->baseName;
+    const char* function = mk_ipc_NameOf(cursor->api, cursor->function);
+    char name[sizeof "ifgen__" + strlen(base) + strlen(function)];
+    snprintf(name, sizeof name, "ifgen_%s_%s", base, function);
+    union {
+        void* address;
+        void (*call)(le_msg_SessionRef_t, void*);
+    } remover = {dlsym ? dlsym(MK_IPC_ALL_LIBRARIES, name) : NULL};
+    if (!remover.address) {
         mk_ipc_Fail(cursor, cursor->function,
                     "names a handler that was never added, is removed already, or was added by a library "
-                    "that other tools built");
+                    "that older tools built");
     }
-    cursor->function = &client->api->rows[ticket->id + 1];
-    reference->pointer = mk_ipc_AsPointer(ticket->word);
-    mk_ipc_Unlock(HandlersOf(client), ticket);
+    remover.call(connection->session, reference);
 }
 
 /// Swaps the server's reference for the caller's.
@@ -240,7 +264,10 @@ static mk_ipc_Value CallServer(const mk_ipc_Client* client, uint32_t id, mk_ipc_
     if (!connection) {
         mk_ipc_Fail(&request, request.function, "comes from a thread that has not called ConnectService");
     }
-    if (request.function->flags & MK_IPC_REMOVE) PrepareRemoval(client, &request, &arguments->value);
+    if ((request.function->flags & MK_IPC_REMOVE) && !PrepareRemoval(client, &request, &arguments->value)) {
+        RemoveForeign(connection, &request, arguments->value.pointer);
+        return (mk_ipc_Value){0};
+    }
     mk_ipc_Create(&request, connection->session);
     uint32_t borrowed = PutMask(&request, arguments);
     uint32_t number = PutInputs(&request, connection, arguments);

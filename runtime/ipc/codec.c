@@ -10,15 +10,15 @@ static const uint8_t WireSizes[MK_IPC_HANDLER + 1] = {
     [MK_IPC_DOUBLE] = 8, [MK_IPC_BOOL] = 1, [MK_IPC_SIZE] = 4, [MK_IPC_REFERENCE] = 4, [MK_IPC_STRING] = 1,
 };
 
-static const char* NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row) {
+const char* mk_ipc_NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row) {
     const char* name = api->names;
     for (; row > api->rows; row--) name += strlen(name) + 1;
     return name;
 }
 
 void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* problem) {
-    const char* subject = row == cursor->function ? "the call" : NameOf(cursor->api, row);
-    LE_FATAL("%s_%s: %s %s", cursor->prefix, NameOf(cursor->api, cursor->function), subject, problem);
+    const char* subject = row == cursor->function ? "the call" : mk_ipc_NameOf(cursor->api, row);
+    LE_FATAL("%s_%s: %s %s", cursor->prefix, mk_ipc_NameOf(cursor->api, cursor->function), subject, problem);
 }
 
 void* mk_ipc_Allocate(size_t size) {

@@ -61,6 +61,7 @@ MK_IPC_LINKAGE mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const
 /// Never NULL.
 MK_IPC_LINKAGE void* mk_ipc_Allocate(size_t size);
 
+MK_IPC_LINKAGE const char* mk_ipc_NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row);
 MK_IPC_LINKAGE void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* problem)
     __attribute__((noreturn));
 

@@ -116,6 +116,8 @@ typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const char*** instanceName;
     mk_ipc_Notify* notify;
     mk_ipc_Shared* shared;
+    /// The prefix that it would have without an alias.
+    const char* baseName;
 } mk_ipc_Client;
 
 typedef struct MK_IPC_ALIGNED(sizeof(void*)) {

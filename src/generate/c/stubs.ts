@@ -50,6 +50,7 @@ export function clientStubs(end: End): string[] {
     initialised(`static const mk_ipc_Client mk_client_${prefix}`, end, [
       `.notify = ${notify ?? "NULL"}`,
       `.shared = &${sharedName(api)}`,
+      `.baseName = "${identifier(api.name)}"`,
     ]),
     functionDefinition(`void ${prefix}_ConnectService(void)`, [`mk_ipc_Connect(${client}, true);`]),
     functionDefinition(`le_result_t ${prefix}_TryConnectService(void)`, [

@@ -83,7 +83,7 @@ describe("under the sanitizers", () => {
   test("any component, on any thread, may remove a handler that another has added", async () => {
     const start = newApp(programs);
     start("server");
-    expect(await start("remover")).toMatchObject({ stdout: "left 1\nheard 1", exitCode: 0 });
+    expect(await start("remover")).toMatchObject({ stdout: "passed on 0x3\nleft 1\nheard 1", exitCode: 0 });
   });
 
   test("a [direct] server is called without being advertised", async () => {

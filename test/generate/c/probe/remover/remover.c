@@ -18,7 +18,14 @@ static void* RemoveInThread(void* listener) {
     return NULL;
 }
 
+/// As a library that Legato's own tools built would export it.
+LE_SHARED void ifgen_probe_RemoveBeatHandler(le_msg_SessionRef_t session, probe_BeatHandlerRef_t listener) {
+    LE_ASSERT(session);
+    printf("passed on %p\n", (void*)listener);
+}
+
 COMPONENT_INIT {
+    adder_Remove((probe_BeatHandlerRef_t)3);
     probe_AddBeatHandler(1, Hear, NULL);
     probe_RemoveBeatHandler(adder_Add(2, Hear));
     adder_Remove(probe_AddBeatHandler(3, Hear, NULL));
