@@ -15,6 +15,8 @@ const common = {
   platform: "node",
   target: "node20",
   logLevel: "warning",
+  // Its main file hides its require() calls from a bundler.
+  alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
 };
 
 /** Split chunks let a command load only the code that it runs. */

@@ -11,7 +11,6 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
         name = "mktools",
         cmd = { "mk", "lsp", "--stdio" },
         root_dir = vim.fn.getcwd(),
-        settings = { mktools = { target = "localhost" } },
       })
     end
     if client then

@@ -7,7 +7,7 @@ import type { Diagnostic } from "../text/diagnostic.ts";
 export interface BuildRequest {
   readonly subject: Subject;
   readonly cwd: string;
-  /** The default is `localhost`. */
+  /** The default is that of the project file, or else `localhost`. */
   readonly target?: string;
   readonly interfaceSearch?: readonly string[];
   readonly sourceSearch?: readonly string[];

@@ -119,6 +119,9 @@ const tools = {
   "missing-sysroot": fatal("The compiler has no usable sysroot."),
   "host-compiler": risk("A cross target is being built with the host's compiler."),
   "invalid-allow": fatal("--allow names a code that is unknown or cannot be lifted."),
+  "invalid-project-file": fatalOrWarning(
+    "mktools.json is malformed, or has a setting that is unknown or wrong.",
+  ),
 };
 
 const builds = {

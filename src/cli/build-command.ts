@@ -8,7 +8,7 @@ import { showProgress } from "./progress.ts";
 
 /** The flags of mksys, mkapp, mkexe and mkcomp, as Commander names them. Each tool has only some. */
 export interface BuildFlags {
-  readonly target: string;
+  readonly target?: string;
   readonly objectDir?: string;
   readonly outputDir?: string;
   readonly libOutputDir?: string;
@@ -51,7 +51,7 @@ export function buildCommand(name: string, description: string, example: string)
 /** The flags that all four tools have. */
 export function addBuildFlags(command: Command): Command {
   command
-    .option("-t, --target <name>", "the device to build for", "localhost")
+    .option("-t, --target <name>", "the device to build for (default: that of mktools.json, else localhost)")
     .option("-w, --object-dir <dir>", "the work folder")
     .option("-i, --interface-search <dir>", "look here for .api files and headers (repeatable)", collect)
     .option("-s, --source-search <dir>", "look here for apps, components and sources (repeatable)", collect)

@@ -13,10 +13,12 @@ export type Placed = Diagnostic & Required<Pick<Diagnostic, "span">>;
 
 /** Each once. An editor can show a problem only in a file, so one without a place goes to the top of its root. */
 export function problemsOf(analyses: readonly Analysis[], policy: Policy): Placed[] {
-  const all = analyses.flatMap(({ project, root }) => {
-    return project.diagnostics.map((problem) => ({ ...problem, span: problem.span ?? startOf(root) }));
+  const all = analyses.flatMap(({ project, root, options }) => {
+    const allow = [...(policy.allow ?? []), ...(options.projectFile?.allow ?? [])];
+    const kept = applyPolicy(project.diagnostics, { ...policy, allow });
+    return kept.map((problem) => ({ ...problem, span: problem.span ?? startOf(root) }));
   });
-  return inReadingOrder(applyPolicy(all, policy)) as Placed[];
+  return inReadingOrder(all) as Placed[];
 }
 
 export function toProtocol(problem: Placed, locations: Locations): lsp.Diagnostic {

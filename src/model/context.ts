@@ -47,19 +47,21 @@ export function createContext(reader: Reader, top: string, system?: readonly Sec
 }
 
 function searchPathsOf(reader: Reader, top: string, system: readonly Section[] | undefined): SearchPaths {
-  const { sdk, interfaceSearch, sourceSearch } = reader.options;
+  const { sdk, interfaceSearch, sourceSearch, projectFile } = reader.options;
   const listed = (name: string): string[] => {
     return entriesOf(system ?? [], name, "paths").flatMap(({ path }) => folderFromCwd(path, reader) ?? []);
   };
   const sources = [...sourceSearch, top];
-  const late = system
-    ? [top, ...listed("interfaceSearch"), ...sdk.lateInterfaceDirs]
-    : [...sdk.lateInterfaceDirs, top];
+  const { interfaceSearch: lastInterfaces = [], sourceSearch: lastSources = [] } = projectFile ?? {};
+  const late =
+    system || lastInterfaces.length > 0
+      ? [top, ...listed("interfaceSearch"), ...lastInterfaces, ...sdk.lateInterfaceDirs]
+      : [...sdk.lateInterfaceDirs, top];
   return {
-    sources,
+    sources: [...sources, ...lastSources],
     interfaces: [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late])],
-    apps: [...sources, ...listed("appSearch"), packagePath("runtime", "patcher")],
-    components: [...sources, ...listed("componentSearch")],
-    modules: [...sources, ...listed("moduleSearch")],
+    apps: [...sources, ...listed("appSearch"), ...lastSources, packagePath("runtime", "patcher")],
+    components: [...sources, ...listed("componentSearch"), ...lastSources],
+    modules: [...sources, ...listed("moduleSearch"), ...lastSources],
   };
 }

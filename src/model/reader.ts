@@ -24,6 +24,8 @@ export interface ModelOptions {
   readonly libraryDir?: string;
   readonly interfaceSearch: readonly string[];
   readonly sourceSearch: readonly string[];
+  /** Its folders come after the user's others, so it never changes which of two files is found. */
+  readonly projectFile?: Pick<ModelOptions, "interfaceSearch" | "sourceSearch">;
   /** Replaces the search paths that the subject would have by itself. */
   readonly searchPaths?: SearchPaths;
   readonly versionSuffix?: string;

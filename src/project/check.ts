@@ -2,13 +2,15 @@ import { join, resolve } from "node:path";
 import { applyPolicy, type Policy } from "../check/policy.ts";
 import type { Variables } from "../host/variables.ts";
 import { COMPONENT_FILE } from "../model/component.ts";
-import { type Diagnostic, Failure, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { type Diagnostic, Failure, hasErrors, inReadingOrder, warning } from "../text/diagnostic.ts";
 import { diskFiles, type Files } from "../text/files.ts";
 import { findFile } from "../text/find.ts";
+import { groupedBy } from "../text/order.ts";
 import { type DiagnosticRecord, toRecords } from "../text/record.ts";
 import { findHeaderFolder, isAtLeast, OLDEST_SUPPORTED_RELEASE } from "../toolchain/release.ts";
 import { findSdk, sdkProblems } from "../toolchain/sdk.ts";
-import { HOST_TARGET } from "../toolchain/settings.ts";
+import { type Settled, withProjectFile } from "./file/apply.ts";
+import { findProjectFile } from "./file/find.ts";
 import { loadProject } from "./load.ts";
 import { filesOf, findOwner } from "./owner.ts";
 import type { Project, ProjectOptions } from "./types.ts";
@@ -24,7 +26,7 @@ export interface CheckOptions extends Policy {
   readonly cwd: string;
   /** The environment, which gives `LEGATO_ROOT` and what definition files read. */
   readonly variables: Variables;
-  /** `localhost` by default. */
+  /** By default that of the project file, or else `localhost`. */
   readonly target?: string;
   /** `-i` and `-s`. */
   readonly interfaceSearch?: readonly string[];
@@ -52,14 +54,18 @@ export async function checkProject(
 }
 
 export async function checkFiles(paths: readonly string[], options: CheckOptions): Promise<CheckResult> {
-  const checker = new Checker(options);
-  const found = [checker.sdkProblems()];
-  // Against the wrong SDK, most of what the definitions name would seem to be missing.
-  if (found.flat().every(({ severity }) => severity === "warning")) {
-    for (const path of paths) found.push(await checker.check(path));
+  const files = diskFiles();
+  const diagnostics: Diagnostic[][] = [];
+  const owners = new Map<string, string>();
+  const absolute = (name: string): string[] => [resolve(options.cwd, name)];
+  const byProject = groupedBy(paths, (name) => findProjectFile(absolute(name), files).path);
+  for (const names of byProject.values()) {
+    const settled = withProjectFile(options, absolute(names[0]), files);
+    const checker = new Checker(settled, files);
+    diagnostics.push(applyPolicy(await checker.checkAll(names), settled));
+    for (const [part, owner] of checker.owners) owners.set(part, owner);
   }
-  const { owners, settings } = checker;
-  return { diagnostics: applyPolicy(inReadingOrder(found.flat()), options), owners, files: settings.files };
+  return { diagnostics: inReadingOrder(diagnostics.flat()), owners, files };
 }
 
 /** The files of one run, which share what has been read. */
@@ -69,18 +75,25 @@ export class Checker {
   readonly #isAlone: boolean;
   readonly #projects: Map<string, Promise<Project>> = new Map();
 
-  constructor(options: CheckOptions) {
-    this.settings = {
-      ...options,
-      target: options.target ?? HOST_TARGET,
-      files: diskFiles(),
-      purpose: "check",
-    };
+  /** `options` have what the project file adds. */
+  constructor(options: Settled<CheckOptions>, files: Files = diskFiles()) {
+    this.settings = { ...options, files, purpose: "check" };
     this.#isAlone = options.alone ?? false;
   }
 
-  /** A tree that is not built is good enough to check against, but for its switches. */
+  async checkAll(names: readonly string[]): Promise<Diagnostic[]> {
+    const ofSdk = this.sdkProblems();
+    // With the wrong SDK or settings, most of what the definitions name would seem to be missing.
+    if (hasErrors(ofSdk)) return [...ofSdk];
+    const found = [ofSdk];
+    for (const name of names) found.push(await this.check(name));
+    return found.flat();
+  }
+
+  /** Of the SDK, or of the project file that may name it. A tree that is not built is good enough to check against. */
   sdkProblems(): readonly Diagnostic[] {
+    const ofProjectFile = this.settings.projectFile?.problems ?? [];
+    if (hasErrors(ofProjectFile)) return ofProjectFile;
     const sdk = findSdk(this.settings);
     const problems = sdkProblems(sdk, this.settings);
     if (!findHeaderFolder(sdk.root, this.settings.files) || !isAtLeast(sdk.release, OLDEST_SUPPORTED_RELEASE))

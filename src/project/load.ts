@@ -3,7 +3,7 @@ import { checkModel } from "../check/rules.ts";
 import { loadModel } from "../model/load.ts";
 import type { ModelOptions } from "../model/reader.ts";
 import type { Model } from "../model/types.ts";
-import { type Diagnostic, error, Failure, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { type Diagnostic, error, Failure, hasErrors, inReadingOrder, warning } from "../text/diagnostic.ts";
 import { isWithin } from "../text/paths.ts";
 import { type Environment, findEnvironment } from "../toolchain/environment.ts";
 import { toolchainProblems } from "../toolchain/problems.ts";
@@ -15,7 +15,9 @@ import { workDirOf } from "./work-dir.ts";
 
 /** The stages that a build, `mk check` and the editor share: toolchain, syntax, model and rules. */
 export async function loadProject(options: ProjectOptions): Promise<Project> {
-  const environment = findEnvironment(options);
+  const ofProjectFile = options.projectFile?.problems ?? [];
+  if (options.purpose === "build" && hasErrors(ofProjectFile)) throw new Failure(ofProjectFile);
+  const environment = environmentOf(options);
   const { sdk, toolchain } = environment;
   const modelOptions = modelOptionsOf(options, environment);
   const unusable = options.purpose === "build" ? sdkProblems(sdk, options) : [];
@@ -30,6 +32,7 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   }
   const { model } = loaded;
   const all = inReadingOrder([
+    ...ofProjectFile,
     ...loaded.diagnostics,
     ...checkModel(model, { files: options.files, sdk, purpose: options.purpose }),
     ...refuseRpcEncoding(environment, options),
@@ -37,6 +40,14 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   ]);
   const diagnostics = all.filter((diagnostic) => !isBeyondRepair(diagnostic, sdk, options));
   return { model, toolchain, sdk, workDir: modelOptions.workDir, diagnostics };
+}
+
+/** Checking a project, or opening it in an editor, must not run a program that its project file names. */
+export function environmentOf(options: ProjectOptions): Environment {
+  const added = options.projectFile?.variablesAdded ?? [];
+  if (options.purpose === "build" || added.length === 0) return findEnvironment(options);
+  const own = Object.entries(options.variables).filter(([name]) => !added.includes(name));
+  return findEnvironment({ ...options, trustedVariables: Object.fromEntries(own) });
 }
 
 /** A warning about nothing but the SDK's own files, which a project outside it cannot mend. */

@@ -29,8 +29,8 @@ export interface OwnerSearch extends Omit<ProjectOptions, "subject"> {
 }
 
 /**
- * The nearest system, or else app, that reads `file`. A part checked alone lacks its system's search paths,
- * variables and servers, so much would seem to be missing. An .sdef has no owner.
+ * The first system of the project file that reads `file`, or else the nearest system or app that does. A part
+ * checked alone lacks its system's search paths, variables and servers. An .sdef has no owner.
  */
 export async function findOwner(file: string, search: OwnerSearch): Promise<Owner | undefined> {
   const { files, cwd } = search;
@@ -39,14 +39,20 @@ export async function findOwner(file: string, search: OwnerSearch): Promise<Owne
   const load =
     search.load ??
     ((root: string): Promise<Project> => loadProject({ ...search, subject: { kind: "file", path: root } }));
+  const ownerAt = async (candidate: string): Promise<Owner | undefined> => {
+    const project = await load(candidate);
+    return filesOf(project.model, files).has(files.realPath(path)) ? { path: candidate, project } : undefined;
+  };
+  for (const system of search.projectFile?.systems ?? []) {
+    const owner = system === path ? undefined : await ownerAt(system);
+    if (owner) return owner;
+  }
   const nearby = definitionsAround(path, search);
   for (const suffix of path.endsWith(".adef") ? [".sdef"] : [".sdef", ".adef"]) {
     const candidates = nearby.filter((candidate) => candidate.endsWith(suffix));
     for (const candidate of likeliestFirst(candidates, path, files).slice(0, MOST_LOADED)) {
-      const project = await load(candidate);
-      if (filesOf(project.model, files).has(files.realPath(path))) {
-        return { path: candidate, project };
-      }
+      const owner = await ownerAt(candidate);
+      if (owner) return owner;
     }
   }
   return undefined;

@@ -3,8 +3,8 @@ import { modelAsJson } from "../generate/json/model.ts";
 import { tokensByFile } from "../generate/json/tokens.ts";
 import type { Span } from "../text/diagnostic.ts";
 import { Source } from "../text/source.ts";
-import { findEnvironment } from "../toolchain/environment.ts";
 import type { Toolchain, ToolName } from "../toolchain/types.ts";
+import { environmentOf } from "./load.ts";
 import type { Project, ProjectOptions } from "./types.ts";
 
 /** What the document repeats of the command line. */
@@ -26,7 +26,7 @@ export function parsedModel(project: Project, options: ProjectOptions, invocatio
   };
   const tokens = model.definitions.flatMap((definition) => {
     // An .sdef sets its own variables while it is read.
-    const { variables } = definition.kind === "sdef" ? findEnvironment(options) : model;
+    const { variables } = definition.kind === "sdef" ? environmentOf(options) : model;
     return tokensByFile(definition, { files, release: sdk.release, variables });
   });
   return {

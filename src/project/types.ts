@@ -6,6 +6,18 @@ import type { Sdk, Toolchain } from "../toolchain/types.ts";
 
 export type { Subject };
 
+/** What a mktools.json adds, beyond the target and the variables. Paths are absolute. */
+export interface ProjectFile {
+  readonly path: string;
+  readonly systems: readonly string[];
+  readonly interfaceSearch: readonly string[];
+  readonly sourceSearch: readonly string[];
+  readonly allow: readonly string[];
+  /** The names of those that the environment left to it. */
+  readonly variablesAdded: readonly string[];
+  readonly problems: readonly Diagnostic[];
+}
+
 export interface ProjectOptions {
   readonly subject: Subject;
   readonly target: string;
@@ -15,6 +27,7 @@ export interface ProjectOptions {
   /** `-i` and `-s`. */
   readonly interfaceSearch?: readonly string[];
   readonly sourceSearch?: readonly string[];
+  readonly projectFile?: ProjectFile;
   /** `-w`; the default is the original's. */
   readonly workDir?: string;
   /** `-l`, where a `lib:` entry may lie. */

@@ -23,6 +23,14 @@ export interface Fix {
   readonly replacement: string;
 }
 
+/** What lies behind a problem, and maybe behind many. */
+export interface Cause {
+  /** Such as "$VENDOR is not set". Problems with equal summaries have one cause. */
+  readonly summary: string;
+  /** The one thing to do about it. */
+  readonly step: string;
+}
+
 export type Severity = "error" | "warning";
 
 export interface Diagnostic {
@@ -34,9 +42,10 @@ export interface Diagnostic {
   readonly span?: Span;
   readonly notes?: readonly Note[];
   readonly fix?: Fix;
+  readonly cause?: Cause;
 }
 
-export type Details = Pick<Diagnostic, "notes" | "fix">;
+export type Details = Pick<Diagnostic, "notes" | "fix" | "cause">;
 
 export function error(code: string, message: string, span?: Span, details?: Details): Diagnostic {
   return { code, severity: "error", message, span, ...details };

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { delimiter, isAbsolute, join, resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Variables } from "../host/variables.ts";
 import type { Files } from "../text/files.ts";
 import { splitFlags } from "../text/shell.ts";
@@ -11,6 +12,8 @@ export interface Surroundings {
   readonly cwd: string;
   readonly variables: Variables;
   readonly files: Files;
+  /** If given, a compiler is run only if these alone choose it, and only with these. */
+  readonly trustedVariables?: Variables;
 }
 
 /** Stands for the variable that chose a sysroot, when none did. */
@@ -62,7 +65,8 @@ function gnuName(name: ToolName): string {
   return name === "CXX" ? "g++" : name.toLowerCase();
 }
 
-function findSysroot(compiler: Tool, { target, cwd, variables }: Surroundings): Setting | undefined {
+function findSysroot(compiler: Tool, surroundings: Surroundings): Setting | undefined {
+  const { target, cwd, variables, trustedVariables: trusted = variables } = surroundings;
   const setting = variables.LEGATO_SYSROOT
     ? { variable: "LEGATO_SYSROOT", value: variables.LEGATO_SYSROOT }
     : findSetting("SYSROOT", target, variables);
@@ -70,7 +74,9 @@ function findSysroot(compiler: Tool, { target, cwd, variables }: Surroundings): 
   if (setting)
     return isAbsolute(setting.value) ? setting : { ...setting, value: resolve(cwd, setting.value) };
   if (!compiler.path || !compiler.command[0]?.endsWith("gcc")) return undefined;
-  const value = askForSysroot([compiler.path, ...compiler.command.slice(1), "--print-sysroot"], variables);
+  const chosen = trusted === variables ? compiler : findTool("CC", { ...surroundings, variables: trusted });
+  if (!isDeepStrictEqual(chosen, compiler)) return undefined;
+  const value = askForSysroot([compiler.path, ...compiler.command.slice(1), "--print-sysroot"], trusted);
   return value ? { variable: ASKED_OF_COMPILER, value } : undefined;
 }
 

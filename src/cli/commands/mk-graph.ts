@@ -6,7 +6,7 @@ import { type Graph, graphOf } from "../../generate/graph/graph.ts";
 import { writeFileWhole } from "../../host/whole.ts";
 import { Checker } from "../../project/check.ts";
 import { Failure, fail, hasErrors } from "../../text/diagnostic.ts";
-import { addReadFlags, inThisProcess, type ReadFlags } from "../read-options.ts";
+import { addReadFlags, type ReadFlags, settingsFor } from "../read-options.ts";
 import { printDiagnostics } from "../report.ts";
 
 const FORMATS = ["svg", "dot", "json"] as const;
@@ -42,7 +42,8 @@ function formatOf(output = ""): Format {
 
 /** A broken system is drawn too: that is when a picture helps most. */
 async function readGraph(name: string, flags: Flags): Promise<Graph> {
-  const checker = new Checker(inThisProcess(flags));
+  const settings = settingsFor(name, flags);
+  const checker = new Checker(settings);
   const ofSdk = checker.sdkProblems();
   if (hasErrors(ofSdk)) throw new Failure(ofSdk);
   const path = checker.find(name);
@@ -50,7 +51,7 @@ async function readGraph(name: string, flags: Flags): Promise<Graph> {
   if (!/\.(?:[as]def|sinc)$/.test(path))
     fail("unknown-file-kind", `'${name}' has no apps to draw`, "name an .sdef or .adef file");
   const project = await checker.load(path);
-  const diagnostics = applyPolicy([...ofSdk, ...project.diagnostics], flags);
+  const diagnostics = applyPolicy([...ofSdk, ...project.diagnostics], settings);
   if (!project.model.root) throw new Failure(diagnostics);
   printDiagnostics(diagnostics, checker.settings.files);
   return graphOf(project.model, diagnostics, process.cwd());

@@ -95,8 +95,10 @@ async function run(path: string, flags: RunFlags): Promise<void> {
 }
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
-  const { LEGATO_ROOT, ...variables } = process.env;
-  if (LEGATO_ROOT) note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
+  // Named, so that a project file cannot set it either.
+  const variables = { ...process.env, LEGATO_ROOT: undefined };
+  if (process.env.LEGATO_ROOT)
+    note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
   const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
   const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
   const cwd = process.cwd();

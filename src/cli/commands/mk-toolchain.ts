@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { describeWhoseMksys, findWhoseMksys, originalToolWarnings } from "../../adopt/whose.ts";
-import { type Diagnostic, hasErrors } from "../../text/diagnostic.ts";
+import { type Diagnostic, Failure, hasErrors } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
 import { type Environment, findEnvironment } from "../../toolchain/environment.ts";
 import { asCmake, asShell } from "../../toolchain/export.ts";
@@ -8,12 +8,12 @@ import type { Surroundings } from "../../toolchain/find.ts";
 import { machineOf, probeCompiler } from "../../toolchain/probe.ts";
 import { toolchainProblems } from "../../toolchain/problems.ts";
 import { sdkProblems } from "../../toolchain/sdk.ts";
-import { HOST_TARGET } from "../../toolchain/settings.ts";
 import { describeEnvironment, summariseEnvironment } from "../../toolchain/summary.ts";
+import { settingsFor } from "../read-options.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 
 interface Flags {
-  readonly target: string;
+  readonly target?: string;
   readonly format: "text" | "json" | "shell" | "cmake";
 }
 
@@ -25,12 +25,14 @@ Examples:
 export function define(command: Command): void {
   const formats = new Option("--format <name>", "shell and cmake give the settings for building a library");
   command
-    .option("-t, --target <name>", "the target to look up", HOST_TARGET)
+    .option("-t, --target <name>", "the target to look up (default: that of mktools.json, else localhost)")
     .addOption(formats.choices(["text", "json", "shell", "cmake"]).default("text"))
     .addOption(new Option("--json", "print JSON").implies({ format: "json" }))
     .addHelpText("after", EXAMPLES)
     .action(async ({ target, format }: Flags) => {
-      const surroundings = { target, cwd: process.cwd(), variables: process.env, files: diskFiles() };
+      const surroundings = { ...settingsFor(".", { target }), files: diskFiles() };
+      const ofProjectFile = surroundings.projectFile?.problems ?? [];
+      if (hasErrors(ofProjectFile)) throw new Failure(ofProjectFile);
       const environment = findEnvironment(surroundings);
       const { toolchain } = environment;
       const problems = toolchainProblems(toolchain, ["CC"], surroundings);

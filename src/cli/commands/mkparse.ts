@@ -6,7 +6,7 @@ import type { ProjectOptions } from "../../project/types.ts";
 import { Failure, fail, hasErrors } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
 import { collect } from "../collect.ts";
-import { addReadFlags, inThisProcess, type ReadFlags } from "../read-options.ts";
+import { addReadFlags, type ReadFlags, settingsFor } from "../read-options.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 
 interface Flags extends ReadFlags, Omit<Invocation, "args"> {
@@ -34,15 +34,16 @@ async function printModel(file: string | undefined, flags: Flags, args: readonly
     const message = path ? `'${path}' is not an .sdef, .adef, .cdef or .mdef file` : "no file is named";
     fail("unknown-file-kind", message, "name a definition file, or set LEGATO_DEF_FILE");
   }
+  const settings = settingsFor(path, flags);
   const options: ProjectOptions = {
-    ...inThisProcess(flags),
+    ...settings,
     subject: { kind: "file", path },
     workDir: flags.objectDir,
     files: diskFiles(),
     purpose: "check",
   };
   const project = await loadProject(options);
-  const diagnostics = applyPolicy(project.diagnostics, flags);
+  const diagnostics = applyPolicy(project.diagnostics, settings);
   if (hasErrors(diagnostics)) throw new Failure(diagnostics);
   printDiagnostics(diagnostics, options.files);
   printJson(parsedModel(project, options, { ...flags, args: ["mkparse", ...args] }));

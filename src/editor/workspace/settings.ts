@@ -2,14 +2,13 @@ import { resolve } from "node:path";
 import { applyPolicy, type Policy } from "../../check/policy.ts";
 import type { Variables } from "../../host/variables.ts";
 import { Failure } from "../../text/diagnostic.ts";
-import { HOST_TARGET } from "../../toolchain/settings.ts";
 
 /** The key under which editors keep our settings. */
 export const SETTINGS_SECTION = "mktools";
 
-/** Paths are absolute. */
+/** The editor's own, which win over a project file's. Paths are absolute. */
 export interface Settings extends Policy {
-  readonly target: string;
+  readonly target?: string;
   readonly interfaceSearch: readonly string[];
   readonly sourceSearch: readonly string[];
   /** Checked even when none of their files is open, and preferred as owners. */
@@ -82,13 +81,14 @@ export function readSettings(
   }
   const absolute = (paths: readonly string[] = []): string[] => paths.map((path) => resolve(folder, path));
   const variables = { ...environment, ...written.variables };
+  if (variables.LEGATO_ROOT) variables.LEGATO_ROOT = resolve(folder, variables.LEGATO_ROOT);
   const settings: Settings = {
-    target: written.target || HOST_TARGET,
+    target: written.target || undefined,
     interfaceSearch: absolute(written.interfaceSearch),
     sourceSearch: absolute(written.sourceSearch),
     systems: absolute(written.systems),
     buildFrom: written.buildFrom ? resolve(folder, written.buildFrom) : undefined,
-    variables: { ...variables, LEGATO_ROOT: variables.LEGATO_ROOT && resolve(folder, variables.LEGATO_ROOT) },
+    variables,
     allow: written.allow?.filter((code) => isAllowable(code, complaints)),
     strict: written.strict,
   };

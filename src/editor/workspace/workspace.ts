@@ -1,4 +1,6 @@
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
+import { withProjectFile } from "../../project/file/apply.ts";
+import { PROJECT_FILE } from "../../project/file/find.ts";
 import { loadProject } from "../../project/load.ts";
 import { filesOf, findOwner } from "../../project/owner.ts";
 import type { Project, ProjectOptions } from "../../project/types.ts";
@@ -62,8 +64,8 @@ export class Workspace {
     this.forgetStale(inputs);
     const files = this.files();
     const analyses: Analysis[] = [];
-    for (const root of inputs.settings.systems) analyses.push(await this.analyse(root));
     const paths = [...inputs.buffers.keys(), ...(visitor ? [visitor] : [])];
+    for (const root of this.systemsFor(paths)) analyses.push(await this.analyse(root));
     for (const path of paths.filter(kindOfFile).sort((left, right) => rankOf(left) - rankOf(right))) {
       const realPath = files.realPath(path);
       const holder = analyses.find(({ members }) => members.has(realPath));
@@ -73,6 +75,16 @@ export class Workspace {
     for (const path of this.#homes.keys()) if (!paths.includes(path)) this.#homes.delete(path);
     this.#fresh = new Map(analyses.map((analysis) => [analysis.root, analysis]));
     return { files, analyses: analyses.sort((left, right) => rankOf(left.root) - rankOf(right.root)) };
+  }
+
+  /** Those of the settings, then those of the project files of `paths` and of the workspace. */
+  private systemsFor(paths: readonly string[]): Set<string> {
+    const { settings, folders } = this.#inputs;
+    const files = this.files();
+    const listed = [...paths, ...folders].flatMap((path) => {
+      return withProjectFile(settings, [path], files).projectFile?.systems ?? [];
+    });
+    return new Set([...settings.systems, ...listed.filter((path) => files.kind(path) === "file")]);
   }
 
   private forgetStale(inputs: Inputs): void {
@@ -87,7 +99,7 @@ export class Workspace {
       buffers.size === this.#buffers.size && edited.every((path) => this.#buffers.has(path));
     const isTouched = ({ asked }: Pick<Home, "asked">): boolean => changed.some((path) => asked.has(path));
     for (const [root, analysis] of this.#fresh) {
-      const isEdited = edited.some((path) => analysis.members.has(path));
+      const isEdited = edited.some((path) => analysis.members.has(path) || basename(path) === PROJECT_FILE);
       if (!isSameSetUp || !hasSameFiles || isEdited || isTouched(analysis)) this.#fresh.delete(root);
     }
     for (const [path, home] of this.#homes) if (!isSameSetUp || isTouched(home)) this.#homes.delete(path);
@@ -132,13 +144,13 @@ export class Workspace {
 
   private optionsFor(root: string, asked: Set<string>): ProjectOptions {
     const { target, variables, interfaceSearch, sourceSearch, buildFrom } = this.#inputs.settings;
+    const files = this.files(asked);
     return {
+      ...withProjectFile({ target, variables }, [root], files),
       subject: { kind: "file", path: root },
       purpose: "check",
       cwd: buildFrom ?? dirname(root),
-      files: this.files(asked),
-      target,
-      variables,
+      files,
       interfaceSearch,
       sourceSearch,
     };
