@@ -112,6 +112,7 @@ export async function runBuild(flags: BuildFlags, request: Omit<BuildRequest, "c
   if (!result.succeeded) process.exitCode = 1;
   if (flags.json) await printResult(result, cwd);
   else if (result.succeeded) process.stdout.write(`${summaryOf(result, options)}\n`);
+  else (await import("./report.ts")).printCauses(result.diagnostics);
 }
 
 export function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cwd"> {

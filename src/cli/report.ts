@@ -1,11 +1,19 @@
 import { getSystemErrorMap } from "node:util";
+import { rankCauses, type Told, tellOnce } from "../text/causes.ts";
 import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
 import { diskFiles, type Files } from "../text/files.ts";
+import { withShortPaths } from "../text/paths.ts";
 import { renderDiagnostic } from "../text/render.ts";
 
 const MOST_SHOWN = 500;
+const MOST_CAUSES = 5;
 
+/** Each cause once. */
 export function printDiagnostics(diagnostics: readonly Diagnostic[], files: Files = diskFiles()): void {
+  printMessages(tellOnce(diagnostics), files);
+}
+
+export function printMessages(diagnostics: readonly Told[], files: Files): void {
   const colour = process.stderr.isTTY && !process.env.NO_COLOR;
   // Errors must not be the ones that are cut.
   const errors = diagnostics.filter(({ severity }) => severity === "error");
@@ -18,6 +26,17 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], files: File
   }
   const hidden = diagnostics.length - shown.length;
   if (hidden > 0) process.stderr.write(`note: ${hidden} more are not shown; --json lists them all\n`);
+}
+
+/** What to do first. A single place has said it all already. */
+export function printCauses(diagnostics: readonly Diagnostic[]): void {
+  if (diagnostics.filter(({ cause }) => cause).length < 2) return;
+  const causes = rankCauses(diagnostics);
+  const lines = causes.slice(0, MOST_CAUSES).map(({ summary, places, step }, index) => {
+    return `  ${index + 1}. ${summary} (${places} place${places === 1 ? "" : "s"}): ${step}\n`;
+  });
+  const more = causes.length > MOST_CAUSES ? `  and ${causes.length - MOST_CAUSES} more\n` : "";
+  process.stderr.write(withShortPaths(`What to mend first:\n${lines.join("")}${more}`, process.cwd()));
 }
 
 export function printJson(value: unknown): void {

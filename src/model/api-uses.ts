@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import type { ApiEntry, Section } from "../syntax/definition/tree.ts";
-import { type Diagnostic, error, type Span } from "../text/diagnostic.ts";
+import { error, type Span } from "../text/diagnostic.ts";
 import type { Api } from "./api/types.ts";
 import type { Context } from "./context.ts";
 import { identifier, reportRepeat } from "./names.ts";
-import { expand, search } from "./paths.ts";
+import { expand, find } from "./paths.ts";
 import type { Reader } from "./reader.ts";
 import { type ListedPath, withOptions } from "./settings.ts";
 import type { ApiUse } from "./types.ts";
@@ -26,28 +26,9 @@ export function readApiEntry({ alias, path }: ApiEntry, context: Context): Named
   const { reader } = context;
   const written = expand(path, reader);
   const name = alias?.text ?? basename(written, ".api");
-  const remedy = "name its folder with -i, or in the system's 'interfaceSearch:'";
-  const found = search(
-    path,
-    { what: "interface file", folders: context.search.interfaces, remedy },
-    reader,
-    written,
-  );
-  if (typeof found !== "string") reader.report(withLikelyCause(found, written, reader));
-  const api = typeof found === "string" ? context.apis.load(found, path.span) : undefined;
+  const file = find(path, { what: "interface file", folders: context.search.interfaces }, reader, written);
+  const api = file === undefined ? undefined : context.apis.load(file, path.span);
   return { name, span: (alias ?? path).span, api };
-}
-
-function withLikelyCause(problem: Diagnostic, written: string, reader: Reader): Diagnostic {
-  const causes = [
-    written.includes("=") && "an alias needs a space before its '='",
-    !written.endsWith(".api") && "the suffix .api must be written",
-    reader.options.sdk.kind === "built-in" &&
-      /^le_.*\.api$/.test(basename(written)) &&
-      "the built-in SDK lacks this interface: set LEGATO_ROOT to use real Legato",
-  ];
-  const notes = causes.flatMap((message) => (message ? [{ message }] : []));
-  return { ...problem, notes: [...(problem.notes ?? []), ...notes] };
 }
 
 export interface ApiUses {

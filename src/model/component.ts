@@ -39,7 +39,6 @@ export function componentSearch(firstFolder: string | undefined, { search }: Con
     what: "component",
     folders: firstFolder === undefined ? search.components : [firstFolder, ...search.components],
     suffixes: [`/${COMPONENT_FILE}`],
-    remedy: "name the folder above it with -s, or in the system's 'componentSearch:'",
   };
 }
 

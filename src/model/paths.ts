@@ -5,6 +5,7 @@ import { isQuoted } from "../syntax/definition/scope.ts";
 import type { Word } from "../syntax/definition/tree.ts";
 import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
 import { locate, notFound, type Search } from "../text/find.ts";
+import { unsetVariable } from "./causes.ts";
 import type { Reader } from "./reader.ts";
 
 const IN_A_HOME = /^["']?\/(?:home\/(?!root\/)[^/$]+|Users\/[^/$]+|root)\//;
@@ -46,15 +47,14 @@ export function search(
 
 function explainMiss(word: Word, name: string, wanted: Wanted, reader: Reader): Diagnostic {
   const { span } = word;
-  const unset = reader.scope.unsetIn(word);
-  if (reader.options.purpose === "build" || !unset.includes(SYSROOT)) {
-    return notFound(reader.files, { ...wanted, name, span, unset, isBrief: reader.isSwamped });
+  if (reader.options.purpose === "build" || !reader.scope.unsetIn(word).includes(SYSROOT)) {
+    return notFound({ ...wanted, name, span });
   }
   // A check needs no compiler, and only a compiler can tell where its sysroot is.
-  const notes = [{ message: `set ${SYSROOT}, or the target's toolchain, to have it checked` }];
-  return warning("unset-variable", `$${SYSROOT} is not set, so this ${wanted.what} is not checked`, span, {
-    notes,
-  });
+  const step = `set ${SYSROOT}, or the target's toolchain, to have it checked`;
+  const cause = { ...unsetVariable(SYSROOT), step };
+  const message = `${cause.summary}, so this ${wanted.what} is not checked`;
+  return warning("unset-variable", message, span, { notes: [{ message: step }], cause });
 }
 
 /** Like `search`, but a miss is reported. */
@@ -88,9 +88,10 @@ export function warnOfCwd(word: Word, path: string, reader: Reader): void {
 function warnOfUnset(word: Word, path: string, reader: Reader): void {
   if (!word.text.includes("$")) return;
   for (const name of reader.scope.unsetIn(word).filter((unset) => unset !== SYSROOT)) {
-    const notes = [{ message: "set it in the environment or in 'buildVars:', if only to \"\"" }];
+    const cause = unsetVariable(name);
+    const details = { notes: [{ message: cause.step }], cause };
     reader.report(
-      warning("unset-variable", `$${name} is not set, so this path is '${path}'`, word.span, { notes }),
+      warning("unset-variable", `$${name} is not set, so this path is '${path}'`, word.span, details),
     );
   }
 }
@@ -111,6 +112,6 @@ function warnOfHome({ text, span }: Word, reader: Reader): void {
   );
 }
 
-function quoteIfNeeded(path: string): string {
-  return /^[\w./$-]+$/.test(path) ? path : JSON.stringify(path);
+export function quoteIfNeeded(path: string): string {
+  return /^(?:[\w./$-]|\$\{\w+\})+$/.test(path) ? path : JSON.stringify(path);
 }

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import type { DefinitionKind } from "../syntax/definition/kinds.ts";
+import { withExternFix } from "../syntax/definition/old-externs.ts";
 import { parseDefinition } from "../syntax/definition/parse.ts";
 import { Scope } from "../syntax/definition/scope.ts";
 import type { Definition } from "../syntax/definition/tree.ts";
@@ -96,7 +97,10 @@ export class Reader {
     }
     const definition = this.parseOnce(source, kind);
     this.definitions.push(definition);
-    for (const diagnostic of definition.diagnostics) this.report(diagnostic);
+    for (const diagnostic of definition.diagnostics) {
+      const text = diagnostic.span && this.files.read(diagnostic.span.file);
+      this.report(text instanceof Source ? withExternFix(diagnostic, text.text) : diagnostic);
+    }
     for (const include of definition.includes) this.refer(include.span, startOf(include.path));
     return definition;
   }
@@ -127,6 +131,7 @@ export function mayHaveLost(definition: Definition, ...names: string[]): boolean
     if (LOSES_ANY_TEXT.includes(code) || fix?.replacement === "#include") return true;
     // A misspelt section is read as the one meant. Any other is skipped, and the message names it and its parent.
     if (code === "unknown-section") return !fix && names.some((name) => message.includes(`'${name}'`));
+    if (code === "retired-syntax") return definition.kind === "adef" && names.includes("extern");
     if (code !== "syntax-error") return false;
     const holder = definition.sections.find(({ span: { file, start, end } }) => {
       return file === span.file && start <= span.start && span.start <= end;

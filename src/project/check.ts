@@ -2,6 +2,7 @@ import { join, resolve } from "node:path";
 import { applyPolicy, type Policy } from "../check/policy.ts";
 import type { Variables } from "../host/variables.ts";
 import { COMPONENT_FILE } from "../model/component.ts";
+import { type Told, tellOnce } from "../text/causes.ts";
 import { type Diagnostic, Failure, hasErrors, inReadingOrder, warning } from "../text/diagnostic.ts";
 import { diskFiles, type Files } from "../text/files.ts";
 import { findFile } from "../text/find.ts";
@@ -33,6 +34,8 @@ export interface CheckOptions extends Policy {
   readonly sourceSearch?: readonly string[];
   /** Do not look for the system or app that a file is a part of. */
   readonly alone?: boolean;
+  /** A record for each place, instead of one for each cause. */
+  readonly eachPlace?: boolean;
 }
 
 export interface CheckResult {
@@ -50,7 +53,12 @@ export async function checkProject(
   options: CheckOptions,
 ): Promise<DiagnosticRecord[]> {
   const { diagnostics, files } = await checkFiles(paths, options);
-  return toRecords(diagnostics, options.cwd, files);
+  return toRecords(toldForPrograms(diagnostics, options.eachPlace), options.cwd, files);
+}
+
+/** A place with a fix keeps a record of its own, for the programs that apply fixes. */
+export function toldForPrograms(diagnostics: readonly Diagnostic[], eachPlace = false): readonly Told[] {
+  return eachPlace ? diagnostics : tellOnce(diagnostics, ({ fix }) => fix !== undefined);
 }
 
 export async function checkFiles(paths: readonly string[], options: CheckOptions): Promise<CheckResult> {

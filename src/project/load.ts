@@ -11,6 +11,7 @@ import { sdkProblems } from "../toolchain/sdk.ts";
 import { isOn } from "../toolchain/settings.ts";
 import type { Sdk } from "../toolchain/types.ts";
 import type { Project, ProjectOptions } from "./types.ts";
+import { withoutSwitchedOff } from "./unbuilt-sdk.ts";
 import { workDirOf } from "./work-dir.ts";
 
 /** The stages that a build, `mk check` and the editor share: toolchain, syntax, model and rules. */
@@ -38,8 +39,18 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
     ...refuseRpcEncoding(environment, options),
     ...(options.purpose === "build" ? toolchainProblems(toolchain, compilersFor(model), options) : []),
   ]);
-  const diagnostics = all.filter((diagnostic) => !isBeyondRepair(diagnostic, sdk, options));
+  const mendable = all.filter((diagnostic) => !isBeyondRepair(diagnostic, sdk, options));
+  let diagnostics = withoutSwitchedOff(mendable, model, sdk, options.files);
+  // Advice searches the repository, which a build that succeeds should not come to depend on.
+  if (diagnostics.some(wantsAdvice) && (options.purpose === "check" || hasErrors(diagnostics))) {
+    const { Scene, withAdvice } = await import("./advice/advise.ts");
+    diagnostics = withAdvice(diagnostics, new Scene(model, sdk, options));
+  }
   return { model, toolchain, sdk, workDir: modelOptions.workDir, diagnostics };
+}
+
+function wantsAdvice({ search, cause, code }: Diagnostic): boolean {
+  return search !== undefined || cause !== undefined || code === "invalid-path" || code === "empty-entry";
 }
 
 /** Checking a project, or opening it in an editor, must not run a program that its project file names. */

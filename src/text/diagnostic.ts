@@ -1,3 +1,4 @@
+import type { FileKind } from "./files.ts";
 import { byBytes } from "./order.ts";
 
 /** A range of a file's decoded text, in UTF-16 offsets. Lines and columns are worked out when shown. */
@@ -29,6 +30,30 @@ export interface Cause {
   readonly summary: string;
   /** The one thing to do about it. */
   readonly step: string;
+  readonly setting?: Setting;
+}
+
+/** One that would mend a problem. */
+export interface Setting {
+  /** As in a project file; `$NAME` for a variable. */
+  readonly name: string;
+  /** Those that would do. */
+  readonly values: readonly string[];
+  /** For a search folder, the file that is needed from it. */
+  readonly finds?: string;
+}
+
+export interface Search {
+  /** In words, such as "source file". */
+  readonly what: string;
+  readonly name: string;
+  readonly folders: readonly string[];
+  readonly span?: Span;
+  /** Tried in turn, each in all folders. */
+  readonly suffixes?: readonly string[];
+  readonly kind?: FileKind;
+  readonly unset?: readonly string[];
+  readonly remedy?: string;
 }
 
 export type Severity = "error" | "warning";
@@ -43,6 +68,8 @@ export interface Diagnostic {
   readonly notes?: readonly Note[];
   readonly fix?: Fix;
   readonly cause?: Cause;
+  /** The search that failed, until a stage that knows the whole project has made advice of it. */
+  readonly search?: Search;
 }
 
 export type Details = Pick<Diagnostic, "notes" | "fix" | "cause">;

@@ -8,7 +8,7 @@ export function displayPath(path: string, cwd: string): string {
 
 /** Messages name files by absolute paths, in quotes. */
 export function withShortPaths(message: string, cwd: string): string {
-  return cwd === "/" ? message : message.replaceAll(`'${cwd}/`, "'");
+  return cwd === "/" ? message : message.replaceAll(`'${cwd}/`, "'").replaceAll(`'${cwd}'`, "'.'");
 }
 
 /** Whether `path` is `folder` or lies below it, by their text alone. */

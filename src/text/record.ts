@@ -1,4 +1,5 @@
-import type { Diagnostic, Severity, Span } from "./diagnostic.ts";
+import type { Told } from "./causes.ts";
+import type { Severity, Span } from "./diagnostic.ts";
 import { diskFiles, type Files } from "./files.ts";
 import { displayPath, withShortPaths } from "./paths.ts";
 import { Source } from "./source.ts";
@@ -19,18 +20,20 @@ export interface DiagnosticRecord extends Place {
   readonly message: string;
   readonly notes: readonly ({ readonly message: string } & Place)[];
   readonly fix?: { readonly title: string; readonly replacement: string } & Place;
+  /** `places` counts those that this record stands for: its own, and those of its last notes. */
+  readonly cause?: { readonly summary: string; readonly step: string; readonly places: number };
 }
 
 export function toRecords(
-  diagnostics: readonly Diagnostic[],
+  diagnostics: readonly Told[],
   cwd: string,
   files: Files = diskFiles(),
 ): DiagnosticRecord[] {
   return diagnostics.map((diagnostic) => toRecord(diagnostic, cwd, files));
 }
 
-function toRecord(diagnostic: Diagnostic, cwd: string, files: Files): DiagnosticRecord {
-  const { code, severity, message, span, notes = [], fix } = diagnostic;
+function toRecord(diagnostic: Told, cwd: string, files: Files): DiagnosticRecord {
+  const { code, severity, message, span, notes = [], fix, cause, others = [] } = diagnostic;
   const said = (text: string, at: Span | undefined): { message: string } & Place => {
     return { message: withShortPaths(text, cwd), ...placeOf(at, cwd, files) };
   };
@@ -38,8 +41,18 @@ function toRecord(diagnostic: Diagnostic, cwd: string, files: Files): Diagnostic
     code,
     severity,
     ...said(message, span),
-    notes: notes.map((note) => said(note.message, note.span)),
+    notes: [
+      ...notes.map((note) => said(note.message, note.span)),
+      ...others.map((other) => said(`likewise: ${other.message}`, other.span)),
+    ],
     ...(fix && { fix: { title: fix.title, replacement: fix.replacement, ...placeOf(fix.span, cwd, files) } }),
+    ...(cause && {
+      cause: {
+        summary: withShortPaths(cause.summary, cwd),
+        step: withShortPaths(cause.step, cwd),
+        places: others.length + 1,
+      },
+    }),
   };
 }
 

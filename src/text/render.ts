@@ -1,5 +1,6 @@
 import { codeFrameColumns } from "@babel/code-frame";
-import type { Diagnostic, Span } from "./diagnostic.ts";
+import type { Told } from "./causes.ts";
+import type { Span } from "./diagnostic.ts";
 import type { Files } from "./files.ts";
 import { displayPath, withShortPaths } from "./paths.ts";
 import { Source } from "./source.ts";
@@ -13,14 +14,23 @@ export interface RenderOptions {
 
 const STYLES = { error: "1;31", warning: "1;33", note: "1;36" } as const;
 const WIDEST_LINE = 200;
+const MOST_OTHERS_SHOWN = 8;
 
 /** In the form of a compiler's messages, which editors and CI logs already know how to link. */
-export function renderDiagnostic(diagnostic: Diagnostic, options: RenderOptions): string {
-  const { severity, message, code, span, notes = [] } = diagnostic;
+export function renderDiagnostic(diagnostic: Told, options: RenderOptions): string {
+  const { severity, message, code, span, notes = [], others = [] } = diagnostic;
   const parts = [renderMessage(severity, `${message} [${code}]`, span, options)];
   for (const note of notes) {
     const indent = note.span ? "" : "  ";
     parts.push(indent + renderMessage("note", note.message, note.span, options));
+  }
+  for (const other of others.slice(0, MOST_OTHERS_SHOWN)) {
+    parts.push(renderMessage("note", `likewise: ${other.message}`, other.span, options, { hasFrame: false }));
+  }
+  const hidden = others.length - MOST_OTHERS_SHOWN;
+  if (hidden > 0) {
+    const text = `and ${hidden} more; 'mk check --each-place' shows them all`;
+    parts.push(`  ${renderMessage("note", text, undefined, options)}`);
   }
   return `${parts.join("\n")}\n`;
 }
@@ -30,6 +40,7 @@ function renderMessage(
   text: string,
   span: Span | undefined,
   { files, cwd, colour }: RenderOptions,
+  { hasFrame = true } = {},
 ): string {
   const message = withShortPaths(text, cwd);
   const label = colour ? `\x1b[${STYLES[kind]}m${kind}:\x1b[0m` : `${kind}:`;
@@ -38,7 +49,7 @@ function renderMessage(
   const source = files.read(span.file);
   if (!(source instanceof Source)) return `${path}: ${label} ${message}`;
   const { line, column } = source.position(span.start);
-  return `${path}:${line}:${column}: ${label} ${message}\n${renderFrame(source, span)}`;
+  return `${path}:${line}:${column}: ${label} ${message}${hasFrame ? `\n${renderFrame(source, span)}` : ""}`;
 }
 
 function renderFrame(source: Source, span: Span): string {

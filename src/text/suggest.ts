@@ -1,5 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { Details, Span } from "./diagnostic.ts";
+import { areSiblings } from "./slip.ts";
 
 const MOST_LISTED = 8;
 
@@ -10,7 +11,12 @@ export function nearest(typed: string, candidates: Iterable<string>): string | u
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - typed.length) >= bestDistance) continue;
     const edits = distance(typed.toLowerCase(), candidate.toLowerCase());
-    if (edits < bestDistance && edits < typed.length && candidate !== typed) {
+    if (
+      edits < bestDistance &&
+      edits < typed.length &&
+      candidate !== typed &&
+      !areSiblings(typed, candidate)
+    ) {
       best = candidate;
       bestDistance = edits;
     }
@@ -18,14 +24,17 @@ export function nearest(typed: string, candidates: Iterable<string>): string | u
   return best;
 }
 
+export function shortList(items: readonly string[], most: number = MOST_LISTED): string {
+  const more = items.length > most ? `, and ${items.length - most} more` : "";
+  return items.slice(0, most).join(", ") + more;
+}
+
 /** A note and a fix for the near match of the text at `span`; failing that, a list of what there is. */
 export function didYouMean(typed: string, span: Span, candidates: Iterable<string>): Details {
   const choices = [...new Set(candidates)];
   const match = nearest(typed, choices);
   if (match === undefined) {
-    const listed = choices.slice(0, MOST_LISTED).join(", ");
-    const more = choices.length > MOST_LISTED ? `, and ${choices.length - MOST_LISTED} more` : "";
-    return { notes: choices.length > 0 ? [{ message: `the choices are: ${listed}${more}` }] : [] };
+    return { notes: choices.length > 0 ? [{ message: `the choices are: ${shortList(choices)}` }] : [] };
   }
   const cause = match.toLowerCase() === typed.toLowerCase() ? " Upper and lower case matter." : "";
   return {

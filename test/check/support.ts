@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { packagePath } from "../../src/host/locations.ts";
 import { type CheckOptions, checkFiles } from "../../src/project/check.ts";
+import { tellOnce } from "../../src/text/causes.ts";
 import { renderDiagnostic } from "../../src/text/render.ts";
 import { cleanEnv, makeFolder } from "../support/project.ts";
 
@@ -44,7 +45,7 @@ export async function checkExample(text: string, options: Partial<CheckOptions> 
   const { files, names, variables } = parseExample(text);
   const cwd = makeProject(files);
   const result = await checkFiles(names, { cwd, variables: { ...cleanEnv, ...variables }, ...options });
-  const report = result.diagnostics
+  const report = tellOnce(result.diagnostics)
     .map((each) => renderDiagnostic(each, { files: result.files, cwd }))
     .join("");
   return {

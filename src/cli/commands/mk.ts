@@ -36,6 +36,10 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Draw a system's apps and bindings, with the broken ones marked.",
     load: () => import("./mk-graph.ts"),
   },
+  init: {
+    summary: "Write mktools.json, from what the project's files say.",
+    load: () => import("./mk-init.ts"),
+  },
   lsp: { summary: "Serve an editor, as a language server.", load: () => import("./mk-lsp.ts") },
   run: {
     summary: "Build a system or an app, and run it on this machine.",

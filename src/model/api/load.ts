@@ -90,7 +90,6 @@ export class ApiLoader {
       suffixes: [".api"],
       folders,
       span,
-      remedy: "add its folder to the interface search path",
     });
     if (typeof path !== "string") return this.report(path);
     this.references.push({ from: span, to: startOf(path) });

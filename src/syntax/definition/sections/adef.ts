@@ -1,5 +1,10 @@
 import * as common from "./common.ts";
-import { choice, group, type SectionTable, text } from "./spec.ts";
+import { choice, group, type RetiredSpec, type SectionTable, text } from "./spec.ts";
+
+const oldExterns: RetiredSpec = {
+  shape: "retired",
+  doc: "an app lists the interfaces that it offers or needs in 'extern:'",
+};
 
 export const adefSections: SectionTable = {
   version: text("The app's version, as the device reports it."),
@@ -24,11 +29,13 @@ export const adefSections: SectionTable = {
   }),
   requires: group("What the app needs from the device.", {
     ...common.requiredFromDevice,
+    api: oldExterns,
     configTree: {
       shape: "trees",
       doc: "Config trees to use: `[r] name` or `[w] name`; `.` is the app's own.",
     },
   }),
+  provides: oldExterns,
   extern: {
     shape: "externs",
     doc: "Interfaces that can be bound from outside the app: `alias = executable.component.interface`.",

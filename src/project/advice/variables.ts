@@ -1,0 +1,105 @@
+import { basename, dirname, resolve } from "node:path";
+import { NO_SDK, unsetVariable } from "../../model/causes.ts";
+import type { Cause, Details, Diagnostic } from "../../text/diagnostic.ts";
+import { foldersOf, locate } from "../../text/find.ts";
+import { groupedBy } from "../../text/order.ts";
+import { isSlip } from "../../text/slip.ts";
+import { shortList } from "../../text/suggest.ts";
+import { namesakesIn } from "./elsewhere.ts";
+import { changeTo, type Miss } from "./miss.ts";
+import type { Scene } from "./scene.ts";
+
+/** `$NAME/rest`, with no other variable. */
+const ROOTED_PATH = /^\$\{?(\w+)\}?(\/[^$]+)$/;
+const MOST_TARGETS_LISTED = 6;
+
+/** The causes that are unset variables, each with the folder that it most likely stands for. */
+export class UnsetVariables {
+  readonly #scene: Scene;
+  /** The problems of the paths that start with each variable. */
+  readonly #uses: ReadonlyMap<string | undefined, readonly Diagnostic[]>;
+  readonly #causes: Map<string, Cause> = new Map();
+
+  constructor(diagnostics: readonly Diagnostic[], scene: Scene) {
+    this.#scene = scene;
+    this.#uses = groupedBy(diagnostics, ({ span }) => ROOTED_PATH.exec(scene.written(span))?.[1]);
+  }
+
+  /** Without the SDK, no other variable's value would help. */
+  causeAmong(names: readonly string[]): Cause | undefined {
+    if (names.some((name) => unsetVariable(name) === NO_SDK)) return NO_SDK;
+    const [name] = names;
+    if (name === undefined) return undefined;
+    const cause = this.#causes.get(name) ?? this.causeOf(name);
+    this.#causes.set(name, cause);
+    return cause;
+  }
+
+  private causeOf(name: string): Cause {
+    const cause = unsetVariable(name);
+    const values = this.likelyValues(name);
+    const forGood = this.#scene.options.projectFile
+      ? '(or add it to "variables" in mktools.json)'
+      : "(or run 'mk init')";
+    const step = values.length === 1 ? `set ${name}=${values[0]} ${forGood}` : cause.step;
+    return { ...cause, step, setting: { name: `$${name}`, values } };
+  }
+
+  /** The folders in which most of the variable's paths lead somewhere. */
+  private likelyValues(name: string): string[] {
+    const scene = this.#scene;
+    const votes = (this.#uses.get(name) ?? []).flatMap(({ span, search }) => {
+      const [, , rest = ""] = ROOTED_PATH.exec(scene.written(span)) ?? [];
+      const tail = resolve(rest);
+      const found = namesakesIn(
+        scene.repository,
+        { ...(search ?? { kind: "directory" }), name: tail },
+        scene,
+      );
+      return found.flatMap(({ path }) => (path.endsWith(tail) ? path.slice(0, -tail.length) : []));
+    });
+    const tallies = [...groupedBy(votes, (folder) => folder).values()];
+    const most = Math.max(...tallies.map(({ length }) => length));
+    return tallies.filter(({ length }) => length === most).map(([folder]) => folder);
+  }
+}
+
+/** For `$CURDRI/main.c`, if the path leads somewhere with the variable that was meant. */
+export function adviseOfMisspeltVariable(miss: Miss, scene: Scene): Details | undefined {
+  const { written, span } = miss;
+  const [typed] = scene.unsetIn(written);
+  if (!span || typed === undefined) return undefined;
+  for (const name of ["CURDIR", ...Object.keys(scene.scope.all())].filter((known) => isSlip(typed, known))) {
+    const text = written.replace(new RegExp(`(?<=\\$\\{?)${typed}\\b`, "g"), name);
+    if (!locate(scene.files, { ...miss, name: scene.scope.substitute({ text, span }) })) continue;
+    return {
+      notes: [{ message: `$${typed} is not set; did you mean $${name}?` }],
+      fix: changeTo(text, miss, scene),
+    };
+  }
+  return undefined;
+}
+
+/** For a path with `$LEGATO_TARGET` in it that exists for other targets. */
+export function otherTargets(miss: Miss, scene: Scene): Cause | undefined {
+  const { files, scope, options } = scene;
+  const { written, span } = miss;
+  const variable = /\$LEGATO_TARGET\b|\$\{LEGATO_TARGET\}/;
+  if (!span || !variable.test(written)) return undefined;
+  const nameFor = (target: string): string =>
+    scope.with("LEGATO_TARGET", target, () => scope.substitute({ text: written, span }));
+  // The target is a part of one entry's name, between these two.
+  const [start = "", rest = ""] = nameFor("\0").split("\0");
+  const [before, after] = [basename(`${start}x`).slice(0, -1), rest.replace(/\/.*/, "")];
+  const entries = foldersOf(miss).flatMap((folder) => files.list(resolve(folder, dirname(`${start}x`))));
+  const names = entries.map((entry) => entry.slice(before.length).replace(/\..*/, after ? "$&" : ""));
+  const targets = [...new Set(names.map((name) => name.slice(0, name.length - after.length)))].filter(
+    (target) => /^\w[\w.+-]*$/.test(target) && locate(files, { ...miss, name: nameFor(target) }),
+  );
+  if (targets.length === 0) return undefined;
+  return {
+    summary: `the target is ${options.target}`,
+    step: `choose another with -t: ${shortList(targets, MOST_TARGETS_LISTED)}`,
+    setting: { name: "target", values: targets },
+  };
+}
