@@ -1,7 +1,7 @@
 import { extname, isAbsolute, resolve } from "node:path";
 import { type Diagnostic, error, type Note, type Search, type Span } from "./diagnostic.ts";
 import type { Files } from "./files.ts";
-import { isSlip } from "./slip.ts";
+import { isClose, isSlip } from "./slip.ts";
 import { Source } from "./source.ts";
 import { shortList } from "./suggest.ts";
 
@@ -14,7 +14,7 @@ export function findFile(files: Files, search: Search): string | Diagnostic {
   const found = locate(files, search);
   if (found !== undefined) return found;
   const problem = notFound(search);
-  const meant = mendSlip(files, search);
+  const meant = nearMiss(files, search)?.name;
   const notes = meant === undefined ? [] : [{ message: `did you mean '${meant}'?` }];
   return { ...problem, notes: [...(problem.notes ?? []), ...notes] };
 }
@@ -54,20 +54,29 @@ export function lookedIn(folders: readonly string[]): Note[] {
   return quoted.length > 0 ? [{ message: `looked in: ${shortList(quoted, MOST_FOLDERS_SHOWN)}` }] : [];
 }
 
-/** The name with a slip in its last part mended, if there is just one way to do that. */
-export function mendSlip(files: Files, search: Search): string | undefined {
+export interface NearMiss {
+  readonly name: string;
+  /** It is the only name that one slip of the keys explains. Otherwise it is worth a note, but no fix. */
+  readonly isSure: boolean;
+}
+
+/** The name with its last part changed to that of a file which is there. */
+export function nearMiss(files: Files, search: Search): NearMiss | undefined {
   const { name, suffixes = [""] } = search;
   const parent = name.slice(0, name.lastIndexOf("/") + 1);
   const typed = name.slice(parent.length);
   const siblings = foldersOf(search).flatMap((folder) => files.list(resolve(folder, parent)));
-  const candidates = siblings.map((sibling) => {
+  const stems = siblings.map((sibling) => {
     const suffix = suffixes.find((each) => each && sibling.endsWith(each));
     return suffix ? sibling.slice(0, -suffix.length) : sibling;
   });
-  const matches = [...new Set(candidates)].filter((candidate) => {
-    // main.h is not meant by main.c.
-    const isSameType = extname(candidate).toLowerCase() === extname(typed).toLowerCase();
-    return isSameType && isSlip(typed, candidate) && locate(files, { ...search, name: parent + candidate });
-  });
-  return matches.length === 1 ? parent + matches[0] : undefined;
+  // main.h is not meant by main.c.
+  const candidates = [...new Set(stems)].filter(
+    (stem) => extname(stem).toLowerCase() === extname(typed).toLowerCase(),
+  );
+  const exists = (stem: string): boolean => locate(files, { ...search, name: parent + stem }) !== undefined;
+  const slips = candidates.filter((stem) => isSlip(typed, stem) && exists(stem));
+  const [match] =
+    slips.length > 0 ? slips : candidates.filter((stem) => isClose(typed, stem) && exists(stem));
+  return match === undefined ? undefined : { name: parent + match, isSure: slips.length === 1 };
 }

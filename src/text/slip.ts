@@ -30,6 +30,15 @@ export function isSlip(typed: string, meant: string): boolean {
   return isSafeToChange(meantWords, at, areNeighbours(wrong[at] ?? "", right[at] ?? "") ? 4 : 6);
 }
 
+/** Whether `typed` is a letter or two from `meant`, without being a name of the same family. */
+export function isClose(typed: string, meant: string): boolean {
+  const most = typed.replace(/\.\w+$/, "").length >= 8 ? 2 : 1;
+  const isLongEnough = Math.min(typed.search(/\.|$/), meant.search(/\.|$/)) >= 4;
+  return (
+    isLongEnough && typed[0] === meant[0] && distance(typed, meant) <= most && !areSiblings(typed, meant)
+  );
+}
+
 /** Whether two names share their first or last words, and what is left of them is not alike. */
 export function areSiblings(one: string, other: string): boolean {
   const [left, right] = [wordsOf(one), wordsOf(other)];

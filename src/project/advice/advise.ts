@@ -1,14 +1,15 @@
-import { basename, extname, isAbsolute, resolve } from "node:path";
+import { basename, isAbsolute, resolve } from "node:path";
 import { packagePath } from "../../host/locations.ts";
 import { NO_SDK } from "../../model/causes.ts";
 import type { Cause, Details, Diagnostic, Note } from "../../text/diagnostic.ts";
-import { foldersOf, locate, lookedIn, mendSlip } from "../../text/find.ts";
+import { foldersOf, lookedIn } from "../../text/find.ts";
 import { isWithin } from "../../text/paths.ts";
 import { LEGATO_INCLUDES } from "../../toolchain/legato-contents.ts";
 import { adviseOfNamesake } from "./elsewhere.ts";
 import { anyEmptySubmodule, brokenSearchFolder, emptySubmoduleOn, missingFolderOn } from "./folders.ts";
-import { changeTo, type Miss, missOf } from "./miss.ts";
+import { type Miss, missOf } from "./miss.ts";
 import type { Scene } from "./scene.ts";
+import { adviseOfSlip } from "./slips.ts";
 import { adviseOfMisspeltVariable, otherTargets, UnsetVariables } from "./variables.ts";
 
 export { Scene } from "./scene.ts";
@@ -62,10 +63,10 @@ class Adviser {
     if (scene.sdk.kind === "built-in" && isLegatos(miss)) return adviseOfLegato(miss);
     const where = isAbsolute(miss.name) ? [] : this.whereWeLooked(miss);
     if (occupied) return { notes: [...where, { message: `'${occupied}' exists, but is no ${miss.what}` }] };
-    const hints = hintsFor(miss);
+    if (miss.what === "interface file" && !miss.name.endsWith(".api"))
+      return { notes: [...where, { message: "the suffix .api must be written" }] };
     const onPath = missingFolderOn(miss, scene);
-    if (onPath || hints.length > 0)
-      return { notes: [...where, ...(onPath ? noteOf(onPath) : hints)], cause: onPath };
+    if (onPath) return { notes: [...where, ...noteOf(onPath)], cause: onPath };
     const searched =
       brokenSearchFolder(miss, scene, (names) => this.#unset.causeAmong(names)) ??
       anyEmptySubmodule(miss, scene);
@@ -104,26 +105,6 @@ function noteOf({ summary, step }: Cause): Note[] {
   return [{ message: `${summary}; ${step}` }];
 }
 
-function adviseOfSlip(miss: Miss, scene: Scene): Details | undefined {
-  const { name, written } = miss;
-  // The name of one of Legato's services is no slip for another.
-  if (miss.legatoFolder !== undefined && (name.endsWith(".api") || miss.takesNoPath)) return undefined;
-  const meant = mendSlip(scene.files, miss) ?? mendInterfaceEntry(miss, scene);
-  if (meant === undefined) return undefined;
-  const typed = basename(name);
-  const at = written.lastIndexOf(typed);
-  const text = written.slice(0, at) + basename(meant) + written.slice(at + typed.length);
-  const isWrittenOut = at >= 0 && ["", ".api"].includes(written.slice(at + typed.length));
-  const fix = isWrittenOut ? changeTo(text, miss, scene) : undefined;
-  return { notes: [{ message: `did you mean '${meant}'?` }], fix };
-}
-
-/** Its suffix is left out or misspelt. */
-function mendInterfaceEntry(miss: Miss, { files }: Scene): string | undefined {
-  const name = `${miss.name.slice(0, miss.name.length - extname(miss.name).length)}.api`;
-  return miss.what === "interface file" && locate(files, { ...miss, name }) ? name : undefined;
-}
-
 function isLegatos({ what, name, setting, legatoFolder }: Miss): boolean {
   if (what === "included file") return LEGATO_INCLUDES.test(name);
   const isNamedSo = legatoFolder !== undefined || basename(name).startsWith("le_");
@@ -136,12 +117,6 @@ function adviseOfLegato({ name, legatoFolder }: Miss): Details {
   const folder = `$LEGATO_ROOT/interfaces/${legatoFolder}`;
   notes.push({ message: `then add -i ${folder}, unless the system searches there` });
   return { notes, cause: { ...NO_SDK, setting: { name: "interfaceSearch", values: [folder] } } };
-}
-
-function hintsFor({ what, name }: Miss): Note[] {
-  if (what !== "interface file") return [];
-  if (name.includes("=")) return [{ message: "an alias needs a space before its '='" }];
-  return name.endsWith(".api") ? [] : [{ message: "the suffix .api must be written" }];
 }
 
 /** A file that is nowhere. Each place that names it has the same cause. */
