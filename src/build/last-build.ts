@@ -24,7 +24,7 @@ export function recallBuild(options: BuildOptions): BuildResult | undefined {
   const stored = readSealedJson<LastBuild & { key: string }>(statePath(options, "build"), buildId());
   if (!stored || stored.key !== requestKey(options, stored.variablesRead)) return undefined;
   const { snapshot, answers, unseen, events, result } = stored;
-  if (!snapshotHolds(snapshot) || !answersHold(answers, diskFiles())) return undefined;
+  if (!snapshotHolds(snapshot, options.variables) || !answersHold(answers, diskFiles())) return undefined;
   if (unseen && treeStamp(unseen.trees) !== unseen.stamp) return undefined;
   for (const event of events) options.onEvent?.(event);
   return { ...result, steps: [] };

@@ -3,6 +3,7 @@ import { basename, dirname } from "node:path";
 import { MISSING, namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import type { Cache } from "./cache.ts";
 import { digestOf, digestOfFile } from "./digest.ts";
+import type { Answer } from "./question.ts";
 import type { Lookups } from "./step.ts";
 
 /** One version of one file. */
@@ -48,6 +49,10 @@ export class Disk {
   readonly products: Set<string> = new Set();
   /** Set when something changed after the build had looked at it. */
   isUnsteady = false;
+  /** Set when a task may have read something that is not recorded here. */
+  isInDoubt = false;
+  /** What programs said, where no file tells. */
+  readonly answers: Answer[] = [];
   readonly #known = new Map<string, Fact>();
   readonly #names = new Map<string, Name>();
   readonly #cache: Cache;

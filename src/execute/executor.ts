@@ -40,6 +40,7 @@ interface Finished {
   readonly task: Task;
   readonly record: TaskRecord<Observation>;
   readonly startedAt: number;
+  readonly isTied: boolean;
 }
 
 /** Brings steps up to date: from the work folder if it can, else from the cache, else by running them. */
@@ -97,7 +98,8 @@ export class Executor {
       const reason = this.#describe(stale);
       this.#journal.delete(name);
       this.#worked.add(task);
-      record = task.reuse === "shared" ? restoreResult(task, disk, cache) : undefined;
+      record =
+        task.reuse === "shared" && task.doubt === undefined ? restoreResult(task, disk, cache) : undefined;
       if (record) {
         this.#journal.set(name, record);
         report({ kind: "restored", title: task.title, reason });
@@ -117,7 +119,8 @@ export class Executor {
     const inputs = task.inputs.map(observe);
     const drafts: Drafts = { byOutput: new Map() };
     const startedAt = Date.now();
-    const { found = [], messages = "" } = await task.run(this.#contextFor(task, drafts));
+    const result = await task.run(this.#contextFor(task, drafts));
+    const { found = [], messages = "", doubt = task.doubt, isTied = false } = result;
     for (const output of task.outputs) {
       const draft = drafts.byOutput.get(output);
       if (draft === undefined) continue;
@@ -132,8 +135,12 @@ export class Executor {
       rivals: rivalsOf(task, found, disk).map(observe),
       outputs: task.outputs.map((output) => disk.wrote(output)),
       messages,
+      doubt,
     };
-    if (task.reuse !== "never") this.#unrecorded.push({ task, record, startedAt });
+    if (doubt !== undefined) {
+      disk.isInDoubt = true;
+      this.#journal.set(nameOf(task), record);
+    } else if (task.reuse !== "never") this.#unrecorded.push({ task, record, startedAt, isTied });
     if (Date.now() - this.#recordedAt > BATCH_MS) this.#recordFinished();
     return record;
   }
@@ -183,7 +190,7 @@ export class Executor {
       verdicts.set(observation, verdict);
       return verdict;
     };
-    for (const { task, record, startedAt } of this.#unrecorded) {
+    for (const { task, record, startedAt, isTied } of this.#unrecorded) {
       // Inputs were looked at before the task started; the others perhaps only after it had read them.
       const wasSteady = (file: Observation): boolean => file.steadySince < startedAt && holds(file);
       const isSound = record.inputs.every(holds) && [...record.found, ...record.rivals].every(wasSteady);
@@ -192,7 +199,7 @@ export class Executor {
         continue;
       }
       this.#journal.set(nameOf(task), record);
-      if (task.reuse === "shared") storeResult(task, record, cache);
+      if (task.reuse === "shared") storeResult(task, record, isTied, cache);
     }
     cache.settle();
     this.#unrecorded = [];

@@ -12,7 +12,7 @@ export interface Staleness {
 
 /** Unlike the cache's key, this covers the task's places: a record's paths are those of one checkout. */
 export function recipeDigest(task: Task): string {
-  return digestOf(JSON.stringify([task.recipe, task.places]));
+  return digestOf(JSON.stringify([task.recipe, task.places, task.cwd]));
 }
 
 export function rivalsOf(task: Task, found: readonly string[], disk: Disk): string[] {
@@ -24,8 +24,10 @@ export function rivalsOf(task: Task, found: readonly string[], disk: Disk): stri
 /** Nothing if the task's outputs are up to date. The one walk both decides and explains. */
 export function staleness(task: Task, record: TaskRecord | undefined, disk: Disk): Staleness | undefined {
   if (task.reuse === "never") return { what: "what it reads cannot be known" };
+  if (task.doubt !== undefined) return everyTime(task.doubt);
   if (!record) return { what: "it has no earlier result in this work folder" };
   if (record.recipe !== recipeDigest(task)) return { what: "its command or settings changed" };
+  if (record.doubt !== undefined) return everyTime(record.doubt);
   return (
     listChange(record.inputs, task.inputs, "is a new input", "is no longer an input") ??
     contentChange(record.inputs, disk) ??
@@ -37,8 +39,14 @@ export function staleness(task: Task, record: TaskRecord | undefined, disk: Disk
       rivalsOf(task, pathsOf(record.found), disk),
       "is new on the search path",
       "is gone from the search path",
-    )
+    ) ??
+    // A compiler passes over, and does not list, a copy of a '#pragma once' header for as long as the two are equal.
+    contentChange(record.rivals, disk)
   );
+}
+
+function everyTime(doubt: string): Staleness {
+  return { what: `it runs every time, since ${doubt}` };
 }
 
 export function pathsOf(facts: readonly Fact[]): string[] {

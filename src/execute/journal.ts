@@ -1,7 +1,7 @@
 import type { Disk, Fact } from "./disk.ts";
 import { readSealedJson, writeSealed } from "./sealed.ts";
 
-const FORMAT = "journal 1";
+const FORMAT = "journal 2";
 
 /** What a task's outputs were last made from. */
 export interface TaskRecord<F = Fact> {
@@ -12,6 +12,8 @@ export interface TaskRecord<F = Fact> {
   readonly rivals: readonly F[];
   readonly outputs: readonly F[];
   readonly messages: string;
+  /** Why the outputs are not to be reused. */
+  readonly doubt?: string;
 }
 
 /** Most tasks read the same few hundred headers, so records hold indexes into one table of facts. */

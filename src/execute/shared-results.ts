@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import type { Cache } from "./cache.ts";
 import { digestOf } from "./digest.ts";
 import type { Disk, Fact, Observation } from "./disk.ts";
@@ -9,12 +10,16 @@ import type { Task } from "./step.ts";
 
 /** One source file has a result for each version of its headers. Older ones than this are forgotten. */
 const MOST_VARIANTS = 8;
+/** Changes whenever results that were stored before may lack an input. */
+const FORMAT = "result 2";
 
 /** A task's result, free of any checkout's paths. */
 interface Variant {
   readonly found: readonly string[];
-  /** Of the contents of `found`, and of the paths of its rivals. */
+  /** Of the contents of `found`, and of its rivals. */
   readonly digest: string;
+  /** If it holds in one checkout only: the digest of the recipe with that checkout's places. */
+  readonly tiedTo?: string;
   readonly outputs: readonly string[];
   readonly messages: string;
 }
@@ -25,6 +30,7 @@ export function restoreResult(task: Task, disk: Disk, cache: Cache): TaskRecord<
   const observe = (path: string): Observation => disk.observe(path);
   const inputs = task.inputs.map(observe);
   for (const variant of readVariants(cache, keyOf(task, inputs))) {
+    if (variant.tiedTo !== undefined && variant.tiedTo !== recipeDigest(task)) continue;
     const found = variant.found.map((path) => observe(places.local(path)));
     const rivals = rivalsOf(task, pathsOf(found), disk).map(observe);
     if (variant.digest !== variantDigest(found, rivals, places)) continue;
@@ -41,27 +47,33 @@ export function restoreResult(task: Task, disk: Disk, cache: Cache): TaskRecord<
   return undefined;
 }
 
-export function storeResult(task: Task, record: TaskRecord, cache: Cache): void {
+export function storeResult(task: Task, record: TaskRecord, isTied: boolean, cache: Cache): void {
   const places = new Places(task.places);
   for (const { path, digest } of record.outputs) cache.storeFile(path, digest);
+  const found = record.found.map(({ path }) => places.portable(path));
+  // Another checkout would check such a file here, though it may read a copy of its own.
+  const hasStrayFile = task.places !== undefined && found.some((path) => isAbsolute(path));
   const variant: Variant = {
-    found: record.found.map(({ path }) => places.portable(path)),
+    found,
+    tiedTo: isTied || hasStrayFile ? record.recipe : undefined,
     digest: variantDigest(record.found, record.rivals, places),
     outputs: record.outputs.map(({ digest }) => digest),
     messages: places.portableText(record.messages.replaceAll("\0", "")),
   };
   const key = keyOf(task, record.inputs);
-  const others = readVariants(cache, key).filter(({ digest }) => digest !== variant.digest);
+  const others = readVariants(cache, key).filter(({ digest, tiedTo }) => {
+    return digest !== variant.digest || tiedTo !== variant.tiedTo;
+  });
   cache.write(key, JSON.stringify([variant, ...others].slice(0, MOST_VARIANTS)));
 }
 
 function keyOf(task: Task, inputs: readonly Fact[]): string {
-  return digestOf(JSON.stringify(["result", task.recipe, inputs.map(({ digest }) => digest)]));
+  return digestOf(JSON.stringify([FORMAT, task.recipe, inputs.map(({ digest }) => digest)]));
 }
 
 function variantDigest(found: readonly Fact[], rivals: readonly Fact[], places: Places): string {
-  const rivalPaths = rivals.map(({ path }) => places.portable(path)).sort();
-  return digestOf(`${found.map(({ digest }) => digest).join()} ${JSON.stringify(rivalPaths)}`);
+  const rivalFacts = rivals.map(({ path, digest }) => `${places.portable(path)} ${digest}`).sort();
+  return digestOf(`${found.map(({ digest }) => digest).join()} ${JSON.stringify(rivalFacts)}`);
 }
 
 function readVariants(cache: Cache, key: string): Variant[] {

@@ -1,6 +1,8 @@
 import { namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
+import type { Variables } from "../host/variables.ts";
 import { digestOfFile } from "./digest.ts";
 import { type Disk, namesThatMatter } from "./disk.ts";
+import { type Answer, ask } from "./question.ts";
 
 /** All that a build saw of the disk and left on it. While it holds, another build would do nothing. */
 export interface Snapshot {
@@ -9,12 +11,14 @@ export interface Snapshot {
   /** `names` are those that matter. The stamp is empty if it is too recent to be enough. */
   readonly folders: readonly (readonly [path: string, stamp: string, names: string, isWhole: boolean])[];
   readonly sought: readonly string[];
+  readonly answers: readonly Answer[];
 }
 
 /** Nothing if anything has changed since the build looked at it. */
 export function takeSnapshot(disk: Disk): Snapshot | undefined {
   const observations = [...disk.observations.values()];
-  if (disk.isUnsteady || !observations.every((observation) => disk.stillHolds(observation))) return undefined;
+  if (disk.isUnsteady || disk.isInDoubt) return undefined;
+  if (!observations.every((observation) => disk.stillHolds(observation))) return undefined;
   const folders: Snapshot["folders"][number][] = [];
   for (const [path, { names, isWhole }] of disk.listings) {
     const now = Date.now();
@@ -26,10 +30,10 @@ export function takeSnapshot(disk: Disk): Snapshot | undefined {
   const files = observations.map(({ path, stamp, stampSeen, digest }) => {
     return stamp ? ([path, stamp] as const) : ([path, stampSeen, digest] as const);
   });
-  return { files, folders, sought: [...disk.sought] };
+  return { files, folders, sought: [...disk.sought], answers: disk.answers };
 }
 
-export function snapshotHolds({ files, folders, sought }: Snapshot): boolean {
+export function snapshotHolds({ files, folders, sought, answers }: Snapshot, variables: Variables): boolean {
   const soughtNames = new Set(sought);
   return (
     files.every(([path, stamp, digest]) => {
@@ -42,7 +46,8 @@ export function snapshotHolds({ files, folders, sought }: Snapshot): boolean {
       const stats = statOf(path);
       if (stampOf(stats) === stamp) return true;
       return !(isWhole && stats?.isFile()) && namesThatMatter(namesIn(path), isWhole, soughtNames) === names;
-    })
+    }) &&
+    answers.every((answer) => ask(answer, variables).digest === answer.digest)
   );
 }
 

@@ -26,11 +26,15 @@ export interface Task {
   readonly recipe: readonly string[];
   /**
    * Folders whose own location leaves no trace in the outputs. Paths below them are stored relative to them,
-   * which lets another checkout use the result.
+   * which lets another checkout use the result, provided that the task found nothing outside them.
    */
   readonly places?: readonly string[];
   /** `shared` results go to the cache; `local` ones only spare a rerun in this work folder. */
   readonly reuse: "shared" | "local" | "never";
+  /** Why it may read or write something unseen. It then runs in every build, whatever `reuse` says. */
+  readonly doubt?: string;
+  /** The folder that relative paths in its recipe start from. */
+  readonly cwd?: string;
   /** Given the files that a run found, where a new file could have been found instead. */
   lookups?(found: readonly string[]): Lookups;
   run(context: TaskContext): Promise<TaskResult>;
@@ -47,6 +51,10 @@ export interface TaskResult {
   readonly found?: readonly string[];
   /** Warnings, shown again whenever the result is reused. */
   readonly messages?: string;
+  /** Why `found` may lack something. The result is then not reused. */
+  readonly doubt?: string;
+  /** In another checkout the task might find other files, so the result holds only for these places. */
+  readonly isTied?: boolean;
 }
 
 export interface Command {

@@ -4,8 +4,8 @@ import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { buildIdOf, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../../src/elf/queries.ts";
-import { parseDepfile } from "../../src/plan/c/headers.ts";
-import { parseTrace } from "../../src/plan/c/link.ts";
+import { parseDepfile } from "../../src/plan/c/depfile.ts";
+import { parseDependencyFile, parseNarration } from "../../src/plan/c/linker-lists.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 
@@ -25,24 +25,22 @@ for (const compiler of ["gcc", "clang"]) {
   });
 }
 
-test("a linker's trace is read in its old and new forms", () => {
-  const lines = [
-    "/usr/lib/crti.o",
-    "-lm (/sys root/libm.so)",
-    "(/x/libgcc.a)_udivsi3.o",
-    "/y/libz.a(crc.o)",
-    "libgcc_s.so.1 (/z/libgcc_s.so.1)",
-    "/a (copy)/b.so",
-  ];
-  expect(parseTrace(lines.join("\n"))).toEqual([
-    "/usr/lib/crti.o",
-    "/sys root/libm.so",
-    "/x/libgcc.a",
-    "/y/libz.a",
-    "/z/libgcc_s.so.1",
-    "/a (copy)/b.so",
-  ]);
-});
+for (const linker of ["bfd", "gold", "lld"]) {
+  test.skipIf(lacks(`ld.${linker}`))(`the lists of ld.${linker} give back any file name`, async () => {
+    const stems = fc.sample(fc.string({ unit: fc.constantFrom(..."a $#:%'é=(*"), maxLength: 6 }), {
+      seed: 1,
+      numRuns: 60,
+    });
+    const names = [...new Set(stems)].map((stem) => `s${stem}.ld`);
+    const folder = makeFolder(Object.fromEntries(names.map((name) => [name, "EXTERN(x)\n"])));
+    await execa("gcc", ["-c", "-x", "c", "/dev/null", "-o", "x.o"], { cwd: folder });
+    const args = ["-shared", "x.o", ...names, "--dependency-file=list", "--verbose"];
+    const { stdout } = await execa(`ld.${linker}`, args, { cwd: folder, env: { LC_ALL: "C" } });
+    const expected = ["x.o", ...names].sort();
+    expect(parseDependencyFile(readFileSync(join(folder, "list"), "utf8")).sort()).toEqual(expected);
+    if (linker === "bfd") expect(parseNarration(stdout).sort()).toEqual(expected);
+  });
+}
 
 const LIBRARY = `#include <math.h>
 void wanted(void), elsewhere(void);

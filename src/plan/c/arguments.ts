@@ -1,7 +1,5 @@
-import { dirname, isAbsolute, resolve } from "node:path";
-import type { Disk } from "../../execute/disk.ts";
+import { dirname, isAbsolute } from "node:path";
 import type { Places } from "../../execute/places.ts";
-import { statOf } from "../../host/stamp.ts";
 
 /** An argument that names a file or folder whose location leaves no trace in the output. */
 export interface PathArgument {
@@ -16,13 +14,8 @@ export type Argument = string | PathArgument;
 
 const FOLDER_OPTION = /^(-I|-L|-isystem|-iquote|-idirafter)(.*)$/s;
 const FILE_OPTION = /^(-include|-imacros)(.*)$/s;
-
-/** These write files beside the output or name it inside them, or depend on the machine or on a past run. */
-const HAS_SIDE_EFFECTS =
-  /^(--coverage|-f(test-coverage|profile|auto-profile|dump|stack-usage|callgraph)|-gsplit-dwarf|--?save-temps)|=native$|^-W[la],.*(-Map|-a[a-z]*=)/;
-
-/** With these, files are found relative to the current folder in ways that we do not follow. */
-const DEPENDS_ON_CWD = /^(@|-include|-imacros|-B|-Wp,|-Wl,.*-L)/;
+/** The word after one of these is for another program, and has to stay one word. */
+const PASSING_OPTION = /^-X(?:linker|assembler|preprocessor|clang)$/;
 
 export function folderArgument(option: string, folder: string): PathArgument {
   const path = folder.replace(/(.)\/+$/, "$1");
@@ -38,6 +31,10 @@ export function parseFlags(flags: readonly string[], cwd: string): Argument[] {
   const parsed: Argument[] = [];
   for (let at = 0; at < flags.length; at++) {
     const flag = flags[at] ?? "";
+    if (PASSING_OPTION.test(flag)) {
+      parsed.push(...flags.slice(at, ++at + 1));
+      continue;
+    }
     const folderMatch = FOLDER_OPTION.exec(flag);
     const [, option = "", joined = ""] = folderMatch ?? FILE_OPTION.exec(flag) ?? [];
     const value = option && !joined ? (flags[at + 1] ?? "") : joined;
@@ -63,27 +60,10 @@ export function foldersOf(args: readonly Argument[]): string[] {
 }
 
 /** The arguments as they would be in any checkout. */
-export function portable(args: readonly Argument[], places: Places, cwd: string): string[] {
-  const words = args.map((arg) => (typeof arg === "string" ? arg : arg.option + places.portable(arg.path)));
-  return someFlag(args, DEPENDS_ON_CWD) ? [...words, cwd] : words;
-}
-
-export function hasSideEffects(args: readonly Argument[]): boolean {
-  return someFlag(args, HAS_SIDE_EFFECTS);
+export function portable(args: readonly Argument[], places: Places): string[] {
+  return args.map((arg) => (typeof arg === "string" ? arg : arg.option + places.portable(arg.path)));
 }
 
 export function someFlag(args: readonly Argument[], pattern: RegExp): boolean {
   return args.some((arg) => typeof arg === "string" && pattern.test(arg));
-}
-
-/** Files that flags name, such as a version script, a specs file or a response file. No tool lists these. */
-export function filesNamedIn(args: readonly Argument[], cwd: string, disk: Disk): string[] {
-  const words = args.flatMap((arg) => {
-    if (typeof arg !== "string") return arg.option === "" ? arg.path : [];
-    return /^-[DUl]|-Map|^-W(?![la],)|^[^./]*$/.test(arg) ? [] : arg.replace(/^(@|-T)/, "").split(/[,=]/);
-  });
-  return words
-    .filter((word) => word !== "" && !word.startsWith("-"))
-    .map((word) => resolve(cwd, word))
-    .filter((path) => disk.observations.has(path) || statOf(path)?.isFile());
 }

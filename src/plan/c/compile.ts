@@ -1,33 +1,18 @@
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import type { Disk } from "../../execute/disk.ts";
 import { Places } from "../../execute/places.ts";
-import type { Step, Task, TaskContext, TaskResult } from "../../execute/step.ts";
+import type { Step, Task, TaskResult } from "../../execute/step.ts";
 import { statOf } from "../../host/stamp.ts";
 import type { SourceFile } from "../../model/types.ts";
 import { displayPath } from "../../text/paths.ts";
-import { oncePerBuild, type PlanContext, type Product } from "../context.ts";
-import {
-  type Argument,
-  fileArgument,
-  filesNamedIn,
-  foldersOf,
-  hasSideEffects,
-  portable,
-  spell,
-} from "./arguments.ts";
-import { canMapFileNames, planCompiler } from "./compiler.ts";
+import type { PlanContext, Product } from "../context.ts";
+import { type Argument, fileArgument, foldersOf, portable, someFlag, spell } from "./arguments.ts";
+import { type Compiler, canMapFileNames, planCompiler } from "./compiler.ts";
 import { fileNames, type Owner } from "./file-names.ts";
-import {
-  depfileFlags,
-  type HeaderSearch,
-  hasUnlistedFiles,
-  headerLookups,
-  isSystemHeader,
-  readDepfile,
-  unlistedFiles,
-} from "./headers.ts";
+import { effectsOf, flagsIn } from "./flag-effects.ts";
+import { lookupsFor } from "./found.ts";
 import { type Prelude, planPrelude } from "./prelude.ts";
+import { runCompiler } from "./run-compiler.ts";
 
 /** One source file to compile. */
 export interface Unit {
@@ -44,23 +29,20 @@ export interface Unit {
   readonly isGenerated?: boolean;
 }
 
-interface Invocation {
-  readonly source: SourceFile;
-  readonly search: HeaderSearch;
-  readonly prelude?: Prelude;
-  readonly args: readonly string[];
-}
-
+/** Tools such as gcov have to find the real sources by the names in what these write. */
+const NEEDS_REAL_NAMES =
+  /^(?:--coverage|-f(?:test-coverage|profile|auto-profile|dump|stack-usage|callgraph)|-gsplit-dwarf|--?save-temps)/;
+const UNLISTED_HEADERS = "the compiler cannot list its headers as they are spelt";
 const COLOUR_FLAG = "-fdiagnostics-color=always";
 const START_UP_MS = 50;
 const SOURCE_BYTES_PER_MS = 200;
 
 export function planCompile(context: PlanContext, unit: Unit): Product {
   const { source, object, commonFlags, ownFlags, isGenerated } = unit;
-  const compiler = planCompiler(context, source.language);
   // Legato's headers make a string of these tokens, and some characters would end a macro's argument.
   const nameInLogs = basename(source.path).replace(/['",()\\]/g, "_");
   const flags = [...commonFlags, ...ownFlags, `-DLE_FILENAME=${nameInLogs}`];
+  const compiler = planCompiler(context, source.language, flags);
   const prelude = isGenerated ? undefined : planPrelude(context, source.language, commonFlags, ownFlags);
   if (unit.title === undefined) {
     context.compileCommands.push({
@@ -74,83 +56,57 @@ export function planCompile(context: PlanContext, unit: Unit): Product {
   const step: Step = {
     needs: [compiler.step, ...unit.needs],
     cost: START_UP_MS + size / SOURCE_BYTES_PER_MS,
-    prepare: (disk) => compileTask(context, unit, flags, prelude, disk),
+    prepare: () => compileTask(context, compiler, unit, flags, prelude),
   };
   return { path: object, step };
 }
 
 function compileTask(
   context: PlanContext,
+  compiler: Compiler,
   { source, object, owner, title }: Unit,
   flags: readonly Argument[],
   prelude: Prelude | undefined,
-  disk: Disk,
 ): Task {
   const { cwd, colour } = context.settings;
-  const compiler = planCompiler(context, source.language);
   const facts = compiler.facts();
   const args = [...compiler.command, ...flags, "-c", fileArgument(source.path)];
-  const search = { folders: foldersOf(args), systemFolders: facts.includeDirs };
+  const effects = effectsOf([...flagsIn(compiler.command), ...flags]);
+  const search = { folders: foldersOf(args), systemFolders: facts.includeDirs, cwd };
   const folders = [...new Set([...search.folders, owner.dir])].filter((folder) => folder !== "/");
-  // Tools such as gcov have to find the real sources, and the files that are written beside the real object.
-  const isTied = hasSideEffects(args);
-  const places = isTied ? [] : folders;
-  const names = fileNames(context, facts, { source: source.path, owner, folders: places, flags: args });
-  const inputs = [...new Set([source.path, compiler.path, ...filesNamedIn(flags, cwd, disk)])];
+  const hidden = someFlag(args, NEEDS_REAL_NAMES) ? [] : folders;
+  const names = fileNames(context, facts, { source: source.path, owner, folders: hidden, flags: args });
+  const places = [...folders, ...facts.includeDirs];
   return {
     title: `Compiling ${title ?? displayPath(source.path, cwd)}`,
-    inputs,
+    inputs: [source.path, compiler.path],
     outputs: [object],
-    recipe: [...portable(args, new Places(places), cwd), ...names.recipe, ...compiler.settings],
+    recipe: [...portable(args, new Places(places)), ...names.recipe, ...compiler.settings],
     places,
-    reuse: isTied ? "local" : "shared",
-    lookups: (found) => headerLookups(search, found),
+    cwd,
+    reuse: "shared",
+    doubt: effects.doubt ?? (facts.listing ? undefined : UNLISTED_HEADERS),
+    lookups: (found) => lookupsFor(search, found),
     run(taskContext): Promise<TaskResult> {
+      context.expectChanges();
       const extras = [...names.flags, ...(colour && canMapFileNames(facts) ? [COLOUR_FLAG] : [])];
-      if (isTied) mkdirSync(dirname(object), { recursive: true });
-      const output = isTied ? ["-o", object] : ["-pipe", "-o", taskContext.draft(object)];
-      return compile(
-        context,
-        { source, search, prelude, args: [...spell(args), ...extras, ...output] },
+      // What an unknown flag writes is named after the object, and has to stay beside it.
+      if (effects.doubt) mkdirSync(dirname(object), { recursive: true });
+      const outputFlags = effects.doubt ? ["-o", object] : ["-pipe", "-o", taskContext.draft(object)];
+      const { launcher } = context.toolchain;
+      return runCompiler(
+        {
+          compiler,
+          launcher,
+          source: source.path,
+          search,
+          prelude,
+          effects,
+          args: [...spell(args), ...extras],
+          outputFlags,
+        },
         taskContext,
       );
     },
   };
 }
-
-async function compile(
-  context: PlanContext,
-  { source, search, prelude, args }: Invocation,
-  taskContext: TaskContext,
-): Promise<TaskResult> {
-  const { surroundings } = planCompiler(context, source.language);
-  context.expectChanges();
-  const sourceText = readFileSync(source.path, "latin1");
-  const precompiled = await prelude?.use(sourceText, search, taskContext);
-  const depfile = `${taskContext.scratch()}/headers.d`;
-  const included = precompiled ? ["-include", precompiled.file] : [];
-  const command = [...context.toolchain.launcher, ...args, ...included, ...depfileFlags(depfile)];
-  const { stdout, stderr } = await taskContext
-    .run({ args: command, ...surroundings })
-    .catch((cause: unknown) => {
-      // Whoever watches the build's sources has to know of the header with the mistake in it.
-      if (statOf(depfile))
-        for (const header of readDepfile(depfile, surroundings.cwd)) taskContext.disk.observe(header);
-      throw cause;
-    });
-
-  const listed = new Set([...(precompiled?.headers ?? []), ...readDepfile(depfile, surroundings.cwd)]);
-  const headers = [...listed].filter((path) => path !== source.path && path !== precompiled?.file);
-  const userHeaders = headers.filter((header) => !isSystemHeader(search, header));
-  const texts = [sourceText, ...userHeaders.map((header) => textWorthScanning(context, header))];
-  return {
-    found: [...headers, ...unlistedFiles(search, texts, surroundings.cwd)],
-    messages: stdout + stderr,
-  };
-}
-
-/** Most headers are read by many compiles, and name no unlisted file. */
-const textWorthScanning: (context: PlanContext, header: string) => string = oncePerBuild((_, header) => {
-  const text = statOf(header)?.isFile() ? readFileSync(header, "latin1") : "";
-  return hasUnlistedFiles(text) ? text : "";
-});

@@ -1,24 +1,19 @@
 import { mkdirSync } from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { buildIdOf } from "../../elf/queries.ts";
 import type { Disk } from "../../execute/disk.ts";
 import { deliverCopy } from "../../execute/place.ts";
 import { Places } from "../../execute/places.ts";
-import type { Lookups, Step, Task, TaskResult } from "../../execute/step.ts";
-import { statOf } from "../../host/stamp.ts";
+import type { Step, Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { chore } from "../chore.ts";
 import type { PlanContext, Product } from "../context.ts";
-import {
-  type Argument,
-  fileArgument,
-  filesNamedIn,
-  foldersOf,
-  hasSideEffects,
-  portable,
-  spell,
-} from "./arguments.ts";
-import { type Language, planCompiler } from "./compiler.ts";
+import { type Argument, fileArgument, foldersOf, portable, someFlag, spell } from "./arguments.ts";
+import { type Compiler, type Language, planCompiler } from "./compiler.ts";
+import { fromFolder } from "./depfile.ts";
+import { effectsOf, flagsIn } from "./flag-effects.ts";
+import { libraryLookups, linkInputs } from "./link-inputs.ts";
+import { askingForList, readList } from "./linker-lists.ts";
 
 export interface Link {
   readonly title: string;
@@ -38,16 +33,17 @@ export interface Linked extends Product {
 }
 
 const LINK_MS = 30;
+const UNLISTED_FILES = "the linker does not list the files that it reads";
 const SPLITTERS_ADVICE = "-d needs the target's own objcopy and strip; 'mk toolchain' shows which are chosen";
 
 export function planLink(context: PlanContext, link: Link): Linked {
-  const compiler = planCompiler(context, link.language);
+  const compiler = planCompiler(context, link.language, link.flags);
   const searchPath = (): string[] => [...foldersOf(link.flags), ...compiler.facts().libraryDirs];
   const made = [...link.objects, ...link.libraries].map(({ step }) => step);
   const step: Step = {
-    needs: [compiler.step, ...made, ...(link.needs ?? [])],
+    needs: [compiler.linker.step, ...made, ...(link.needs ?? [])],
     cost: LINK_MS,
-    prepare: (disk) => linkTask(context, link, searchPath(), disk),
+    prepare: () => linkTask(context, compiler, link),
   };
   const { debugDir } = context.settings;
   const last =
@@ -55,81 +51,75 @@ export function planLink(context: PlanContext, link: Link): Linked {
   return { path: link.output, step: last, objects: link.objects, searchPath };
 }
 
-function linkTask(context: PlanContext, link: Link, searchPath: readonly string[], disk: Disk): Task {
+function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
   const { cwd, debugDir } = context.settings;
   const { OBJCOPY, STRIP } = context.toolchain.tools;
   const { output, flags } = link;
-  const compiler = planCompiler(context, link.language);
+  const { list, ownDirs, systemDirs } = compiler.linker.facts();
   const splitters = debugDir === undefined ? [] : [OBJCOPY, STRIP];
   const objects = link.objects.map(({ path }) => fileArgument(path));
   const debugFlags = debugDir === undefined ? [] : ["-Wl,--build-id", "-g"];
   const args = [...compiler.command, ...objects, ...flags, ...debugFlags];
-  const places = foldersOf(args);
-  const isTied = hasSideEffects(args);
-  const inputs = new Set([
-    ...[...link.objects, ...link.libraries, compiler].map(({ path }) => path),
-    ...splitters.flatMap(({ path }) => path ?? []),
-    ...filesNamedIn(flags, cwd, disk),
-  ]);
+  const effects = effectsOf([...flagsIn(compiler.command), ...flags]);
+  const search = {
+    folders: effects.libraryFolders.map((folder) => fromFolder(cwd, folder)),
+    systemFolders: [...compiler.facts().libraryDirs, ...ownDirs],
+    cwd,
+  };
+  const places = [...foldersOf(args), ...search.systemFolders, ...systemDirs];
+  const libraries = link.libraries.map(({ path }) => path);
+  const made = new Set([...link.objects.map(({ path }) => path), ...libraries]);
   return {
     title: `Linking ${link.title}`,
-    inputs: [...inputs],
+    inputs: [...made, compiler.path, ...splitters.flatMap(({ path }) => path ?? [])],
     outputs: debugDir === undefined ? [output] : [output, debugFileOf(output)],
     recipe: [
       basename(output),
-      ...portable(args, new Places(places), cwd),
+      ...portable(args, new Places(places)),
       ...splitters.flatMap(({ command }) => command),
       ...compiler.settings,
     ],
     places,
-    reuse: isTied ? "local" : "shared",
-    lookups: (found) => libraryLookups(link, searchPath, found),
-    async run({ run, draft }): Promise<TaskResult> {
-      const target = isTied ? output : draft(output);
-      if (isTied) mkdirSync(dirname(output), { recursive: true });
-      const linkArgs = [...spell(args), "-Wl,--trace", "-o", target];
-      const { stdout, stderr } = await run({ ...compiler.surroundings, args: linkArgs, isStdoutData: true });
-      if (debugDir !== undefined) {
-        const keep = ["--only-keep-debug", target, draft(debugFileOf(output))];
-        for (const args of [
-          [...OBJCOPY.command, ...keep],
-          [...STRIP.command, "--strip-unneeded", target],
-        ]) {
-          await run({ ...compiler.surroundings, args, advise: () => [{ message: SPLITTERS_ADVICE }] });
-        }
-      }
-      const found = parseTrace(stdout)
-        .map((path) => (isAbsolute(path) ? path : join(cwd, path)))
-        .filter((path) => !inputs.has(path) && (disk.observations.has(path) || statOf(path)));
-      return { found, messages: stderr };
+    cwd,
+    reuse: "shared",
+    doubt: effects.doubt ?? (list ? undefined : UNLISTED_FILES),
+    lookups: (found) => libraryLookups(search, effects.libraries, libraries, found),
+    async run(taskContext): Promise<TaskResult> {
+      const { run, draft, scratch, disk } = taskContext;
+      // An unknown flag may write the output's name in a map, and may need standard output for a report.
+      const target = effects.doubt ? output : draft(output);
+      const hasOwnList = someFlag(flags, /-dependency-file/);
+      const kind = hasOwnList || (effects.doubt && list === "verbose") ? undefined : list;
+      if (effects.doubt) mkdirSync(dirname(output), { recursive: true });
+      const listPath = `${scratch()}/link.d`;
+      const plain = { ...compiler.surroundings, args: [...spell(args), "-o", target] };
+      const command = kind ? askingForList(kind, plain, listPath) : plain;
+      const result = await run(command);
+      if (debugDir !== undefined)
+        await splitDebugData(context, compiler, target, draft(debugFileOf(output)), taskContext);
+
+      const messages = (command.isStdoutData ? "" : result.stdout) + result.stderr;
+      const listed = kind && readList(kind, result, listPath);
+      if (!listed) return { messages, doubt: UNLISTED_FILES };
+      const writtenFlags = flags.filter((flag) => typeof flag === "string");
+      return { ...linkInputs(listed, made, writtenFlags, search, disk), messages };
     },
   };
 }
 
-/** The files that a linker's `--trace` names. Their form depends on the linker and on its age. */
-export function parseTrace(text: string): string[] {
-  const paths = text.split("\n").map((line) => {
-    const [, sought, archive, holder] = /^-l\S+ \((.+)\)$|^\((.+\.a)\).+$|^(.+\.a)\(.+\)$/.exec(line) ?? [];
-    return sought ?? archive ?? holder ?? /^[^/\s]+ \((\/.+)\)$/.exec(line)?.[1] ?? line;
-  });
-  return [...new Set(paths)].filter(Boolean);
-}
-
-/** A library of either kind, earlier on the search path, would be linked in place of the one that was. */
-function libraryLookups(
-  { flags, libraries }: Link,
-  searchPath: readonly string[],
-  found: readonly string[],
-): Lookups {
-  const requested = spell(flags).flatMap((flag) => {
-    const [, exact, short] = /^-l(?::(.+)|(.+))$/.exec(flag) ?? [];
-    return exact ?? (short === undefined ? [] : `lib${short}.so`);
-  });
-  const ownNames = new Set(libraries.map(({ path }) => basename(path)));
-  const names = [...requested, ...found.map((path) => basename(path))]
-    .filter((name) => !ownNames.has(name))
-    .flatMap((name) => [name.replace(/\.a$/, ".so"), name.replace(/\.so$/, ".a")]);
-  return { folders: searchPath, names };
+async function splitDebugData(
+  { toolchain: { tools } }: PlanContext,
+  { surroundings }: Compiler,
+  binary: string,
+  debugFile: string,
+  { run }: TaskContext,
+): Promise<void> {
+  for (const args of [
+    [...tools.OBJCOPY.command, "--only-keep-debug", binary, debugFile],
+    [...tools.STRIP.command, "--strip-unneeded", binary],
+  ]) {
+    await run({ ...surroundings, args, advise: () => [{ message: SPLITTERS_ADVICE }] });
+  }
 }
 
 function debugFileOf(output: string): string {

@@ -6,9 +6,12 @@ import type { Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import { namesIn } from "../../host/stamp.ts";
 import { Source } from "../../text/source.ts";
 import { oncePerBuild, type PlanContext, workPath } from "../context.ts";
-import { type Argument, foldersOf, hasSideEffects, someFlag, spell } from "./arguments.ts";
-import { type Compiler, canMapFileNames, LANGUAGE_NAMES, type Language, planCompiler } from "./compiler.ts";
-import { depfileFlags, type HeaderSearch, headerLookups, readDepfile } from "./headers.ts";
+import { type Argument, foldersOf, someFlag, spell } from "./arguments.ts";
+import { type Compiler, canMapFileNames, type Language, planCompiler } from "./compiler.ts";
+import { depfileFlags, fromFolder, readDepfile } from "./depfile.ts";
+import { effectsOf, flagsIn } from "./flag-effects.ts";
+import { lookupsFor, type Search } from "./found.ts";
+import { LANGUAGE_NAMES } from "./probe/compiler.ts";
 
 // More than half the time of a usual compile goes to the C library's headers, which legato.h starts with. That
 // start, the prelude, is precompiled once for all sources that begin by including legato.h. The rest of
@@ -30,7 +33,7 @@ const LONGEST_OPENING_COMMENT = 64 * 1024;
 
 export interface Prelude {
   /** Nothing if the prelude cannot be used, or would not pay. */
-  use(sourceText: string, search: HeaderSearch, taskContext: TaskContext): Promise<PreludeUse | undefined>;
+  use(sourceText: string, search: Search, taskContext: TaskContext): Promise<PreludeUse | undefined>;
 }
 
 export interface PreludeUse {
@@ -55,7 +58,9 @@ export function planPrelude(
 ): Prelude | undefined {
   const allFlags = [...commonFlags, ...ownFlags];
   const hasForcedInclude = allFlags.some((flag) => typeof flag !== "string" && /^-i[nm]/.test(flag.option));
-  const isForbidden = hasForcedInclude || someFlag(allFlags, FORBIDDING_FLAG) || hasSideEffects(allFlags);
+  const compiler = planCompiler(context, language, allFlags);
+  const { doubt } = effectsOf([...flagsIn(compiler.command), ...allFlags]);
+  const isForbidden = hasForcedInclude || someFlag(allFlags, FORBIDDING_FLAG) || doubt !== undefined;
   const opening = legatoOpening(context, undefined);
   // A launcher's own cache, or another machine, could not use the precompiled file.
   if (isForbidden || !opening || context.toolchain.launcher.length > 0) return undefined;
@@ -67,7 +72,6 @@ export function planPrelude(
   const key = digestOf(JSON.stringify([language, spell(flags)]));
   const group = groupFor(context, key);
   group.users++;
-  const compiler = planCompiler(context, language);
   const file = workPath(context, "prelude", key, "legato.inc");
   const sharedFolders = foldersOf(flags);
 
@@ -75,6 +79,7 @@ export function planPrelude(
     async use(sourceText, search, { disk, perform }): Promise<PreludeUse | undefined> {
       const facts = compiler.facts();
       if (group.users < FEWEST_USERS || facts.family !== "gcc" || !canMapFileNames(facts)) return undefined;
+      if (!facts.listing) return undefined;
       if (!STARTS_WITH_LEGATO_H.test(sourceText.slice(0, LONGEST_OPENING_COMMENT))) return undefined;
       const candidates = disk.lookUp({ folders: search.folders, names: ["legato.h"] });
       if (candidates.some((path) => path !== opening.path)) return undefined;
@@ -83,7 +88,7 @@ export function planPrelude(
       group.task ??= precompile(context, compiler, language, flags, file, dirname(opening.path));
       const headers = await perform(group.task);
       const ownFolders = search.folders.filter((folder) => !sharedFolders.includes(folder));
-      const shadows = disk.lookUp({ folders: ownFolders, names: headerLookups(search, headers).names });
+      const shadows = disk.lookUp({ folders: ownFolders, names: lookupsFor(search, headers).names });
       return headers.length > 0 && shadows.length === 0 ? { file, headers } : undefined;
     },
   };
@@ -100,15 +105,17 @@ function precompile(
   const { cwd } = context.settings;
   const output = `${file}.gch`;
   const header = ["-iquote", legatoFolder, "-x", `${LANGUAGE_NAMES[language]}-header`, file];
-  const args = [...compiler.command, ...spell(flags), ...header];
-  const search = { folders: foldersOf(flags), systemFolders: compiler.facts().includeDirs };
+  const { includeDirs, listing } = compiler.facts();
+  const args = [...compiler.command, ...spell(flags), ...(listing?.flags ?? []), ...header];
+  const search = { folders: foldersOf(flags), systemFolders: includeDirs, cwd };
   return {
     title: "Precompiling legato.h",
     inputs: [file, compiler.path],
     outputs: [output],
     recipe: [...args, ...compiler.settings],
+    cwd,
     reuse: "local",
-    lookups: (found) => headerLookups(search, found),
+    lookups: (found) => lookupsFor(search, found),
     async run({ attempt, draft }): Promise<TaskResult> {
       removeUnusedPreludes(context);
       const target = draft(output);
@@ -119,7 +126,8 @@ function precompile(
         writeFileSync(target, "");
         return {};
       }
-      return { found: readDepfile(`${target}.d`, cwd).filter((path) => path !== file) };
+      const headers = (readDepfile(`${target}.d`) ?? []).filter((path) => path !== file);
+      return { found: headers.map((path) => fromFolder(cwd, path)) };
     },
   };
 }

@@ -8,12 +8,14 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { quote } from "shlex";
 import type { Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import type { KernelModule } from "../../model/types.ts";
 import { error, Failure } from "../../text/diagnostic.ts";
+import { fromFolder } from "../c/depfile.ts";
 import type { PlanContext } from "../context.ts";
+import { moduleInputs, reuseOf, sourcesOf } from "./inputs.ts";
 import { crossSettings, kernelTree } from "./tree.ts";
 
 /** What a module exports, for those that require it. */
@@ -55,15 +57,15 @@ export function kbuildTask(
   const names = [...module.objects.map(({ name }) => `${name}.ko`), SYMBOLS_FILE];
   const outputs = names.map((name) => join(folder, name));
   const job: Job = { module, kernel, standIns: standInsOf(module), symbols, outputs };
-  const sources = module.objects.flatMap((object) => object.sources.map(({ path }) => path));
   const compiler = context.toolchain.tools.CC.path;
   const kernelFiles = [".config", "Makefile", SYMBOLS_FILE].map((name) => join(kernel, name));
   return {
     title: `Building kernel module ${module.name}`,
-    inputs: [...sources, ...symbols, ...kernelFiles, ...(compiler ? [compiler] : [])],
+    inputs: [...sourcesOf(module), ...symbols, ...kernelFiles, ...(compiler ? [compiler] : [])],
     outputs,
     recipe: [kbuildFile(job), ...crossSettings(context.toolchain)],
     reuse: "local",
+    ...reuseOf(module, kernel),
     async run(taskContext: TaskContext): Promise<TaskResult> {
       // A lasting place is better, since compilers before gcc 8 cannot keep it out of the module.
       const place = PLAIN_PATH.test(folder)
@@ -97,6 +99,7 @@ function kbuildFile({ module: { flags }, standIns }: Job): string {
   return [
     ...objectLists,
     "ccflags-y += $(call cc-option,-fmacro-prefix-map=$(KBUILD_EXTMOD)/=)\n",
+    "ccflags-y += $(call cc-option,-fno-canonical-system-headers)\n",
     ...flags.c.map((flag) => `ccflags-y += ${forMake(flag)}\n`),
     ...flags.link.map((flag) => `ldflags-y += ${forMake(flag)}\n`),
   ].join("");
@@ -113,7 +116,7 @@ async function runKbuild(
   { model, toolchain }: PlanContext,
   job: Job,
   place: string,
-  { attempt, draft }: TaskContext,
+  { attempt, draft, disk }: TaskContext,
 ): Promise<TaskResult> {
   const symbols = layOut(job, place);
   const standIns = [...job.standIns.values()].flat();
@@ -141,8 +144,9 @@ async function runKbuild(
   }
   for (const output of job.outputs) copyFileSync(join(place, basename(output)), draft(output));
   const headers = standIns.flatMap(({ object }) => headersOf(join(place, object)));
-  const found = new Set(headers.map((header) => resolve(job.kernel, withRealPaths(header))));
-  return { found: [...found].filter((path) => !path.startsWith(`${place}/`)), messages };
+  const paths = headers.map((header) => fromFolder(job.kernel, withRealPaths(header)));
+  const lasting = paths.filter((path) => !path.startsWith(`${place}/`));
+  return { ...moduleInputs(job.module, job.kernel, lasting, disk), messages };
 }
 
 /** Starts from an empty folder, because kbuild goes by times. Gives the paths of the symbol files in it. */

@@ -1,0 +1,47 @@
+import { dirname } from "node:path";
+import type { Disk } from "../../execute/disk.ts";
+import type { Task, TaskResult } from "../../execute/step.ts";
+import type { KernelModule } from "../../model/types.ts";
+import { displayPath, isWithin } from "../../text/paths.ts";
+import { foldersOf, parseFlags } from "../c/arguments.ts";
+import { fromFolder } from "../c/depfile.ts";
+import { effectsOf } from "../c/flag-effects.ts";
+import { lookupsFor } from "../c/found.ts";
+import { LINKER_FLAG } from "../c/known-flags.ts";
+import { hintsOf } from "../c/source-hints.ts";
+
+// kbuild lists a module's headers, but has neither the assembler nor the linker say what they read.
+
+export function sourcesOf({ objects }: KernelModule): string[] {
+  return objects.flatMap(({ sources }) => sources.map(({ path }) => path));
+}
+
+/** What a module's flags and folders mean for reusing it. */
+export function reuseOf(module: KernelModule, kernel: string): Pick<Task, "doubt" | "lookups"> {
+  const flags = parseFlags(module.flags.c, kernel);
+  const linkFlag = module.flags.link.find((flag) => !LINKER_FLAG.test(flag));
+  const folders = [...foldersOf(flags), ...sourcesOf(module).map((source) => dirname(source))];
+  return {
+    doubt:
+      effectsOf(flags).doubt ?? (linkFlag && `'${linkFlag}' may read or write something that is not tracked`),
+    lookups: (found) => lookupsFor({ folders, systemFolders: [`${kernel}/include`], cwd: kernel }, found),
+  };
+}
+
+/** From the headers that kbuild listed, to all that the module depends on. */
+export function moduleInputs(
+  module: KernelModule,
+  kernel: string,
+  headers: readonly string[],
+  disk: Disk,
+): TaskResult {
+  const ownFiles = [...sourcesOf(module), ...headers.filter((header) => !isWithin(kernel, header))];
+  const hints = ownFiles.map((path) => ({ path, ...hintsOf(path, false, disk) }));
+  const sought = hints.flatMap(({ path, askedAfter }) =>
+    askedAfter.map((name) => fromFolder(dirname(path), name)),
+  );
+  const unsure = hints.find(({ hasDirective, asksThroughMacro }) => hasDirective || asksThroughMacro);
+  const doubt =
+    unsure && `'${displayPath(unsure.path, dirname(module.file))}' may read a file that kbuild does not list`;
+  return { found: [...new Set([...headers, ...sought])], doubt };
+}
