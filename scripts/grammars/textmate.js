@@ -61,7 +61,7 @@ export function definitionTextMate() {
       match("storage.modifier", re`\[(?:${anyOf(options)}|[rwx]+)\]`),
       match("entity.name.type.user", re`<[\w-]*>`),
       match("keyword.operator", re`->|\*(?=\s*\.)`),
-      groups(re`${start}([A-Za-z_]\w*)\s*(=)`, "entity.name.function", "keyword.operator"),
+      groups(re`${start}([A-Za-z_]\w*)\s*(\??=)`, "entity.name.function", "keyword.operator"),
     ],
   );
 }

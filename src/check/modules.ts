@@ -1,3 +1,4 @@
+import { droppedHere } from "../model/system-changes.ts";
 import type { App, KernelModule, ModuleRequirement } from "../model/types.ts";
 import { type Diagnostic, error } from "../text/diagnostic.ts";
 import type { Checked } from "./rule.ts";
@@ -21,7 +22,9 @@ export function unlistedModules({ apps, system, purpose }: Checked): Diagnostic[
             `mkapp cannot ship the kernel module '${name}'`,
             "list the app and the module in an .sdef, and use mksys",
           ];
-      return error("unlisted-module", message, span, { notes: [{ message: wayOut }] });
+      const drop = system?.droppedModules.get(name);
+      const note = drop ? droppedHere(drop, "keep it, or drop what requires it too") : { message: wayOut };
+      return error("unlisted-module", message, span, { notes: [note] });
     });
 }
 

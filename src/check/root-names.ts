@@ -12,6 +12,7 @@ import {
   rootServers,
   serverText,
 } from "./connections.ts";
+import { droppedAppNotes } from "./dropped.ts";
 import { frameworkServices } from "./framework.ts";
 import type { Checked } from "./rule.ts";
 
@@ -34,6 +35,7 @@ export function unknownRootServices({ connections, apps, system, sdk }: Checked)
     const replacement = meant && qualified(ROOT_USER, meant);
     const notes = [
       { message: replacement ? `did you mean '${replacement}'?` : "an app's server is written app.name" },
+      ...(replacement ? [] : droppedAppNotes(system)),
     ];
     const fix = replacement ? { title: `Change to '${replacement}'`, span, replacement } : undefined;
     return warning("unknown-server", message, span, { notes, fix });

@@ -3,6 +3,7 @@ import type { Diagnostic } from "../text/diagnostic.ts";
 import { manualServers, runGroupMismatches, serversNotRun } from "./availability.ts";
 import { appsOf, connectionsOf } from "./connections.ts";
 import { duplicateDestinations } from "./destinations.ts";
+import { bindingsToDroppedApps } from "./dropped.ts";
 import { conflictingLimits, ineffectiveLimits } from "./limits.ts";
 import { unlistedModules } from "./modules.ts";
 import { collidingComponents, invalidNodeNames, longNames, sanitisedNames } from "./names.ts";
@@ -17,6 +18,7 @@ import { unboundClients } from "./unbound.ts";
 const rules: readonly Rule[] = [
   unboundClients,
   unknownRootServices,
+  bindingsToDroppedApps,
   protocolMismatches,
   startupCycles,
   serversNotRun,

@@ -10,7 +10,9 @@ import { isInComment, placeAt } from "./place.ts";
 import { matchAt, type Site } from "./site.ts";
 
 export function hover(site: Site): Hover | undefined {
-  const found = isInComment(site) ? undefined : (ofVariable(site) ?? ofName(site) ?? ofKeyword(site));
+  const found = isInComment(site)
+    ? undefined
+    : (ofVariable(site) ?? ofName(site) ?? ofKeyword(site) ?? ofDefault(site));
   return (
     found && {
       contents: { kind: MarkupKind.Markdown, value: found.value },
@@ -40,6 +42,15 @@ function ofKeyword(site: Site): Located<string> | undefined {
   const word = matchAt(/[\w-]+/g, site);
   const value = word && meaningOf(word, site);
   return word && value ? { span: word.span, value } : undefined;
+}
+
+function ofDefault(site: Site): Located<string> | undefined {
+  const span = matchAt(/\?=/g, site)?.span;
+  if (!span || !placeAt(site, span.start)?.block?.setsVariables) return undefined;
+  return {
+    span,
+    value: "A default: it counts only if neither the environment nor an earlier entry sets the variable.",
+  };
 }
 
 function meaningOf({ value: word, span }: Located<string>, site: Site): string | undefined {

@@ -42,12 +42,10 @@ function poolLinks({ components, definitions }: Model): Reference[] {
   });
 }
 
-/** From `-> app.name` in an .adef, even where the system replaces that binding. */
+/** From `-> app.name`, even where the system replaces or drops that binding. */
 function serverLinks(model: Model): Reference[] {
   const apps = byName(appsOf(model));
-  const entries = model.definitions.flatMap(({ kind, sections }) => {
-    return kind === "adef" ? entriesOf(sections, "bindings", "bindings") : [];
-  });
+  const entries = model.definitions.flatMap(({ sections }) => entriesOf(sections, "bindings", "bindings"));
   return entries.flatMap(({ server: { parts } }) => {
     const [agent, name] = parts;
     const app = parts.length === 2 ? apps.get(agent.text) : undefined;

@@ -65,10 +65,11 @@ export function reportBoundTwice(
   span: Span,
   first: BindingDraft,
   reader: Reader,
+  wayOut = "remove one of the two",
 ): void {
   const cause =
     first.origin === "direct" ? "this [direct] server binds it already" : "it is first bound here";
-  const notes = [{ message: `${cause}; remove one of the two`, span: first.span }];
+  const notes = [{ message: `${cause}; ${wayOut}`, span: first.span }];
   reader.report({
     code: "duplicate-binding",
     severity,

@@ -81,9 +81,7 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     const word = valuesOf(scripts, name).at(-1);
     return word && findFromCwd(word, "script", reader);
   };
-  const params = entriesOf(sections, "params", "assignments").map(({ name, value }) => {
-    return [identifier(asWord(name), "a parameter", reader), reader.scope.unquote(value.text)] as const;
-  });
+  const params = readParams(sections, reader);
   const objects = [
     ...readBuiltObjects(definition, context),
     ...readPreBuilt(sections, externalBuild.length > 0, reader),
@@ -99,7 +97,7 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     objects: sortedBy(objects, (object) => object.preBuilt ?? `${object.name}.ko`),
     flags: readFlags(sections, "kept", reader),
     externalBuild,
-    params: new Map(params),
+    params,
     requires: readModuleRequirements(within(sections, "requires"), context),
     bundles: readBundles(sections, file, reader, (problem, path) => {
       const maker = { dir: dirname(file), externalBuild };
@@ -111,6 +109,13 @@ function readModule(definition: Definition, buildDir: string, context: Context):
     }),
     scripts: { install: script("install"), remove: script("remove") },
   };
+}
+
+export function readParams(sections: readonly Section[], reader: Reader): Map<string, string> {
+  const params = entriesOf(sections, "params", "assignments").map(({ name, value }) => {
+    return [identifier(asWord(name), "a parameter", reader), reader.scope.unquote(value.text)] as const;
+  });
+  return new Map(params);
 }
 
 function readBuiltObjects({ sections, path: file }: Definition, context: Context): ModuleObject[] {

@@ -5,14 +5,22 @@ import {
   watchdogSettings,
 } from "../syntax/definition/sections/common.ts";
 import { PRELOADED_WORDS } from "../syntax/definition/sections/sdef.ts";
-import { type Section, valuesOf, type Word } from "../syntax/definition/tree.ts";
+import { type AppEntry, type Section, valuesOf, type Word } from "../syntax/definition/tree.ts";
 import { type Located, warning } from "../text/diagnostic.ts";
 import { type AppDraft, readGroups } from "./app.ts";
 import type { Reader } from "./reader.ts";
 import { BOOLEANS, pick, readValues, rejectWord } from "./settings.ts";
 import type { AppSettings, Preloaded, ProcessSettings } from "./types.ts";
 
-/** The app with the settings of its entry in `apps:` laid over its own. */
+/** The settings of an app's entries in `apps:` and `override:`. Each replaces the same of an earlier entry. */
+export function latestSettings(entries: readonly AppEntry[]): Section[] {
+  return entries.flatMap(({ overrides }, index) => {
+    const later = entries.slice(index + 1).flatMap((entry) => entry.overrides);
+    return overrides.filter(({ name }) => !later.some((section) => section.name === name));
+  });
+}
+
+/** The app with the system's settings laid over its own. */
 export function applyOverrides(draft: AppDraft, overrides: readonly Section[], reader: Reader): AppDraft {
   if (overrides.length === 0) return draft;
   const { facts } = draft;

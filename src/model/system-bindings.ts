@@ -1,12 +1,12 @@
 import {
   type BindingEntry,
-  type Dotted,
+  type Definition,
   dottedText,
   entriesOf,
   type Section,
+  within,
 } from "../syntax/definition/tree.ts";
-import { error } from "../text/diagnostic.ts";
-import type { AppDraft } from "./app.ts";
+import { error, type Severity } from "../text/diagnostic.ts";
 import {
   type BindingDraft,
   bindBackwards,
@@ -17,12 +17,13 @@ import {
   reportBoundTwice,
   serverIn,
   spanOf,
-  userIn,
 } from "./app-bindings.ts";
-import { byName, identifier, lookUp, withoutRepeats } from "./names.ts";
-import type { Reader } from "./reader.ts";
+import { identifier, withoutRepeats } from "./names.ts";
+import { mayHaveLost, type Reader } from "./reader.ts";
 import type { SystemApps } from "./system-apps.ts";
-import type { Binding, Endpoint, SystemExtern } from "./types.ts";
+import { inOrder, type Keyed, withoutDropped } from "./system-changes.ts";
+import { type Client, clientOf } from "./system-clients.ts";
+import type { Binding, SystemExtern } from "./types.ts";
 
 /** The virtual device offers this app's services by itself. */
 const BUILT_IN_APP = "avcService";
@@ -36,9 +37,19 @@ export interface Wiring {
 }
 
 /** Lays the system's bindings over those of its apps, and then finds the server of each. */
-export function wireSystem(sections: readonly Section[], apps: SystemApps, reader: Reader): Wiring {
+export function wireSystem(definition: Definition, apps: SystemApps, reader: Reader): Wiring {
+  const { sections } = definition;
   const users: UserTables = new Map();
-  for (const entry of entriesOf(sections, "bindings", "bindings")) bind(entry, apps, users, reader);
+  const entries = inOrder(sections, (one) => {
+    const all = entriesOf(one, "bindings", "bindings");
+    const wanted = all.filter(({ client }) => !apps.goesWithApp(...client.parts));
+    return wanted.map((entry) => {
+      const client = clientOf(entry.client, apps, reader);
+      return { entry, client, key: client?.key, span: entry.client.span };
+    });
+  });
+  const drops = dropBindings(definition, entries, apps, reader);
+  for (const { entry, client } of withoutDropped(entries, drops)) bind(entry, client, apps, users, reader);
   const externs = readExterns(sections, apps, users, reader);
   for (const { endpoints, bindings } of apps.all) {
     bindToFramework(endpoints.all(), bindings);
@@ -55,40 +66,75 @@ function resolveServer(draft: BindingDraft, apps: SystemApps, reader: Reader): B
   if (!pending) return draft;
   const resolved = { ...draft, pending: undefined };
   const isBuiltIn = reader.options.sdk.kind === "built-in" && pending.app.text === BUILT_IN_APP;
-  const app = isBuiltIn && !apps.has(BUILT_IN_APP) ? undefined : apps.find(pending.app, "unknown-server");
+  // The rules say what a drop breaks, since a later binding may yet mend it.
+  const isAbsent = (isBuiltIn && !apps.has(BUILT_IN_APP)) || apps.dropOf(pending.app.text) !== undefined;
+  const app = isAbsent ? undefined : apps.find(pending.app, "unknown-server");
   // A near match is only a guess, and under --allow the binding is built as written.
   if (!app || !apps.has(pending.app.text)) return resolved;
   return Object.assign(resolved, serverIn(app.facts.name, app.endpoints, pending.name));
 }
 
-function bind(entry: BindingEntry, apps: SystemApps, users: UserTables, reader: Reader): void {
-  const [agent, name] = entry.client.parts;
-  const readDraft = (): BindingDraft => {
-    return resolveServer(
-      { origin: "sdef", span: spanOf(entry), ...outsideTarget(entry.server, reader) },
-      apps,
-      reader,
-    );
-  };
-  const user = userIn(agent);
-  if (user && name && entry.client.parts.length === 2) {
-    const first = tableOf(user.name, users).get(name.text);
-    if (first) reportBoundTwice("error", dottedText(entry.client), entry.client.span, first, reader);
-    else tableOf(user.name, users).set(name.text, readDraft());
-    return;
-  }
-  const app = isWellFormed(entry.client, reader) ? apps.find(agent) : undefined;
-  const client = app && findClient(entry.client, app, reader);
-  if (client?.role === "server") {
+/** Unbinds the clients of `drop:` in their apps. What it returns is for the system's own bindings of them. */
+function dropBindings(
+  definition: Definition,
+  entries: readonly Keyed<Client["key"] | undefined>[],
+  apps: SystemApps,
+  reader: Reader,
+): Keyed<Client["key"]>[] {
+  const drops = inOrder(definition.sections, (one) => entriesOf(within(one, "drop"), "bindings", "externs"));
+  const unbound = new Set<Client["key"]>();
+  return drops.flatMap(({ alias, target, position }) => {
+    if (alias) reader.report(error("syntax-error", "name only the client here", alias.span));
+    const client = apps.dropOf(target.parts[0].text) ? undefined : clientOf(target, apps, reader);
+    if (!client) return [];
+    const { key } = client;
+    if (client.kind === "app" && client.app.bindings.get(client.key)?.origin === "adef") {
+      client.app.bindings.delete(client.key);
+      unbound.add(key);
+    }
+    const isBound = unbound.has(key) || entries.some((entry) => entry.key === key);
+    if (!isBound && !mayHaveLost(definition, "bindings")) {
+      const message = `this system has no binding of '${dottedText(target)}' to drop`;
+      reader.report(error("unknown-entry", message, target.span));
+    }
+    return { key, span: target.span, position };
+  });
+}
+
+function bind(
+  entry: BindingEntry,
+  client: Client | undefined,
+  apps: SystemApps,
+  users: UserTables,
+  reader: Reader,
+): void {
+  if (client?.kind === "app" && client.key.role === "server") {
     const [other, otherName] = entry.server.parts;
     const otherApp = apps.has(other.text) ? apps.find(other) : undefined;
     if (otherApp) bindBackwards(entry, otherApp.endpoints.peek(otherName?.text ?? ""), otherApp.bindings);
     return;
   }
-  const draft = readDraft();
-  if (!app || !client) return;
-  checkRebinding(entry, app.bindings.get(client), draft, reader);
-  app.bindings.set(client, draft);
+  const target = outsideTarget(entry.server, reader);
+  const draft = resolveServer({ origin: "sdef", span: spanOf(entry), ...target }, apps, reader);
+  // A binding to a dropped app is there to be replaced.
+  const standing = (first: BindingDraft | undefined): BindingDraft | undefined => {
+    return first && !leadsToDropped(first, apps) ? first : undefined;
+  };
+  if (client?.kind === "user") {
+    const table = tableOf(client.user, users);
+    const first = standing(table.get(client.name));
+    if (!first) table.set(client.name, draft);
+    else if (!leadsToDropped(draft, apps)) reportRebinding("error", entry, first, reader);
+  } else if (client) {
+    const first = standing(client.app.bindings.get(client.key));
+    if (first?.origin === "sdef" && leadsToDropped(draft, apps)) return;
+    checkRebinding(entry, first, draft, reader);
+    client.app.bindings.set(client.key, draft);
+  }
+}
+
+function leadsToDropped({ serverAgent }: BindingDraft, apps: SystemApps): boolean {
+  return serverAgent.kind === "app" && apps.dropOf(serverAgent.name) !== undefined;
 }
 
 /** Replacing an app's own binding is what a system is for. Contradicting itself in one file is a slip. */
@@ -102,38 +148,20 @@ function checkRebinding(
   const isSameServer =
     first.serverAgent.name === again.serverAgent.name && first.serverName === again.serverName;
   const severity = first.span.file === again.span.file && !isSameServer ? "error" : "warning";
-  reportBoundTwice(severity, dottedText(entry.client), entry.client.span, first, reader);
+  reportRebinding(severity, entry, first, reader);
 }
 
-function isWellFormed({ parts, span }: Dotted, reader: Reader): boolean {
-  const hasKnownForm =
-    parts.length === 2 || parts.length === 4 || (parts.length === 3 && parts[1]?.text === "*");
-  if (hasKnownForm && /^\w/.test(parts[0].text)) return true;
-  const forms = "app.interface, app.executable.component.interface, app.*.interface or <user>.interface";
-  reader.report(error("syntax-error", `write this client as ${forms}`, span));
-  return false;
-}
-
-function findClient(
-  { parts, span }: Dotted,
-  { endpoints, facts }: AppDraft,
+function reportRebinding(
+  severity: Severity,
+  { client }: BindingEntry,
+  first: BindingDraft,
   reader: Reader,
-): Endpoint | undefined {
-  const [, second, ...rest] = parts;
-  const [third] = rest;
-  if (!second) return undefined;
-  if (!third) return endpoints.byExternName(second, "client");
-  if (second.text !== "*") return endpoints.byFullName({ parts: [second, ...rest], span }, "client");
-  const preBuilt = endpoints.all().filter(({ built, role }) => !built && role === "client");
-  const message = `app '${facts.name}' has no pre-built client '${third.text}'`;
-  const client = lookUp(
-    third,
-    byName(preBuilt),
-    { code: "unknown-interface", message, isExcused: facts.isIncomplete },
-    reader,
-  );
-  if (client) reader.refer(third.span, client.span);
-  return client;
+): void {
+  const name = dottedText(client);
+  // That of an included file may not be the user's to remove.
+  const isIncluded = first.span.file !== client.span.file;
+  const wayOut = isIncluded ? `to replace it, add 'drop: { bindings: { ${name} } }'` : undefined;
+  reportBoundTwice(severity, name, client.span, first, reader, wayOut);
 }
 
 /** The RPC proxy runs as root, and stands at the other end of each of these. */
@@ -149,7 +177,7 @@ function readExterns(
       reader.report(error("syntax-error", "write this as app.interface", target.span));
       return [];
     }
-    const app = apps.find(appName);
+    const app = apps.goesWithApp(appName, name) ? undefined : apps.find(appName);
     const endpoint = app?.endpoints.byExternName(name);
     if (!app || !endpoint) return [];
     const { span } = target;

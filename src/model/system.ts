@@ -1,18 +1,20 @@
 import { basename, extname } from "node:path";
 import { type Definition, entriesOf, type Section } from "../syntax/definition/tree.ts";
 import { error, type Located, warning } from "../text/diagnostic.ts";
-import { sortedBy } from "../text/order.ts";
+import { groupedBy, sortedBy } from "../text/order.ts";
 import { isOn } from "../toolchain/settings.ts";
 import { finishApp } from "./app.ts";
 import { findComponent } from "./component.ts";
 import type { Context } from "./context.ts";
 import { readFlags } from "./flags.ts";
-import { findModule, moduleEntries } from "./module.ts";
-import { asWord, byName, identifier, withoutRepeats } from "./names.ts";
+import { asWord, byName, identifier } from "./names.ts";
 import { mayHaveLost, type Reader } from "./reader.ts";
 import { pick, readPairs, readValues } from "./settings.ts";
 import { SystemApps } from "./system-apps.ts";
 import { wireSystem } from "./system-bindings.ts";
+import { Changes, inOrder } from "./system-changes.ts";
+import { readSystemModules } from "./system-modules.ts";
+import { reportListedTwice } from "./system-repeats.ts";
 import type { RpcLink, System, SystemCommand } from "./types.ts";
 
 export function readSystem(definition: Definition, buildDir: string, context: Context): System {
@@ -20,10 +22,9 @@ export function readSystem(definition: Definition, buildDir: string, context: Co
   const { sections, path: file } = definition;
   for (const { name } of entriesOf(sections, "buildVars", "assignments"))
     identifier(asWord(name), "a variable", reader);
-  const listed = moduleEntries(sections, reader).map((entry) => findModule(entry, context));
-  const modules = listed.filter((module) => module !== undefined);
+  const modules = readSystemModules(definition, context);
   const apps = new SystemApps(definition, context);
-  const { userBindings, externs } = wireSystem(sections, apps, reader);
+  const { userBindings, externs } = wireSystem(definition, apps, reader);
   const hasLostBindings = mayHaveLost(definition, "bindings", "extern");
   const finished = apps.all
     .map(finishApp)
@@ -37,26 +38,32 @@ export function readSystem(definition: Definition, buildDir: string, context: Co
     file,
     buildDir,
     apps: sortedBy(finished, (app) => app.name),
-    modules: sortedBy(withoutRepeats(modules, "kernel module", reader), (module) => module.name),
-    commands: readCommands(sections, apps, reader),
+    modules: modules.all,
+    commands: readCommands(definition, apps, reader),
     userBindings,
     flags: readFlags(sections, "removed", reader),
     externs,
     links: readLinks(definition, context),
     externalWatchdogKick: values.externalWatchdogKick?.value,
     systemVersions: readPairs(sections, "systemVersions", reader),
-    isIncomplete:
-      apps.isIncomplete ||
-      listed.includes(undefined) ||
-      mayHaveLost(definition, "kernelModules", "kernelModule"),
+    droppedApps: apps.dropped,
+    droppedModules: modules.dropped,
+    isIncomplete: apps.isIncomplete || modules.isIncomplete,
   };
 }
 
-function readCommands(sections: readonly Section[], apps: SystemApps, reader: Reader): SystemCommand[] {
-  const entries = entriesOf(sections, "commands", "commands").map((entry) => {
-    return { entry, name: entry.name.text, span: entry.name.span };
+function readCommands(definition: Definition, apps: SystemApps, reader: Reader): SystemCommand[] {
+  const entries = inOrder(definition.sections, (one) => {
+    return entriesOf(one, "commands", "commands").map((entry) => {
+      return { entry, key: entry.name.text, span: entry.name.span };
+    });
   });
-  return withoutRepeats(entries, "command", reader).flatMap(({ entry, name, span }) => {
+  const { kept } = new Changes(definition, "commands", entries, reader);
+  const wanted = kept.filter(({ entry }) => !apps.goesWithApp(entry.app));
+  return [...groupedBy(wanted, ({ key }) => key).values()].flatMap(([first, ...others]) => {
+    for (const again of others)
+      reportListedTwice({ list: "commands", first, again, isSameFile: false }, definition, reader);
+    const { entry, key: name, span } = first;
     const app = apps.find(entry.app);
     const path = { value: reader.scope.unquote(entry.path.text), span: entry.path.span };
     const isAbsolute = path.value.startsWith("/");

@@ -314,6 +314,9 @@ export interface System {
   readonly links: readonly RpcLink[];
   readonly externalWatchdogKick?: number;
   readonly systemVersions: ReadonlyMap<string, string>;
+  /** What `drop:` has taken out, by name, each with its entry there. */
+  readonly droppedApps: ReadonlyMap<string, Span>;
+  readonly droppedModules: ReadonlyMap<string, Span>;
   /** Apps or modules may be missing: an error cost them, or the file is only a part of a system. */
   readonly isIncomplete: boolean;
 }

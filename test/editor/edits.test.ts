@@ -34,6 +34,13 @@ describe("rename", () => {
     });
   });
 
+  test("a name changes in 'drop:' too", async () => {
+    const text = `${shop[SDEF]}bindings: { till.receipts -> printer.print }\ndrop: { bindings: { till.receipts } }\n`;
+    await editor.type(UI, shop[UI].replace("print.api", "print.api [optional]"));
+    await editor.type(SDEF, text);
+    expect((await rename(UI, "‸receipts =", "bills"))[SDEF]).toBe(text.replaceAll("receipts", "bills"));
+  });
+
   test("an interface named after its file gets an alias", async () => {
     expect(await rename(SDEF, "printer.‸print", "paper")).toEqual({
       [SDEF]: shop[SDEF].replace("printer.print", "printer.paper"),

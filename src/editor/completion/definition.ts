@@ -4,7 +4,7 @@ import * as t from "../../syntax/definition/tokens.ts";
 import { describeSection } from "../describe.ts";
 import type { Place } from "../place.ts";
 import type { Site } from "../site.ts";
-import { suggestApps, suggestBindingEnds, suggestExterns, suggestPrograms } from "./names.ts";
+import { suggestApps, suggestBindingEnds, suggestExterns, suggestListed, suggestPrograms } from "./names.ts";
 import { suggestPaths } from "./paths.ts";
 import type { Suggestion } from "./suggestion.ts";
 
@@ -21,6 +21,9 @@ export function suggestInDefinition(site: Site, place: Place, typed: string): Su
   if (previous?.spec?.shape === "value") {
     return trail.at(-1) === "scripts" ? suggestPaths(site, place, typed) : suggestValues(previous.spec);
   }
+  const [outermost, list] = trail;
+  if (trail.length === 2 && (outermost === "drop" || outermost === "override"))
+    return suggestListed(site, list);
   switch (block?.shape) {
     case undefined:
     case "sections":

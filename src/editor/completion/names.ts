@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { CompletionItemKind } from "vscode-languageserver";
-import { appsOf } from "../../check/connections.ts";
+import { appsOf, qualified } from "../../check/connections.ts";
 import type { App, Endpoint } from "../../model/types.ts";
 import * as t from "../../syntax/definition/tokens.ts";
 import type { Place } from "../place.ts";
@@ -38,6 +38,42 @@ export function suggestExterns({ model }: Site, place: Place): Suggestion[] {
 
 export function suggestApps({ model }: Site): Suggestion[] {
   return appsOf(model).map(({ name }) => ({ text: name, kind: CompletionItemKind.Module }));
+}
+
+/** What one of the system's lists holds, for `drop:` and `override:`. */
+export function suggestListed({ model }: Site, list: string | undefined): Suggestion[] {
+  if (model.root?.kind !== "system") return [];
+  const { apps, modules, commands, userBindings } = model.root.system;
+  const named = (names: readonly string[], kind: CompletionItemKind): Suggestion[] => {
+    return names.map((text) => ({ text, kind }));
+  };
+  switch (list) {
+    case "apps":
+      return named(
+        apps.map(({ file }) => basename(file, ".adef")),
+        CompletionItemKind.Module,
+      );
+    case "kernelModules":
+      return named(
+        modules.map(({ name }) => name),
+        CompletionItemKind.Module,
+      );
+    case "commands":
+      return named(
+        commands.map(({ name }) => name.value),
+        CompletionItemKind.Function,
+      );
+    default: {
+      const ofApps = apps.flatMap((app) => {
+        const written = app.bindings.filter(({ origin }) => origin === "adef" || origin === "sdef");
+        return written.flatMap(({ client }) => (client ? fromOutside(client, app) : []));
+      });
+      const ofUsers = [...userBindings].flatMap(([name, bindings]) => {
+        return bindings.map(({ clientName }) => qualified({ kind: "user", name }, clientName));
+      });
+      return named([...ofApps, ...ofUsers], CompletionItemKind.Interface);
+    }
+  }
 }
 
 export function suggestPrograms({ model }: Site, place: Place): Suggestion[] {

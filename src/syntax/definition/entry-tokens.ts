@@ -36,7 +36,7 @@ function expectsPath({ shape, previous, isInParentheses }: Place, next: string |
     case "apis":
       return next !== "=";
     case "assignments":
-      return previous === t.Equals;
+      return previous === t.Equals || previous === t.DefaultsTo;
     case "pairs":
     case "commands":
       return previous === t.Colon;

@@ -24,6 +24,7 @@ interface Block {
 export interface Lexed {
   readonly tokens: t.Token[];
   readonly includes: readonly Include[];
+  readonly unsetInConditions: readonly Word[];
 }
 
 export function tokenize(
@@ -54,7 +55,8 @@ class DefinitionLexer {
 
   run(sections: SectionTable): Lexed {
     while (this.#input.advance().next !== undefined) this.section({ sections });
-    return { tokens: this.#tokens, includes: this.#input.includes };
+    const { includes, unsetInConditions } = this.#input;
+    return { tokens: this.#tokens, includes, unsetInConditions };
   }
 
   private section(block: Block): void {
@@ -178,13 +180,21 @@ class DefinitionLexer {
     const previous = this.#tokens.at(-1)?.tokenType;
     if (previous === t.OpenParen) this.#isInParentheses = true;
     else if (previous === t.CloseParen || previous === t.Open) this.#isInParentheses = false;
-    const [type, word] = takeEntryToken(cursor, { shape, previous, isInParentheses: this.#isInParentheses });
-    const name = this.#tokens.at(-2);
+    const defaultsTo = spec.setsVariables && previous === t.Name ? cursor.take(/\?=/y) : undefined;
+    const [type, word] = defaultsTo
+      ? [t.DefaultsTo, defaultsTo]
+      : takeEntryToken(cursor, { shape, previous, isInParentheses: this.#isInParentheses });
+    if (spec.setsVariables && type === t.Path) this.assign(word, cursor.source);
     this.emit(type, word);
-    if (spec.setsVariables && type === t.Path && previous === t.Equals && name?.tokenType === t.Name) {
-      const problem = assignBuildVar(name, word, this.#context.scope, this.#input.variablesUsed);
-      if (problem) this.report(problem);
-    }
+  }
+
+  private assign(value: Word, source: Source): void {
+    const [name, sign] = this.#tokens.slice(-2);
+    const isDefault = sign?.tokenType === t.DefaultsTo;
+    if (name?.tokenType !== t.Name || !(isDefault || sign?.tokenType === t.Equals)) return;
+    const entry = { name, value, isDefault, source };
+    const problem = assignBuildVar(entry, this.#context.scope, this.#input.variablesUsed);
+    if (problem) this.report(problem);
   }
 
   private skipStrayText(block: Block): void {

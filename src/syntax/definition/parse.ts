@@ -13,7 +13,7 @@ export function parseDefinition(source: Source, kind: DefinitionKind, context: R
   // Built first, because that is what numbers the kinds of token.
   parser ??= new DefinitionParser();
   const problems = new Problems();
-  const { tokens, includes } = tokenize(source, sectionTables[kind], context, problems);
+  const { tokens, ...directives } = tokenize(source, sectionTables[kind], context, problems);
   const sections = parser.parse(tokens, problems);
-  return { kind, path: source.path, sections, includes, diagnostics: problems.all };
+  return { kind, path: source.path, sections, ...directives, diagnostics: problems.all };
 }

@@ -32,7 +32,9 @@ const examples: Readonly<Record<keyof tree.Entries, string>> = {
 };
 
 function expected(types: readonly (TokenType | undefined)[]): string {
-  return [...new Set(types.map((type) => (type ? tokenLabel(type) : "")))].filter(Boolean).join(" or ");
+  // Only `buildVars` takes '?=', so it would be bad advice in any other list of assignments.
+  const labels = types.flatMap((type) => (type && type !== t.DefaultsTo ? tokenLabel(type) : []));
+  return [...new Set(labels)].join(" or ");
 }
 
 /** Each says only what was expected; `recover` makes a sentence of it. */
@@ -117,7 +119,7 @@ export class DefinitionParser extends EmbeddedActionsParser {
 
   private readonly assignment: Rule<tree.Assignment> = this.RULE("assignment", () => {
     const name = this.SUBRULE(this.dotted);
-    this.CONSUME(t.Equals);
+    this.oneOf(t.Equals, t.DefaultsTo);
     return { name, value: this.token(t.Path) };
   });
 

@@ -5,7 +5,7 @@ import { findFile, readSource } from "../../text/find.ts";
 import { Source } from "../../text/source.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { Cursor, strayDollar } from "./cursor.ts";
-import { type Scope, variablesIn } from "./scope.ts";
+import { type Scope, variablesIn, variableWordsIn } from "./scope.ts";
 import type { Include, Word } from "./tree.ts";
 
 const MAX_INCLUDE_DEPTH = 64;
@@ -50,6 +50,7 @@ export class Preprocessor {
   readonly includes: Include[] = [];
   /** Where a directive first read each variable. */
   readonly variablesUsed: Map<string, Span> = new Map();
+  readonly unsetInConditions: Word[] = [];
   readonly #context: ReadContext;
   readonly #report: (diagnostic: Diagnostic) => void;
   readonly #includers: OpenFile[] = [];
@@ -187,7 +188,7 @@ export class Preprocessor {
     const test = this.punctuation(/(?:file|dir)_exists(?=\s*\()/y);
     const path = test && this.punctuation(/\(/y) && this.operand();
     if (!test || !path || !this.punctuation(/\)/y)) return undefined;
-    const kind = this.#context.files.kind(resolve(dirname(path.span.file), this.evaluate(path)));
+    const kind = this.#context.files.kind(resolve(dirname(path.span.file), this.test(path)));
     return kind === (test.text === "file_exists" ? "file" : "directory");
   }
 
@@ -196,7 +197,7 @@ export class Preprocessor {
     const left = this.operand();
     const right = left && this.punctuation(/=(?!=)/y) && this.operand();
     if (!left || !right || this.punctuation(/&&|\|\|/y)) return undefined;
-    return this.evaluate(left) === this.evaluate(right);
+    return this.test(left) === this.test(right);
   }
 
   private punctuation(pattern: RegExp): Word | undefined {
@@ -207,6 +208,13 @@ export class Preprocessor {
   private operand(): Word | undefined {
     this.#file.cursor.skipBlanks();
     return this.#file.cursor.takePath();
+  }
+
+  /** The value of a condition's operand. */
+  private test(word: Word): string {
+    const unset = this.#context.scope.unsetIn(word);
+    this.unsetInConditions.push(...variableWordsIn(word).filter(({ text }) => unset.includes(text)));
+    return this.evaluate(word);
   }
 
   private evaluate(word: Word): string {

@@ -20,6 +20,16 @@ export function variablesIn(text: string): string[] {
   return Array.from(text.matchAll(VARIABLE), (match) => match[2] ?? match[3] ?? "").filter(Boolean);
 }
 
+/** The same, each with its place. */
+export function variableWordsIn({ text, span }: Word): Word[] {
+  return Array.from(text.matchAll(VARIABLE)).flatMap((match) => {
+    const name = match[2] ?? match[3];
+    if (!name) return [];
+    const start = span.start + match.index + match[0].indexOf(name);
+    return { text: name, span: { file: span.file, start, end: start + name.length } };
+  });
+}
+
 /** The variables that definition files see, and the ways of turning a word into text. */
 export class Scope {
   /** Whether set or not. */

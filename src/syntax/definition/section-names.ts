@@ -38,6 +38,8 @@ export function resolveSection(name: Word, table: SectionTable, parent: string |
 
 function homesOf(name: string, table: SectionTable, place: string): string[] {
   return Object.entries(table).flatMap(([key, spec]) => {
+    // It holds the same settings as `apps:` and an .mdef do.
+    if (key === "override" && key !== name) return [];
     const inner =
       "sections" in spec && spec.sections ? homesOf(name, spec.sections, `'${key}:' of ${place}`) : [];
     return key === name && spec.shape !== "retired" ? [place, ...inner] : inner;

@@ -18,6 +18,7 @@ export const Close: TokenType = token("Close", "'}'");
 export const OpenParen: TokenType = token("OpenParen", "'('");
 export const CloseParen: TokenType = token("CloseParen", "')'");
 export const Equals: TokenType = token("Equals", "'='");
+export const DefaultsTo: TokenType = token("DefaultsTo", "'?='");
 export const Colon: TokenType = token("Colon", "':'");
 export const Dot: TokenType = token("Dot", "'.'");
 export const Star: TokenType = token("Star", "'*'");
@@ -48,7 +49,7 @@ export const headers: Readonly<Record<Shape, TokenType>> = {
 
 export const vocabulary: TokenType[] = [
   ...[Path, Name, User, Bracketed, Stray, Open, Close, OpenParen, CloseParen],
-  ...[Equals, Colon, Dot, Star, Arrow, Header, ...Object.values(headers)],
+  ...[Equals, DefaultsTo, Colon, Dot, Star, Arrow, Header, ...Object.values(headers)],
 ];
 
 export interface Token extends IToken, Word {

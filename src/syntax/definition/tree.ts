@@ -123,6 +123,8 @@ export interface Definition {
   /** Those of included files too, in the order read. */
   readonly sections: readonly Section[];
   readonly includes: readonly Include[];
+  /** The names of the variables that had no value when an `#if` or `#elif` read them. */
+  readonly unsetInConditions: readonly Word[];
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -1,5 +1,6 @@
 import * as common from "./common.ts";
-import { choice, integer, type SectionTable, text } from "./spec.ts";
+import { moduleSettings } from "./mdef.ts";
+import { choice, group, integer, type SectionTable, text } from "./spec.ts";
 
 export const PRELOADED_WORDS: readonly string[] = ["buildVersion", "anyVersion", "true", "false"];
 
@@ -19,11 +20,40 @@ const overrides: SectionTable = {
   },
 };
 
+const moduleOverrides: SectionTable = {
+  ...moduleSettings,
+  optional: {
+    shape: "value",
+    doc: "Whether a failure to load the module is tolerated.",
+    value: { type: "boolean" },
+  },
+};
+
+const ONLY_OURS = "Legato's own tools refuse this section.";
+
 export const sdefSections: SectionTable = {
   apps: { shape: "apps", doc: "The apps of the system, each with optional overrides.", sections: overrides },
   bindings: common.bindings,
   commands: { shape: "commands", doc: "Commands for the device's shell: `name = app:/path`." },
-  buildVars: { shape: "assignments", doc: "Variables for all definition files.", setsVariables: true },
+  buildVars: {
+    shape: "assignments",
+    doc: "Variables for all definition files: `NAME = value`, or `NAME ?= value` for a default.",
+    setsVariables: true,
+  },
+  drop: group(`Takes out what an included file lists. ${ONLY_OURS}`, {
+    apps: { shape: "paths", doc: "Apps to leave out, with their commands, externs and own bindings." },
+    kernelModules: { shape: "paths", doc: "Kernel modules to leave out." },
+    commands: { shape: "paths", doc: "Commands to leave out." },
+    bindings: { shape: "externs", doc: "Clients to unbind: `app.interface` or `<user>.interface`." },
+  }),
+  override: group(`Changes the settings of what an included file lists. ${ONLY_OURS}`, {
+    apps: { shape: "apps", doc: "Apps to change: `name { settings }`.", sections: overrides },
+    kernelModules: {
+      shape: "apps",
+      doc: "Kernel modules to change: `name { settings }`.",
+      sections: moduleOverrides,
+    },
+  }),
   appSearch: { shape: "paths", doc: "Folders in which to look for apps." },
   componentSearch: { shape: "paths", doc: "Folders in which to look for components." },
   interfaceSearch: { shape: "paths", doc: "Folders in which to look for .api files and C headers." },
