@@ -5,6 +5,7 @@ import { type Diagnostic, error, warning } from "../text/diagnostic.ts";
 import { groupedBy } from "../text/order.ts";
 import { blocksAtStart, clientText, isLink, type Link, serverText } from "./connections.ts";
 import type { Checked } from "./rule.ts";
+import { isStartedByAnother } from "./starters.ts";
 
 // Servers that exist, but that are not there when their clients need them.
 
@@ -34,7 +35,7 @@ export function serversNotRun({ connections, system }: Checked): Diagnostic[] {
   });
 }
 
-export function manualServers({ connections }: Checked): Diagnostic[] {
+export function manualServers({ connections, apps, files }: Checked): Diagnostic[] {
   const waiting = connections.filter(isLink).filter((link) => {
     const { app, endpoint } = link.client;
     return (
@@ -44,7 +45,10 @@ export function manualServers({ connections }: Checked): Diagnostic[] {
       blocksAtStart(link)
     );
   });
-  return oncePerPairOfApps(waiting).map((link) => {
+  const stuck = oncePerPairOfApps(waiting).filter(
+    ({ server }) => !isStartedByAnother(server.app, apps, files),
+  );
+  return stuck.map((link) => {
     const { client, server, binding } = link;
     const message = `app '${client.app.name}' starts at boot, but waits for '${serverText(link)}', whose app starts by hand`;
     const notes = [

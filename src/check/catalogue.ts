@@ -55,7 +55,7 @@ const paths = {
   "file-not-found": fatal("A file or folder is in none of the places searched."),
   "unreadable-file": fatal("A file cannot be read."),
   "unknown-file-kind": fatal("A file's name does not tell its kind."),
-  "unset-variable": risk("A path uses a variable that is not set."),
+  "unset-variable": risk("A path or a condition uses a variable that is not set."),
   "empty-entry": risk("An entry of 'apps:' is empty, or one of 'override:' has no settings."),
   "url-cut": risk("An unquoted URL ends at its '//', which starts a comment."),
   "home-path": risk("A path leads into someone's home folder."),
@@ -128,7 +128,7 @@ const tools = {
 
 const builds = {
   "undefined-symbol": failure("No library of the app, SDK or sysroot provides a symbol."),
-  "unbundled-library": risk("A component is linked with a library that its app does not ship."),
+  "unbundled-library": risk("A program needs a library that its loader will not find."),
   "preloaded-hash-mismatch": risk("The hash that 'preloaded:' pins is not that of the app as built."),
   "built-in-sdk": risk("A cross target is being built without a real Legato."),
   "command-failed": fatal("A compiler, linker or external build failed."),

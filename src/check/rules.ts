@@ -1,9 +1,11 @@
 import type { Model } from "../model/types.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { manualServers, runGroupMismatches, serversNotRun } from "./availability.ts";
+import { misspeltConditions } from "./conditions.ts";
 import { appsOf, connectionsOf } from "./connections.ts";
 import { duplicateDestinations } from "./destinations.ts";
 import { bindingsToDroppedApps } from "./dropped.ts";
+import { librariesOutsideSandbox } from "./libraries.ts";
 import { conflictingLimits, ineffectiveLimits } from "./limits.ts";
 import { unlistedModules } from "./modules.ts";
 import { collidingComponents, invalidNodeNames, longNames, sanitisedNames } from "./names.ts";
@@ -11,6 +13,7 @@ import { missingCommandPrograms, missingProcessPrograms } from "./programs.ts";
 import { protocolMismatches } from "./protocols.ts";
 import { sharedClientNames, sharedServerNames, unknownRootServices } from "./root-names.ts";
 import type { Rule, RuleOptions } from "./rule.ts";
+import { misspeltSdkServers } from "./sdk-bindings.ts";
 import { longValues, tooManyArguments, tooManyGroups, tooManyVariables } from "./sizes.ts";
 import { startupCycles } from "./startup.ts";
 import { unboundClients } from "./unbound.ts";
@@ -18,6 +21,7 @@ import { unboundClients } from "./unbound.ts";
 const rules: readonly Rule[] = [
   unboundClients,
   unknownRootServices,
+  misspeltSdkServers,
   bindingsToDroppedApps,
   protocolMismatches,
   startupCycles,
@@ -40,6 +44,8 @@ const rules: readonly Rule[] = [
   missingCommandPrograms,
   duplicateDestinations,
   unlistedModules,
+  librariesOutsideSandbox,
+  misspeltConditions,
 ];
 
 export function checkModel(model: Model, options: RuleOptions): Diagnostic[] {

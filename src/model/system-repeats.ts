@@ -1,6 +1,6 @@
 import type { Definition } from "../syntax/definition/tree.ts";
 import { error, type Fix, type Span } from "../text/diagnostic.ts";
-import { Source } from "../text/source.ts";
+import { textOf } from "../text/files.ts";
 import { reportRepeat } from "./names.ts";
 import type { Reader } from "./reader.ts";
 import { type ChangedList, type Keyed, NOUNS } from "./system-changes.ts";
@@ -41,8 +41,7 @@ function makeOverride(own: Keyed<string>, { sections }: Definition, { files }: R
   const section = sections[own.position];
   if (section?.shape !== "apps" || section.entries.length > 1 || !section.entries[0]?.block) return undefined;
   const { span } = section;
-  const source = files.read(span.file);
-  const text = source instanceof Source ? source.text.slice(span.start, span.end) : "";
+  const text = textOf(span.file, files)?.slice(span.start, span.end) ?? "";
   // A directive may hide other entries.
   if (!text.endsWith("}") || text.includes("#")) return undefined;
   const replacement = text.includes("\n")

@@ -10,6 +10,7 @@ import { appConfig } from "../generate/config/app.ts";
 import { pointsAt } from "../model/external-builds.ts";
 import type { App, Component } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
+import { checkLinkedApp } from "./after-linking.ts";
 import { type BundledFile, bundledFiles } from "./bundled.ts";
 import { chore, generator, PROGRAM_MODE } from "./chore.ts";
 import { planComponent } from "./component.ts";
@@ -19,7 +20,6 @@ import { planExecutable } from "./executable.ts";
 import { fillFolder } from "./fill-folder.ts";
 import { packTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
-import { checkSymbols } from "./symbols.ts";
 
 export interface PlannedApp {
   readonly app: App;
@@ -66,9 +66,7 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
     ];
     staged = stageApp({ name: app.name, version: app.version, legatoVersion: sdk.version, entries });
     fillFolder(disk, join(folder, "staging"), staged.entries);
-    for (const { executable, program } of programs) {
-      context.report(checkSymbols(context, disk, executable, program, bundled.filter(isCopy)));
-    }
+    context.report(checkLinkedApp(context, disk, { app, programs, copies: entries.filter(isCopy) }));
   });
 
   const path = join(folder, `${app.name}.${toolchain.target}.update`);

@@ -1,5 +1,5 @@
-import { basename, dirname, isAbsolute } from "node:path";
-import { type Linkage, linkageOf, symbolsBoundOnLoad, symbolsUsedBy } from "../elf/queries.ts";
+import { basename } from "node:path";
+import { type Linkage, symbolsBoundOnLoad, symbolsUsedBy } from "../elf/queries.ts";
 import type { Disk } from "../execute/disk.ts";
 import type { Component, Executable } from "../model/types.ts";
 import { type Diagnostic, error, type Note, startOf, warning } from "../text/diagnostic.ts";
@@ -7,9 +7,9 @@ import { nearest } from "../text/suggest.ts";
 import { realLegatoNotes } from "../toolchain/built-in-coverage.ts";
 import type { Linked } from "./c/link.ts";
 import { planComponent } from "./component.ts";
-import { oncePerBuild, type PlanContext } from "./context.ts";
+import type { PlanContext } from "./context.ts";
 import type { Copy } from "./copies.ts";
-import { unbundledLibraries } from "./unbundled.ts";
+import { findLibrary, linkageAt } from "./linkage.ts";
 
 // A linker leaves a shared library's symbols for the loader to find, so a missing one shows only on the device.
 
@@ -19,10 +19,6 @@ interface Part {
 }
 
 const SHARED_LIBRARY = /\.so(?:\.[\d.]+)?$/;
-
-const linkageAt: (context: PlanContext, path: string) => Linkage | undefined = oncePerBuild((_, path) =>
-  linkageOf(path),
-);
 
 /** The symbols that a program's components use, and that nothing in its process will define. */
 export function checkSymbols(
@@ -51,13 +47,8 @@ export function checkSymbols(
   // A library that only the device has could define anything.
   if (!paths) return [];
 
-  const unbundled = parts.flatMap(({ component, library }) => {
-    const needed = linkageAt(context, library.path)?.needed ?? [];
-    const others = needed.filter((name) => !roots.has(name)).flatMap((name) => paths.get(name) ?? []);
-    return unbundledLibraries(context, executable, component, others);
-  });
   const loaded = [...paths.values()].flatMap((path) => linkageAt(context, path) ?? []);
-  return [...unbundled, ...undefinedSymbols(context, executable, parts, loaded)];
+  return undefinedSymbols(context, executable, parts, loaded);
 }
 
 function undefinedSymbols(
@@ -106,8 +97,7 @@ function withAllNeeded(
     const linkage = linkageAt(context, path);
     if (!linkage) continue;
     for (const name of linkage.needed.filter((needed) => !paths.has(needed))) {
-      const folders = isAbsolute(name) ? [dirname(name)] : searchPath;
-      const found = disk.lookUp({ folders, names: [basename(name)] }).find((it) => linkageAt(context, it));
+      const found = findLibrary(context, disk, name, searchPath);
       if (found === undefined) return undefined;
       paths.set(name, found);
     }

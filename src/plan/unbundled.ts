@@ -1,46 +1,98 @@
-import { basename } from "node:path";
-import type { App, Component, Executable } from "../model/types.ts";
-import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
-import { displayPath, isWithin } from "../text/paths.ts";
-import { planCompiler } from "./c/compiler.ts";
+import { basename, dirname, posix } from "node:path";
+import { isInEverySandbox, LoaderPath } from "../check/loader.ts";
+import type { Disk } from "../execute/disk.ts";
+import { installedFolder, isSandboxed, libraryFileOf, programsRun } from "../model/runtime.ts";
+import type { App } from "../model/types.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import type { PlanContext } from "./context.ts";
-import { planSdkLibrary } from "./sdk.ts";
+import type { Copy } from "./copies.ts";
+import { comesWithDevice, systemFolders } from "./device-libraries.ts";
+import { findLibrary, linkageAt, runPathAt } from "./linkage.ts";
+import { describeMissing, type Loaded } from "./unbundled-advice.ts";
 
-/** Of the libraries that a component is linked with and its app does not bundle, those that no device has. */
-export function unbundledLibraries(
-  context: PlanContext,
-  executable: Executable,
-  component: Component,
-  paths: readonly string[],
-): Diagnostic[] {
-  const app = appOf(context, executable);
-  if (!app) return [];
-  return paths
-    .filter((path) => !comesWithDevice(context, path) && !mayBeRequired(app, basename(path)))
-    .map((path) => {
-      const message = `component '${component.name}' is linked with '${displayPath(path, context.settings.cwd)}', which app '${app.name}' does not bundle`;
-      const wayOut = `bundle it as '/lib/${basename(path)}', or list it in 'requires: file:' if the device has it`;
-      return warning("unbundled-library", message, startOf(component.file), { notes: [{ message: wayOut }] });
-    });
+export interface StagedApp {
+  readonly app: App;
+  /** What it ships, built or bundled. */
+  readonly copies: readonly Copy[];
+  /** Where the linker sought its libraries. */
+  readonly searchPath: readonly string[];
 }
 
-function appOf({ model: { root } }: PlanContext, { app }: Executable): App | undefined {
-  if (root?.kind === "system") return root.system.apps.find(({ name }) => name === app);
-  return root?.kind === "app" ? root.app : undefined;
-}
-
-function comesWithDevice(context: PlanContext, path: string): boolean {
-  const { sdk, toolchain } = context;
-  const sysroots = toolchain.sysroot && toolchain.sysroot !== "/" ? [toolchain.sysroot] : [];
-  const folders = [sdk.root, ...sysroots, ...planCompiler(context, "c").facts().libraryDirs];
-  return path === planSdkLibrary(context).path || folders.some((folder) => isWithin(folder, path));
-}
-
-function mayBeRequired(app: App, name: string): boolean {
-  return [...app.components, app].some(({ requires: { files, dirs } }) => {
-    return (
-      files.some(({ destination }) => basename(destination) === name) ||
-      dirs.some(({ source }) => basename(source).startsWith("lib"))
-    );
+/** The libraries that an app's programs need, directly or through others, and that their loader will not find. */
+export function unbundledLibraries(context: PlanContext, disk: Disk, staged: StagedApp): Diagnostic[] {
+  const { app, copies } = staged;
+  const shipped = copies.map(({ path, source }) => {
+    return { name: basename(path), source, path: path.slice(path.indexOf("/")) };
   });
+  const started = programNames(context, app);
+  const missing = shipped
+    .filter(({ name }) => started.has(name))
+    .flatMap((program) => missingFrom(program, shipped, staged, context, disk));
+  const onceEach = new Map(missing.toReversed().map((library) => [library.name, library]));
+  return Array.from(onceEach.values(), (library) => describeMissing(library, shipped, app, context));
+}
+
+function programNames({ model: { root } }: PlanContext, app: App): Set<string> {
+  const commands =
+    root?.kind === "system" ? root.system.commands.filter((each) => each.app === app.name) : [];
+  return new Set([
+    ...app.executables.map(({ name }) => name),
+    ...programsRun(app),
+    ...commands.map(({ path }) => basename(path.value)),
+  ]);
+}
+
+/** It goes on through a missing library, so that mending one does not bring up the next. */
+function missingFrom(
+  program: Loaded,
+  shipped: readonly Loaded[],
+  { app, searchPath }: StagedApp,
+  context: PlanContext,
+  disk: Disk,
+): Loaded[] {
+  const loader = new LoaderPath(app, program.name);
+  const atStart = [program, ...componentsOf(program, shipped, app)];
+  const loaded = new Map(atStart.map((file) => [file.name, file]));
+  const missing: Loaded[] = [];
+  for (const neededBy of loaded.values()) {
+    if (neededBy.source === undefined) continue;
+    disk.observe(neededBy.source);
+    const runPath = runPathOf(neededBy, app, context);
+    for (const name of linkageAt(context, neededBy.source)?.needed ?? []) {
+      if (loaded.has(name) || isInEverySandbox(name, context.sdk.release, context.toolchain.target)) continue;
+      const own = shipped.find(({ path = "" }) => {
+        if (name.includes("/")) return path === posix.resolve("/", name);
+        return basename(path) === name && loader.searches(dirname(path), runPath);
+      });
+      const folders = [...searchPath, ...systemFolders(context, app)];
+      const source = own?.source ?? findLibrary(context, disk, name, folders);
+      const library = { ...own, name, source, neededBy };
+      const isThere = own !== undefined || loader.mayBeRequired((file) => file === basename(name), runPath);
+      const isShippedElsewhere = shipped.some((each) => each.name === name);
+      // Outside a sandbox, what this machine lacks may yet be on the device.
+      const isOnDevice = source === undefined ? !isShippedElsewhere : comesWithDevice(context, app, source);
+      const isSystems = !own && !isSandboxed(app) && isOnDevice;
+      loaded.set(name, isSystems ? { name } : library);
+      if (!isThere && !isSystems) missing.push(library);
+    }
+  }
+  return missing;
+}
+
+/** A program that was built here opens these by itself, so it need not name them to the loader. */
+function componentsOf(program: Loaded, shipped: readonly Loaded[], app: App): Loaded[] {
+  const components = app.executables.find(({ name }) => `/bin/${name}` === program.path)?.components ?? [];
+  const paths = new Set(components.map(({ name }) => `/lib/${libraryFileOf(name)}`));
+  return shipped.filter(({ path = "" }) => paths.has(path)).map((file) => ({ ...file, neededBy: program }));
+}
+
+/** Its own and, as the older kind of run path is inherited, those of the files that led to it. */
+function runPathOf(file: Loaded | undefined, app: App, context: PlanContext): string[] {
+  if (file?.source === undefined) return [];
+  const origin = (isSandboxed(app) ? "" : installedFolder(app)) + dirname(file.path ?? "/lib/");
+  const own = runPathAt(context, file.source);
+  const folders = own.map((folder) =>
+    posix.normalize(folder.replace(/\$ORIGIN\b|\$\{ORIGIN\}/g, () => origin)),
+  );
+  return [...folders, ...runPathOf(file.neededBy, app, context)];
 }

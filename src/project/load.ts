@@ -1,15 +1,14 @@
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { checkModel } from "../check/rules.ts";
+import { isBeyondRepair } from "../check/stock-files.ts";
 import { loadModel } from "../model/load.ts";
 import type { ModelOptions } from "../model/reader.ts";
 import type { Model } from "../model/types.ts";
 import { type Diagnostic, error, Failure, hasErrors, inReadingOrder, warning } from "../text/diagnostic.ts";
-import { isWithin } from "../text/paths.ts";
 import { type Environment, findEnvironment } from "../toolchain/environment.ts";
 import { toolchainProblems } from "../toolchain/problems.ts";
 import { sdkProblems } from "../toolchain/sdk.ts";
 import { isOn } from "../toolchain/settings.ts";
-import type { Sdk } from "../toolchain/types.ts";
 import type { Project, ProjectOptions } from "./types.ts";
 import { withoutSwitchedOff } from "./unbuilt-sdk.ts";
 import { workDirOf } from "./work-dir.ts";
@@ -39,7 +38,9 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
     ...refuseRpcEncoding(environment, options),
     ...(options.purpose === "build" ? toolchainProblems(toolchain, compilersFor(model), options) : []),
   ]);
-  const mendable = all.filter((diagnostic) => !isBeyondRepair(diagnostic, sdk, options));
+  const { subject, cwd, files } = options;
+  const path = subject.kind === "executable" ? cwd : resolve(cwd, subject.path);
+  const mendable = all.filter((diagnostic) => !isBeyondRepair(diagnostic, path, sdk.root, files));
   let diagnostics = withoutSwitchedOff(mendable, model, sdk, options.files);
   // Advice searches the repository, which a build that succeeds should not come to depend on.
   if (diagnostics.some(wantsAdvice) && (options.purpose === "check" || hasErrors(diagnostics))) {
@@ -59,15 +60,6 @@ export function environmentOf(options: ProjectOptions): Environment {
   if (options.purpose === "build" || added.length === 0) return findEnvironment(options);
   const own = Object.entries(options.variables).filter(([name]) => !added.includes(name));
   return findEnvironment({ ...options, trustedVariables: Object.fromEntries(own) });
-}
-
-/** A warning about nothing but the SDK's own files, which a project outside it cannot mend. */
-function isBeyondRepair(diagnostic: Diagnostic, sdk: Sdk, { subject, cwd }: ProjectOptions): boolean {
-  const { severity, span, notes = [] } = diagnostic;
-  const path = subject.kind === "executable" ? cwd : resolve(cwd, subject.path);
-  if (severity === "error" || !span || span.file === path) return false;
-  const foreign = isWithin(sdk.root, path) ? join(sdk.root, "interfaces") : sdk.root;
-  return [span, ...notes.map((note) => note.span)].every((place) => !place || isWithin(foreign, place.file));
 }
 
 function modelOptionsOf(options: ProjectOptions, { sdk, variables }: Environment): ModelOptions {

@@ -6,7 +6,7 @@ import { isWithin } from "../text/paths.ts";
 import { Source } from "../text/source.ts";
 import type { Sdk } from "../toolchain/types.ts";
 
-const OF_NAMES = ["unknown-server", "unknown-app", "unknown-interface"];
+const OF_NAMES = ["unknown-server", "unknown-app", "unknown-interface", "unknown-entry"];
 const COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//g;
 
 /**

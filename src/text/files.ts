@@ -30,6 +30,12 @@ export function diskFiles(): Files {
   return { kind: once(kindOf), read: once(readSource), list: once(listFolder), realPath: once(realPathOf) };
 }
 
+/** Absent if the file cannot be read. */
+export function textOf(path: string, files: Files): string | undefined {
+  const source = files.read(path);
+  return source instanceof Source ? source.text : undefined;
+}
+
 function once<T>(ask: (path: string) => T): (path: string) => T {
   const answers = new Map<string, T>();
   return (path) => {

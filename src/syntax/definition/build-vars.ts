@@ -4,7 +4,7 @@ import { strayDollar } from "./cursor.ts";
 import type { Scope } from "./scope.ts";
 import type { Word } from "./tree.ts";
 
-const RESERVED = [
+export const RESERVED_VARIABLES: readonly string[] = [
   "LEGATO_ROOT",
   "LEGATO_TARGET",
   "LEGATO_TARGET_SYMBOL",
@@ -32,7 +32,7 @@ export function assignBuildVar(
   usedByDirectives: ReadonlyMap<string, Span>,
 ): Diagnostic | undefined {
   const { name, value: word } = entry;
-  if (RESERVED.includes(name.text)) {
+  if (RESERVED_VARIABLES.includes(name.text)) {
     return error("reserved-variable", `${name.text} is set by the tools; choose another name`, name.span);
   }
   // As in make, an empty value is a value too: it is how a default is switched off.
