@@ -1,11 +1,12 @@
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { type Maker, root, runWith } from "./tools.ts";
+import { makeFolder } from "../support/project.ts";
+import { inputs, type Maker, runWith } from "./tools.ts";
+
+const workDir = makeFolder();
 
 async function parsed(maker: Maker) {
-  const folder = join(root, "apps/test/framework/mk/system");
-  const args = ["basic.sdef", "-s", "app2", "-i", "stuff", "-s", "stuff", "-w", join(folder, "work")];
-  const { stdout, stderr, failed } = await runWith(maker, "mkparse", args, folder, { TARGET: "localhost" });
+  const args = ["bank.sdef", "-w", workDir];
+  const { stdout, stderr, failed } = await runWith(maker, "mkparse", args, inputs, { TARGET: "localhost" });
   expect(failed, stderr).toBe(false);
   // The original keeps the slash at the end of a folder's path.
   return JSON.parse(stdout, (key, value) => (key === "source" ? value.replace(/\/$/, "") : value));
@@ -17,6 +18,6 @@ test("mkparse gives the original's model and tokens", async () => {
   expect(ours.model).toEqual(original.model);
 
   const plainFiles = Object.keys(original.tokenMap).filter((path) => /\.[ac]def$/.test(path));
-  expect(plainFiles.length).toBeGreaterThan(10);
+  expect(plainFiles.length).toBeGreaterThan(5);
   for (const path of plainFiles) expect(ours.tokenMap[path], path).toEqual(original.tokenMap[path]);
 });

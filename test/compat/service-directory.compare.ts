@@ -1,70 +1,92 @@
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { unshareArguments } from "./private-directory.js";
-import { build, LENIENT, MAKERS, type Maker, root, runWith } from "./tools.ts";
+import { build, inputs, LENIENT, MAKERS, type Maker, runWith } from "./tools.ts";
 
-const folder = join(root, "framework/test/ipc");
+const ANSWERS = [
+  "described: A name of all 24 letters in 6",
+  "refused: 1",
+  "booked: 0 4999999983",
+  "printed: 4999999983",
+  "heard: 4999999983 context",
+];
 
-/** The programs of each app of Legato's IPC tests. The last one is the client, which reports. */
-const APPS = {
-  test_IpcC2C: {
-    programs: ["server", "client"],
-    bindings: { "client.CClient.ipcTest": "server.CServer.ipcTest" },
-  },
-  test_IpcC2CAsync: {
-    programs: ["server", "client"],
-    bindings: { "client.CClient.ipcTest": "server.CAsyncServer.ipcTest" },
-  },
-  test_IpcCRelay: {
-    programs: ["server", "relay", "client"],
-    bindings: {
-      "client.CClient.ipcTest": "relay.CRelay.ipcServer",
-      "relay.CRelay.ipcClient": "server.CServer.ipcTest",
-    },
-  },
-  test_Optional1: { programs: ["client"], bindings: { "client.OptionalClient.ipcTest": "ipcTest" } },
-  test_Optional2: { programs: ["client"], bindings: {} },
-};
+const APP_OF = { ledger: "vault", relay: "counter", teller: "counter", visitor: "counter" };
+type Program = keyof typeof APP_OF;
+const LEDGER = "ledger";
 
-async function resultsOf(programs: string[], bindings: Record<string, string>, flag: string) {
-  const scratch = process.env.MK_TEST_SCRATCH as string;
-  const { exitCode, all } = await runWith(
+const workDirs: Partial<Record<Maker, string>> = {};
+
+beforeAll(async () => {
+  for (const maker of MAKERS) workDirs[maker] = (await build(maker, "bank.sdef", LENIENT, inputs)).workDir;
+});
+
+/** What the last program prints. */
+async function run(programs: [Maker, Program][], bindings: Record<string, string>, flag = "") {
+  const paths = programs.map(([maker, name]) => {
+    return join(workDirs[maker] as string, "app", APP_OF[name], "staging/read-only/bin", name);
+  });
+  const args = unshareArguments(paths, bindings, flag);
+  const { exitCode, stdout, all } = await runWith(
     "ours",
     "unshare",
-    unshareArguments(programs, bindings, flag),
-    scratch,
+    args,
+    process.env.MK_TEST_SCRATCH as string,
   );
-  const verdicts = all.match(/(?<=TAP \| )(?:not )?ok \d+.*/g) ?? [];
-  expect(verdicts.length, all).toBeGreaterThan(0);
-  return { exitCode, verdicts };
+  expect(exitCode, all).toBe(0);
+  return stdout.split("\n");
 }
 
-const outcomes = (verdicts: string[]) => verdicts.map((verdict) => verdict.startsWith("ok"));
+describe.for(MAKERS)("through the real service directory, with a server by %s", (server) => {
+  const direct = { "teller.teller.bank": LEDGER };
 
-describe("through the real service directory, each mix of programs gives the original's results", () => {
-  test.for(Object.entries(APPS))("%s", async ([app, { programs, bindings }]) => {
-    const flags = [...LENIENT, "-i", "interfaces"];
-    const workDirs = {
-      original: (await build("original", `${app}.adef`, flags, folder)).workDir,
-      ours: (await build("ours", `${app}.adef`, flags, folder)).workDir,
-    };
-    const run = (makers: Maker[], flag = "") => {
-      const paths = programs.map((name, at) =>
-        join(workDirs[makers[at]], "app", app, "staging/read-only/bin", name),
-      );
-      return resultsOf(paths, bindings, flag);
-    };
-    const [allOriginal, ...others] = programs.reduce<Maker[][]>(
-      (mixes) => mixes.flatMap((mix) => MAKERS.map((maker) => [...mix, maker])),
-      [[]],
+  test.for(MAKERS)("a client by %s gets its answers and events", async (client) => {
+    expect(
+      await run(
+        [
+          [server, "ledger"],
+          [client, "teller"],
+        ],
+        direct,
+      ),
+    ).toEqual(ANSWERS);
+  });
+
+  test.for(MAKERS.flatMap((relay) => MAKERS.map((client) => [relay, client])))(
+    "so it does through an asynchronous relay by %s, for a client by %s",
+    async ([relay, client]) => {
+      const bindings = { "teller.teller.bank": "relay.relay.front", back: LEDGER };
+      expect(
+        await run(
+          [
+            [server, "ledger"],
+            [relay, "relay"],
+            [client, "teller"],
+          ],
+          bindings,
+        ),
+      ).toEqual(ANSWERS);
+    },
+  );
+
+  // The original's client does not survive this.
+  test("our client outlives it, and connects again", async () => {
+    const printed = await run(
+      [
+        [server, "ledger"],
+        ["ours", "teller"],
+      ],
+      direct,
+      "crash",
     );
-    // The original's client does not survive the case in which its server exits, so that is tried apart.
-    const expected = await run(allOriginal, "--skip-exit");
-    for (const mix of others) expect(await run(mix, "--skip-exit"), mix.join(" ")).toEqual(expected);
-    for (const mix of others.filter((makers) => makers.at(-1) === "ours")) {
-      const { exitCode, verdicts } = await run(mix);
-      expect(exitCode).toBe(expected.exitCode);
-      expect(outcomes(verdicts)).toEqual(outcomes(expected.verdicts));
-    }
+    expect(printed).toEqual([...ANSWERS, "opened again: 1"]);
   });
 });
+
+test.for(MAKERS)(
+  "an optional client by %s starts without a binding, and without its server",
+  async (client) => {
+    expect(await run([[client, "visitor"]], {})).toEqual(["LE_NOT_PERMITTED"]);
+    expect(await run([[client, "visitor"]], { "visitor.visitor.bank": LEDGER })).toEqual(["LE_UNAVAILABLE"]);
+  },
+);

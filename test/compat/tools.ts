@@ -10,13 +10,18 @@ export const root = legatoRoot as string;
 export const MAKERS = ["original", "ours"] as const;
 export type Maker = (typeof MAKERS)[number];
 
-/** Today's gcc warns of much in Legato's own code. */
-export const LENIENT = ["-C", "-Wno-error", "-X", "-Wno-error"];
+/** A small system of ours, which both sets of tools can build. */
+export const inputs = join(import.meta.dirname, "inputs");
+
+/** The code that Legato's tools generate is older than today's gcc. */
+export const LENIENT = ["-C", "-Wno-error -fcommon"];
 
 /** Runs a program with one set of tools on PATH, and not the other. It does not throw. */
 export function runWith(maker: Maker, program: string, args: string[], cwd: string, variables = {}) {
   const tools = maker === "ours" ? packagePath("bin") : join(root, "bin");
-  const env = { ...cleanEnv, LEGATO_ROOT: root, PATH: tools + delimiter + cleanEnv.PATH, ...variables };
+  const MK_USE_ORIGINAL = maker === "ours" ? "" : "1";
+  const PATH = tools + delimiter + cleanEnv.PATH;
+  const env = { ...cleanEnv, LEGATO_ROOT: root, MK_USE_ORIGINAL, PATH, ...variables };
   return execa(program, args, { cwd, env, extendEnv: false, reject: false, all: true, stdin: "ignore" });
 }
 

@@ -1,9 +1,9 @@
 import { defineConfig } from "vitest/config";
 
-// `npm run compare`: every comparison with a real Legato. Those named *.compare.ts take too long for `npm test`.
+// `npm run compare`: every comparison with a real Legato. They take too long for `npm test`.
 export default defineConfig({
   test: {
-    include: ["test/compat/**/*.{test,compare}.ts"],
+    include: ["test/compat/**/*.compare.ts"],
     globalSetup: ["test/support/setup.ts", "test/compat/setup.ts"],
     reporters: ["verbose"],
     // Each build uses all cores already.

@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { componentHeaders, componentUnit } from "../../../src/generate/c/component.ts";
 import { executableUnit } from "../../../src/generate/c/executable.ts";
 import { IPC_FOLDER, marshallerSources } from "../../../src/generate/c/marshaller.ts";
+import { packagePath } from "../../../src/host/locations.ts";
 import { ApiLoader } from "../../../src/model/api/load.ts";
 import type { Api } from "../../../src/model/api/types.ts";
 import { diskFiles } from "../../../src/text/files.ts";
@@ -14,9 +15,11 @@ import { apiUse } from "../../support/api.ts";
 import { legatoRoot, makeFolder, writeFiles } from "../../support/project.ts";
 import { ifgens, includeFlags } from "./loopback.js";
 
-// Every file of the SDK's interfaces folder, against that release's own ifgen and headers.
+// Our own .api files, against the ifgen and headers of the release in LEGATO_ROOT.
 
-describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
+const SOURCES = "{runtime/interfaces,samples,test/compat/inputs}/**/*.api";
+
+describe.skipIf(!legatoRoot)("our interfaces", () => {
   let release: Release;
   let loader: ApiLoader;
   let apis: Api[];
@@ -24,7 +27,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
   const originals = new Map();
 
   beforeAll(async () => {
-    const paths = glob.sync("interfaces/**/*.api", { cwd: legatoRoot, absolute: true }).sort();
+    const paths = glob.sync(SOURCES, { cwd: packagePath(), absolute: true }).sort();
     const folders = [...new Set(paths.map(dirname))];
     release = detectRelease(legatoRoot, diskFiles());
     loader = new ApiLoader(diskFiles(), release, folders);
@@ -45,7 +48,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
   }, 600_000);
 
   test("have the original's hash and message size", () => {
-    expect(apis.length).toBeGreaterThan(40);
+    expect(apis.length).toBeGreaterThan(10);
     expect(loader.diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
     const theirs = [...originals].map(([path, text]) => ({
       path,
@@ -85,7 +88,7 @@ describe.skipIf(!legatoRoot)("the SDK's interfaces", () => {
         ),
       ];
     });
-    expect(repeats.length).toBeGreaterThan(1000);
+    expect(repeats.length).toBeGreaterThan(100);
     writeFiles(folder, { "repeats.c": `#include "interfaces.h"\n${repeats.join("\n")}\n` });
     expect(await compile(folder, "-fsyntax-only", "repeats.c")).toMatchObject({ stderr: "", exitCode: 0 });
   });

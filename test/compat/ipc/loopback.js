@@ -9,7 +9,11 @@ export const loopback = join(here, "loopback.c");
 export const probe = join(here, "../../generate/c/probe");
 
 export function ifgens(root) {
-  return { ours: join(here, "../../../bin/ifgen"), original: join(root, "framework/tools/ifgen/ifgen") };
+  // In an adopted tree, the usual place holds a launcher.
+  const original = [".mktools/original/ifgen", "framework/tools/ifgen/ifgen"]
+    .map((path) => join(root, path))
+    .find(existsSync);
+  return { ours: join(here, "../../../bin/ifgen"), original };
 }
 
 export function includeFlags(root) {
