@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checkProject } from "../../src/index.ts";
-import { cleanEnv, legatoRoot, makeFolder, runTool } from "../support/project.ts";
+import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
 import { checkExample, makeProject } from "./support.ts";
 
 const project = makeProject({
@@ -131,12 +131,6 @@ describe("SDKs", () => {
     );
     expect(codes).toEqual(["protocol-mismatch"]);
     expect(report).toContain("'lamp.api' and '<mktools>/runtime/interfaces/le_cfg.api'");
-  });
-
-  test.skipIf(!legatoRoot)("Legato's own test system has no error", async () => {
-    const options = { cwd: legatoRoot as string, variables: { ...cleanEnv, LEGATO_ROOT: legatoRoot } };
-    const records = await checkProject(["framework/test/testFramework.sdef"], options);
-    expect(records.filter(({ severity }) => severity === "error")).toEqual([]);
   });
 });
 

@@ -33,7 +33,12 @@ describe.skipIf(detectRelease(root, diskFiles()) !== LATEST_RELEASE)("the real l
   const folder = makeFolder();
 
   beforeAll(async () => {
-    const { failed, all } = await runWith("ours", "mkexe", ["-o", "program", ...LENIENT, scenarioFolder], folder);
+    const { failed, all } = await runWith(
+      "ours",
+      "mkexe",
+      ["-o", "program", ...LENIENT, scenarioFolder],
+      folder,
+    );
     expect(failed, all).toBe(false);
   });
 
