@@ -128,6 +128,7 @@ const tools = {
 
 const builds = {
   "undefined-symbol": failure("No library of the app, SDK or sysroot provides a symbol."),
+  "unusable-flag": failure("A compiler flag lays an interface's data out in a way that cannot be followed."),
   "unbundled-library": risk("A program needs a library that its loader will not find."),
   "preloaded-hash-mismatch": risk("The hash that 'preloaded:' pins is not that of the app as built."),
   "built-in-sdk": risk("A cross target is being built without a real Legato."),

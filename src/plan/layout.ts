@@ -51,7 +51,7 @@ export function planLayout(context: PlanContext, component: Component): Flag[] {
     }
     if (hindrance && typesIn(use).some(isStruct)) {
       const message = `generated code cannot follow what '${hindrance.flag.join(" ")}' does to the structs of '${use.name}'`;
-      context.report([error("not-supported", message, use.span, { notes: [{ message: hindrance.advice }] })]);
+      context.report([error("unusable-flag", message, use.span, { notes: [{ message: hindrance.advice }] })]);
     }
   }
   return flags.filter(isLayoutFlag);
@@ -128,5 +128,5 @@ function typesIn({ api }: ApiUse): ApiType[] {
 
 function givenToOneSide(use: ApiUse, flag: string, sides: string, advice: string): Diagnostic {
   const message = `'${flag}' changes the types of '${use.name}', and is given to ${sides}`;
-  return error("not-supported", message, use.span, { notes: [{ message: advice }] });
+  return error("unusable-flag", message, use.span, { notes: [{ message: advice }] });
 }

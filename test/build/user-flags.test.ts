@@ -80,7 +80,7 @@ describe("flags that cannot be followed are refused by name", () => {
     const cwd = withClient("client.c client.cpp");
     expect(await planned(cwd, "-X", "-fshort-enums")).toMatchObject({
       exitCode: 1,
-      codes: ["error not-supported"],
+      codes: ["error unusable-flag"],
     });
     const agreeing = ["-C", "-funsigned-char -fshort-enums -fno-short-enums"];
     expect(await planned(cwd, ...agreeing)).toMatchObject({ exitCode: 0, codes: [] });
@@ -91,20 +91,20 @@ describe("flags that cannot be followed are refused by name", () => {
     writeFiles(cwd, {
       "server/Component.cdef": "sources: { server.c }\nprovides: { api: { zones.api [direct] } }",
     });
-    expect(await planned(cwd, "-s", ".")).toMatchObject({ exitCode: 1, codes: ["error not-supported"] });
+    expect(await planned(cwd, "-s", ".")).toMatchObject({ exitCode: 1, codes: ["error unusable-flag"] });
   });
 
   test("a header that packs the component's structs and not those of generated code", async () => {
     const cwd = withClient("client.c", "cflags: { -I$CURDIR -include tight.h }");
     writeFiles(cwd, { "client/tight.h": "#pragma pack(push, 1)\n" });
-    expect(await planned(cwd)).toMatchObject({ exitCode: 1, codes: ["error not-supported"] });
+    expect(await planned(cwd)).toMatchObject({ exitCode: 1, codes: ["error unusable-flag"] });
     writeFiles(cwd, { "client/tight.h": "#pragma pack(push, 1)\n#pragma pack(pop)\n" });
     expect(await planned(cwd)).toMatchObject({ exitCode: 0, codes: [] });
   });
 
   test("another byte order", async () => {
     const built = await planned(withClient("client.c"), "-C", "-fsso-struct=big-endian");
-    expect(built).toMatchObject({ exitCode: 1, codes: ["error not-supported"] });
+    expect(built).toMatchObject({ exitCode: 1, codes: ["error unusable-flag"] });
   });
 });
 
