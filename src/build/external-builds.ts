@@ -14,7 +14,7 @@ import type { Sdk } from "../toolchain/types.ts";
 import type { LastBuild } from "./last-build.ts";
 import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
 import { requestKey, statePath } from "./state.ts";
-import { type KnownContent, type Trees, treeStamp } from "./tree-stamp.ts";
+import { type KnownContent, treeStamp } from "./tree-stamp.ts";
 import type { BuildOptions } from "./types.ts";
 
 /** What each `make` in Legato writes again, beside the systems that lie in its root. */
@@ -58,8 +58,11 @@ export function watchExternalBuilds(
   // A build that fails or is stopped must leave none.
   rmSync(path, { force: true });
   const key = requestKey(options, project.model.variablesRead);
+  const { sdk } = project;
+  for (const file of frameworkFiles(sdk, disk)) disk.observe(file);
   const trees = {
-    ...treesToWatch(unseenInputs, project.sdk),
+    roots: [...unseenInputs],
+    passedOver: sdk.kind === "legato" ? MADE_BY_LEGATO.map((name) => join(sdk.root, name)) : [],
     excluded: [project.workDir, cache.folder, ...outputs],
     pastOutputs: last?.pastOutputs ?? [],
   };
@@ -79,13 +82,10 @@ export function watchExternalBuilds(
   };
 }
 
-/** Of what Legato's make writes, only the framework's libraries and headers count. */
-function treesToWatch(inputs: Iterable<string>, sdk: Sdk): Pick<Trees, "roots" | "passedOver"> {
-  if (sdk.kind !== "legato") return { roots: [...inputs], passedOver: [] };
-  return {
-    roots: [...inputs, join(sdk.frameworkDir, "lib"), join(sdk.frameworkDir, "include")],
-    passedOver: MADE_BY_LEGATO.map((name) => join(sdk.root, name)),
-  };
+/** The part of what Legato's make writes that an external build is meant to use. */
+function frameworkFiles(sdk: Sdk, disk: Disk): string[] {
+  const folders = sdk.kind === "legato" ? ["lib", "include"].map((name) => join(sdk.frameworkDir, name)) : [];
+  return folders.flatMap((folder) => Array.from(disk.list(folder), (name) => join(folder, name)));
 }
 
 function filesHold({ files, answers }: ExternalRecord, { cache, disk }: Build): boolean {
