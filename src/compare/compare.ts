@@ -10,10 +10,11 @@ import { withSpool } from "../bundle/output.ts";
 import { ELF_HEAD_BYTES, isElf } from "../elf/cpu.ts";
 import { onDisk } from "../host/content.ts";
 import { namesIn, statOf } from "../host/stamp.ts";
+import { withProjectFile } from "../project/file/apply.ts";
+import { pathsAtHand } from "../project/file/find.ts";
 import { type Diagnostic, fail } from "../text/diagnostic.ts";
 import { diskFiles } from "../text/files.ts";
 import { isWithin } from "../text/paths.ts";
-import { HOST_TARGET } from "../toolchain/settings.ts";
 import { type Difference, differencesBetween } from "./differences.ts";
 import { findOriginalTools } from "./original-build.ts";
 
@@ -22,7 +23,7 @@ export type Maker = "original" | "mktools";
 export interface CompareOptions {
   /** Its folders for work and output are not used. With a `debugDir`, each build gets one of its own. */
   readonly build: BuildOptions & { readonly subject: { readonly kind: "file"; readonly path: string } };
-  /** The same flags, as Legato's tools take them, without the file and the folders. */
+  /** The same flags, as Legato's tools take them, without the file, the target and the folders. */
   readonly originalFlags: readonly string[];
   /** Leaves the scratch folder. */
   readonly keep: boolean;
@@ -47,10 +48,18 @@ export interface Comparison {
 /** Builds from nothing with Legato's tools, and then with ours. */
 export async function compare(options: CompareOptions): Promise<Comparison> {
   const { build: request, signal } = options;
-  const { cwd, variables, target = HOST_TARGET, subject } = request;
+  const { cwd, subject } = request;
   if (!statOf(resolve(cwd, subject.path))?.isFile())
     fail("file-not-found", `there is no file '${subject.path}'`);
-  const runOriginal = findOriginalTools({ cwd, variables, target, files: diskFiles() });
+  const files = diskFiles();
+  const { target, variables, projectFile } = withProjectFile(request, pathsAtHand(subject, cwd), files);
+  const runOriginal = findOriginalTools({ cwd, variables, target, files });
+  // Legato's tools do not read the project file.
+  const originalFlags = [
+    ...["-t", target, ...options.originalFlags],
+    ...(projectFile?.interfaceSearch ?? []).flatMap((folder) => ["-i", folder]),
+    ...(projectFile?.sourceSearch ?? []).flatMap((folder) => ["-s", folder]),
+  ];
   const scratch = mkdtempSync(join(resolve(tmpdir()), "mk-compare-"));
   // Both build in the same place, since an externalBuild may write its folder into what it makes.
   const place = join(scratch, "build");
@@ -70,9 +79,13 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
     const tool = subject.path.endsWith(".sdef") ? "mksys" : "mkapp";
     const folders = ["-w", workDir, "-o", place, ...(debugDir ? ["-d", debugDir] : [])];
     const [{ failure, stdout, stderr }, theirSeconds] = await timed("original", () => {
-      return runOriginal(tool, [subject.path, ...options.originalFlags, ...folders], signal);
+      return runOriginal(tool, [subject.path, ...originalFlags, ...folders], signal);
     });
-    const ownVariables = { ...variables, MK_CACHE_DIR: join(scratch, "cache"), [USE_ORIGINAL]: undefined };
+    const ownVariables = {
+      ...request.variables,
+      MK_CACHE_DIR: join(scratch, "cache"),
+      [USE_ORIGINAL]: undefined,
+    };
     const [result, ourSeconds] = await timed("mktools", () => {
       return build({ ...request, variables: ownVariables, workDir, outputDir: place, debugDir, signal });
     });

@@ -12,11 +12,16 @@ const root = makeTree(`echo "$(ifgen) $*" > "$LOG"
 MAKER=original exec "${packagePath("bin")}/$(basename "$0")" "$@"`);
 
 async function compare(adef: string, args: string[] = [], variables = {}) {
-  const cwd = makeFolder({ "a.adef": adef, "data/original": "1", "data/ours": "2" });
+  const cwd = makeFolder({
+    "a.adef": adef,
+    "data/original": "1",
+    "data/ours": "2",
+    "mktools.json": '{ "interfaceSearch": ["data"] }',
+  });
   const [TMPDIR, LOG] = [makeFolder(), join(makeFolder(), "log")];
   const env = { LEGATO_ROOT: root, MAKER: "ours", TMPDIR, LOG, ...variables };
   const result = await runTool("mk", ["compare", "a.adef", ...args], { cwd, env });
-  expect([readdirSync(cwd), readdirSync(TMPDIR)]).toEqual([["a.adef", "data"], []]);
+  expect([readdirSync(cwd), readdirSync(TMPDIR)]).toEqual([["a.adef", "data", "mktools.json"], []]);
   return { ...result, log: () => readFileSync(LOG, "utf8") };
 }
 
@@ -26,7 +31,9 @@ test("in an adopted tree, it gives Legato's tools the flags that they know, and 
   const { exitCode, stdout, stderr, log } = await compare("version: 1", flags);
   expect(exitCode, String(stderr)).toBe(0);
   expect(stdout).toMatch(/^Legato's tools +[\d.]+ s\nmktools +[\d.]+ s.*\nNo difference/);
-  expect(log()).toMatch(/^original ifgen a.adef -C -O2 -g -s data -a rc1 -w \S+ -o \S+\n$/);
+  expect(log()).toMatch(
+    /^original ifgen a.adef -t localhost -C -O2 -g -s data -a rc1 -i \S+data -w \S+ -o \S+\n$/,
+  );
 });
 
 test("it lists each difference, and exits with 1", async () => {

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { quote } from "shlex";
 import { type Adoption, adopt, undoAdoption } from "../../adopt/adopt.ts";
+import { settingsFor } from "../read-options.ts";
 import { printJson } from "../report.ts";
 
 interface Flags {
@@ -21,7 +22,7 @@ export function define(command: Command): void {
     .option("--json", "print JSON")
     .addHelpText("after", EXAMPLES)
     .action(async ({ undo, into, json }: Flags) => {
-      const options = { cwd: process.cwd(), variables: process.env, into };
+      const options = { cwd: process.cwd(), variables: settingsFor(".", {}).variables, into };
       const adoption = await (undo ? undoAdoption(options) : adopt(options));
       if (json) return printJson(adoption);
       const lines = [...changeLines(adoption), ...(undo ? undoSummary(adoption) : summary(adoption))];

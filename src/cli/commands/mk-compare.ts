@@ -23,7 +23,7 @@ interface Flags extends BuildFlags {
 }
 
 /** The flags that go to Legato's tools too. They lack the others, or get them from `compare`. */
-const SHARED_FLAGS = ["-t", "-i", "-s", "-c", "-C", "-X", "-L", "-j", "-a", "-b", "-p", "-S", "-K", "-P"];
+const SHARED_FLAGS = ["-i", "-s", "-c", "-C", "-X", "-L", "-j", "-a", "-b", "-p", "-S", "-K", "-P"];
 
 const NOTES = `
 Both builds go to a scratch folder, whatever -w, -o and -d say. The exit code is 1 if they differ or one fails.
