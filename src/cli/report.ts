@@ -15,6 +15,12 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], files: File
 
 export function printMessages(diagnostics: readonly Told[], files: Files): void {
   const colour = process.stderr.isTTY && !process.env.NO_COLOR;
+  const options = {
+    files,
+    cwd: process.cwd(),
+    colour,
+    hasAbsolutePlaces: Boolean(process.env.MK_ABSOLUTE_PATHS),
+  };
   // Errors must not be the ones that are cut.
   const errors = diagnostics.filter(({ severity }) => severity === "error");
   const shown = (diagnostics.length > MOST_SHOWN && errors.length > 0 ? errors : diagnostics).slice(
@@ -22,7 +28,7 @@ export function printMessages(diagnostics: readonly Told[], files: Files): void 
     MOST_SHOWN,
   );
   for (const diagnostic of shown) {
-    process.stderr.write(renderDiagnostic(diagnostic, { files, cwd: process.cwd(), colour }));
+    process.stderr.write(renderDiagnostic(diagnostic, options));
   }
   const hidden = diagnostics.length - shown.length;
   if (hidden > 0) process.stderr.write(`note: ${hidden} more are not shown; --json lists them all\n`);

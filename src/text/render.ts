@@ -10,6 +10,8 @@ export interface RenderOptions {
   /** Paths below this folder are shown relative to it. */
   readonly cwd: string;
   readonly colour?: boolean;
+  /** For an editor that reads the places of messages, but does not know `cwd`. */
+  readonly hasAbsolutePlaces?: boolean;
 }
 
 const STYLES = { error: "1;31", warning: "1;33", note: "1;36" } as const;
@@ -39,13 +41,13 @@ function renderMessage(
   kind: keyof typeof STYLES,
   text: string,
   span: Span | undefined,
-  { files, cwd, colour }: RenderOptions,
+  { files, cwd, colour, hasAbsolutePlaces }: RenderOptions,
   { hasFrame = true } = {},
 ): string {
   const message = withShortPaths(text, cwd);
   const label = colour ? `\x1b[${STYLES[kind]}m${kind}:\x1b[0m` : `${kind}:`;
   if (!span) return `${label} ${message}`;
-  const path = displayPath(span.file, cwd);
+  const path = hasAbsolutePlaces ? span.file : displayPath(span.file, cwd);
   const source = files.read(span.file);
   if (!(source instanceof Source)) return `${path}: ${label} ${message}`;
   const { line, column } = source.position(span.start);

@@ -5,8 +5,9 @@ import { expect, test } from "vitest";
 import { grammars } from "../../scripts/grammars/index.js";
 import { SETTING_FORMS } from "../../src/editor/workspace/settings.ts";
 import { packagePath } from "../../src/host/locations.ts";
-import { cleanEnv, makeFolder } from "../support/project.ts";
+import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
+import { startEditor } from "./client.ts";
 import { shop } from "./shop.ts";
 
 const read = (path) => readFileSync(packagePath(path), "utf8");
@@ -61,4 +62,32 @@ test("the manual and the editors' files agree with the server", () => {
     const { extensions } = languages.find(({ id }) => id === language);
     expect(extensions.sort()).toEqual(grammar.fileTypes.map((type) => `.${type}`).sort());
   }
+});
+
+const { contributes } = JSON.parse(read("editors/vscode/package.json"));
+
+test("VS Code's default settings leave the project file in force", async () => {
+  const defaults = Object.entries(contributes.configuration.properties).map(([key, property]) => {
+    return [key.replace("mktools.", ""), property.default];
+  });
+  const folder = makeFolder({ "mktools.json": '{ "target": "wp85" }', "a.adef": "" });
+  const editor = await startEditor(folder, { initializationOptions: Object.fromEntries(defaults) });
+  expect(await editor.request("mktools/systems", { uri: editor.uri("a.adef") })).toMatchObject([
+    { target: "wp85" },
+  ]);
+});
+
+test("VS Code's problem matcher reads the messages of mktools and of gcc, and no other line", async () => {
+  const cwd = makeFolder({ "a.adef": "sandboxd: true", "c.c": '#warning old\n#include "gone.h"\n' });
+  const ours = await runTool("mkapp", ["a.adef"], { cwd, env: { MK_ABSOLUTE_PATHS: "1" } });
+  const gcc = await execa("gcc", ["-c", "c.c"], { ...asUser, cwd, reject: false });
+  const { regexp, file, line, severity, code } = contributes.problemMatchers[0].pattern;
+  const matches = `${ours.stderr}\n${gcc.stderr}`.split("\n").map((text) => new RegExp(regexp).exec(text));
+  expect(matches.filter(Boolean).map((match) => [file, line, severity, code].map((at) => match[at]))).toEqual(
+    [
+      [join(cwd, "a.adef"), "1", "error", "unknown-section"],
+      ["c.c", "1", "warning", "-Wcpp"],
+      ["c.c", "2", "error", undefined],
+    ],
+  );
 });
