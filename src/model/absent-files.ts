@@ -1,8 +1,11 @@
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { isWithin } from "../text/paths.ts";
+import { Source } from "../text/source.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
 import { inLoadOrder } from "./component.ts";
 import type { AbsentFile, Context } from "./context.ts";
 import { couldReach, pointsAt } from "./external-builds.ts";
+import type { Reader } from "./reader.ts";
 import type { App, Component, Root } from "./types.ts";
 
 /** The problems of the files that components bundle, that do not exist, and that no external build could make. */
@@ -27,7 +30,20 @@ export function unmadeFiles(
     const shared = reader.scope.get("LEGATO_BUILD");
     return shared ? isWithin(shared, path) : false;
   };
-  return absentFiles.filter((file) => !mayBeMade(file)).map(({ problem }) => problem);
+  return absentFiles
+    .filter((file) => !mayBeMade(file) && !hangsOnUnknownSysroot(file, reader))
+    .map(({ problem }) => problem);
+}
+
+/** Legato's components look into the sysroot with `#if`, and bundle a path such as /libz/not/found if all fails. */
+function hangsOnUnknownSysroot({ path, bundlerDir, problem }: AbsentFile, reader: Reader): boolean {
+  const { purpose, target } = reader.options;
+  if (purpose === "build" || target === HOST_TARGET || reader.scope.get("LEGATO_SYSROOT")) return false;
+  const { span, severity } = problem;
+  if (!span || severity !== "error" || isWithin(bundlerDir, path)) return false;
+  const source = reader.files.read(span.file);
+  const before = source instanceof Source ? source.text.slice(0, span.start) : "";
+  return /#(?:el)?if\b.*LEGATO_SYSROOT/.test(before.split("#endif").at(-1) ?? "");
 }
 
 function appsOf(root: Root | undefined): readonly App[] {

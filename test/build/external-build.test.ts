@@ -114,3 +114,17 @@ externalBuild: { "${command}" }
     expect(codes).toEqual(isTold ? ["file-not-found"] : []);
   },
 );
+
+test("a file that is bundled only because a cross target's sysroot is unknown is not missed", async () => {
+  const example = `// c/Component.cdef
+bundles: { file: {
+#if file_exists($LEGATO_SYSROOT/usr/lib/libabsent.so)
+    $LEGATO_SYSROOT/usr/lib/libabsent.so /lib/
+#else
+    /libabsent/not/found /lib/
+#endif
+} }
+`;
+  expect((await checkExample(example, { target: "wp85" })).codes).toEqual([]);
+  expect((await checkExample(example)).codes).toEqual(["file-not-found"]);
+});
