@@ -98,3 +98,18 @@ test("workspace symbols are found by some of their letters", async () => {
     { name: "goods", containerName: "store", location: { uri: editor.uri(STORE) } },
   ]);
 });
+
+test("the names in 'drop:' and 'override:' lead to their apps, and the forms explain themselves", async () => {
+  const text = `${shop[SDEF]}buildVars: { SIZE ?= 2 }\ndrop: { apps: { till } }\noverride: { apps: { store { cpuShare: 9 } } }\n`;
+  await editor.type(SDEF, text);
+  const ask = (request: string, marked: string) => {
+    return editor.ask(request, SDEF, text.replace(marked.replace("‸", ""), marked));
+  };
+  expect((await ask("hover", "?‸=")).contents.value).toMatch(/A default/);
+  expect((await ask("hover", "dr‸op")).contents.value).toMatch(/Takes out.*Holds: `apps`/s);
+  expect((await ask("hover", "st‸ore {")).contents.value).toMatch(/App \*\*store/);
+  expect((await ask("hover", "cpu‸Share")).contents.value).toMatch(/weight/);
+  expect(await ask("definition", "st‸ore {")).toMatchObject([{ uri: editor.uri(STORE) }]);
+  expect(await ask("definition", "{ ti‸ll }")).toMatchObject([{ uri: editor.uri("apps.sinc") }]);
+  await editor.type(SDEF);
+});
