@@ -93,6 +93,15 @@ test.for([
     { "s.sdef": "apps: { a light }", "a.adef": `${appOf("gone")}bindings: { x.gone.lamp -> light.lamp }` },
     ["a file-not-found", "light", "a.x.gone.lamp -> light file-not-found"],
   ],
+  [
+    "an app for what 'override:' gives it, but not one that is dropped",
+    {
+      "s.sdef": `#include "base.sinc"
+        apps: { gone } drop: { apps: { panel } } override: { apps: { light { start: never } } }`,
+      "base.sinc": SOUND,
+    },
+    ["light invalid-value", "gone missing file-not-found"],
+  ],
 ] as const)("the graph marks %s", async ([, files, expected]) => {
   expect(await picture(files)).toEqual(expected);
 });

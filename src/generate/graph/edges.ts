@@ -86,7 +86,7 @@ function lostEdges(connections: readonly Connection[], scene: Scene): GraphEdge[
     if (app && hasClient(app, clientInterface)) return [];
     const own = scene.problems.within(spanOf(entry)).filter(isError);
     const problems = own.length > 0 ? own : causeOfLoss(client, clientInterface, scene);
-    if (problems.length === 0 && (nodes.has(client) || !mayHaveLostApps(model))) return [];
+    if (problems.length === 0 && (nodes.has(client) || !mayHaveLost(client, model))) return [];
     return [
       { client, clientInterface, server, serverInterface, optional: false, automatic: false, problems },
     ];
@@ -121,9 +121,9 @@ function hasClient({ endpoints }: App, written: string): boolean {
   });
 }
 
-/** Whether an error, such as an include that is not found, may have cost the system some apps. */
-function mayHaveLostApps({ root }: Model): boolean {
-  return root?.kind === "system" && root.system.isIncomplete;
+/** Whether an error, such as an include that is not found, may have cost the system this app. */
+function mayHaveLost(app: string, { root }: Model): boolean {
+  return root?.kind === "system" && root.system.isIncomplete && !root.system.droppedApps.has(app);
 }
 
 /** The error of an app that most likely cost it an interface. */

@@ -4,7 +4,7 @@ import { sanitise } from "../../model/names.ts";
 import { isSandboxed, startsAtBoot } from "../../model/runtime.ts";
 import type { App, Model } from "../../model/types.ts";
 import { Scope } from "../../syntax/definition/scope.ts";
-import { type AppEntry, entriesOf, type Section } from "../../syntax/definition/tree.ts";
+import { type AppEntry, entriesOf, type Section, within } from "../../syntax/definition/tree.ts";
 import { groupedBy } from "../../text/order.ts";
 import type { Problems } from "./problems.ts";
 import { type GraphNode, isError, type Problem } from "./types.ts";
@@ -31,6 +31,9 @@ export function appNodes(model: Model, problems: Problems): Map<string, GraphNod
       nodes.set(name, { name, kind: "absent", traits: [MISSING], problems: [] });
     }
     blame(nodes, name, found);
+  }
+  for (const { path, block } of entriesOf(within(sections, "override"), "apps", "apps")) {
+    blame(nodes, sanitise(path.text), block ? problems.within(block) : []);
   }
   for (const { app, path } of entriesOf(sections, "commands", "commands")) {
     blame(nodes, sanitise(app.text), problems.within(path.span));
