@@ -11,7 +11,9 @@ const appOf = (component: string) => `executables: { x = ( ${component} ) }\n`;
 /** A line for each node and edge, with its codes, and one for the problems of neither. */
 async function picture(files: Record<string, string>) {
   const cwd = makeProject({ "s.sdef": SOUND, ...files });
-  const { model, diagnostics } = await new Checker({ cwd, variables: cleanEnv }).load(`${cwd}/s.sdef`);
+  const { model, diagnostics } = await new Checker({ cwd, variables: cleanEnv, target: "localhost" }).load(
+    `${cwd}/s.sdef`,
+  );
   const graph = graphOf(model, diagnostics, cwd);
   for (const { code } of diagnostics) expect(dotOf(graph)).toContain(`[${code}]`);
   const line = (words: readonly string[], { problems }) =>

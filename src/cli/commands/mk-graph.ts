@@ -61,5 +61,7 @@ async function write(graph: Graph, format: Format): Promise<string> {
   if (format === "json") return `${JSON.stringify(graph, null, 2)}\n`;
   if (format === "dot") return dotOf(graph);
   const { svgOf } = await import("../../generate/graph/svg.ts");
+  // A Graphviz that cannot start prints its own account of that before it throws.
+  console.error = (): void => {};
   return svgOf(dotOf(graph));
 }

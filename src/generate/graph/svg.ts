@@ -16,14 +16,9 @@ export async function svgOf(dot: string): Promise<string> {
 }
 
 async function startGraphviz(): Promise<Viz> {
-  // When it cannot start, it prints its own account of that before it throws.
-  const { error } = console;
-  console.error = (): void => {};
   try {
     return await instance();
   } catch (cause) {
     throw explainWasmMemory(cause, "Graphviz", `or ${WAY_OUT}`);
-  } finally {
-    console.error = error;
   }
 }
