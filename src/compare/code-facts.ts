@@ -4,10 +4,10 @@ import { basename } from "node:path";
 import type { Item } from "../bundle/inspect.ts";
 import { ElfFile } from "../elf/file.ts";
 import { type Linkage, readLinkage } from "../elf/queries.ts";
-import { wholeOf } from "../host/content.ts";
 
 const COMPONENT_LIBRARY = /(?:^|\/)libComponent_[^/]*\.so$/;
-const PROTOCOL_HASH = /(?<![0-9a-f])[0-9a-f]{32}(?=\0)/g;
+const PROTOCOL_HASH = /(?<![0-9a-f/])[0-9a-f]{32}(?=\0)/g;
+const PROGRAM_BITS = 1;
 
 /** These are on every device, and in every sandbox. */
 const SYSTEM_LIBRARY = /^(?:ld-|lib(?:c|m|dl|rt|pthread|gcc_s|stdc\+\+|legato)\.so)/;
@@ -16,24 +16,30 @@ const SYSTEM_LIBRARY = /^(?:ld-|lib(?:c|m|dl|rt|pthread|gcc_s|stdc\+\+|legato)\.
 export function codeFacts(built: readonly Item[], allNames: ReadonlySet<string>): [string, string][] {
   const facts: [string, string][] = [];
   for (const item of built) {
-    const linkage = linkageOfItem(item);
-    if (!linkage || !item.content) continue;
-    for (const name of linkage.needed) {
+    const code = readCode(item);
+    if (!code) continue;
+    for (const name of code.needed) {
       if (!allNames.has(name) && !SYSTEM_LIBRARY.test(name)) facts.push([`library ${name}`, "needed"]);
     }
     if (COMPONENT_LIBRARY.test(item.path)) {
-      const hashes = wholeOf(item.content).toString("latin1").match(PROTOCOL_HASH) ?? [];
-      for (const hash of hashes) facts.push([`protocol ${hash}`, "spoken"]);
+      for (const hash of code.hashes) facts.push([`protocol ${hash}`, "spoken"]);
     } else if (/\.so(\.|$)/.test(basename(item.path))) {
-      for (const name of linkage.exports) facts.push([`${item.path}: symbol ${name}`, "exported"]);
+      for (const name of code.exports) facts.push([`${item.path}: symbol ${name}`, "exported"]);
     }
   }
   return facts;
 }
 
-function linkageOfItem({ content }: Item): Linkage | undefined {
+function readCode({ content }: Item): (Linkage & { readonly hashes: string[] }) | undefined {
+  if (!content) return undefined;
   try {
-    return content && readLinkage(new ElfFile(content));
+    const file = new ElfFile(content);
+    // Debug information has no address, and names work folders that look like hashes.
+    const loaded = file.sectionsOf(PROGRAM_BITS).filter(({ address }) => address !== 0);
+    const hashes = loaded.flatMap(
+      (section) => file.bytesOf(section).toString("latin1").match(PROTOCOL_HASH) ?? [],
+    );
+    return { ...readLinkage(file), hashes };
   } catch {
     return undefined;
   }
