@@ -116,9 +116,9 @@ function notFound(
     const doubt = `${message}, so it is looked for on the device`;
     return match === undefined
       ? undefined
-      : warning("missing-program", doubt, span, suggest(program, match, ""));
+      : warning("missing-program", doubt, span, suggest(program, match, "", app));
   }
-  if (match !== undefined) return error("missing-program", message, span, suggest(program, match, "/"));
+  if (match !== undefined) return error("missing-program", message, span, suggest(program, match, "/", app));
   const { notes = [] } = didYouMean(name, span, programs.keys());
   const advice = { message: "build it in 'executables:', or add it to 'bundles:' or 'requires:'" };
   return error("missing-program", message, span, { notes: [...notes, advice] });
@@ -143,11 +143,16 @@ function programsIn(contents: Contents): Map<string, string> {
 }
 
 /** `root` is how the app's root is written. */
-function suggest({ value, span }: Located<string>, path: string, root: "/" | ""): Details {
+function suggest({ value, span }: Located<string>, path: string, root: "/" | "", app: App): Details {
   const isOnPath = !value.includes("/") && posix.dirname(path) === "/bin" && posix.basename(path) !== value;
   const replacement = isOnPath ? posix.basename(path) : root + path.slice(1);
-  const fix = /^[\w./-]+$/.test(replacement)
-    ? { title: `Change to '${replacement}'`, span, replacement }
-    : undefined;
+  // A process without a name of its own takes that of its program, which another may have.
+  const names = app.processGroups.flatMap(({ processes }) => processes.map(({ name }) => name));
+  const [typed, meant] = [posix.basename(value), posix.basename(path)];
+  const wouldClash = typed !== meant && names.includes(typed) && names.includes(meant);
+  const fix =
+    /^[\w./-]+$/.test(replacement) && !wouldClash
+      ? { title: `Change to '${replacement}'`, span, replacement }
+      : undefined;
   return { notes: [{ message: `did you mean '${replacement}'?` }], fix };
 }

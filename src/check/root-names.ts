@@ -37,7 +37,10 @@ export function unknownRootServices({ connections, apps, system, sdk }: Checked)
       { message: replacement ? `did you mean '${replacement}'?` : "an app's server is written app.name" },
       ...(replacement ? [] : droppedAppNotes(system)),
     ];
-    const fix = replacement ? { title: `Change to '${replacement}'`, span, replacement } : undefined;
+    // The framework serves each interface under its own name, so a client of another would be turned away.
+    const own = connection.client?.endpoint.api?.name ?? meant;
+    const fits = meant !== undefined && (own === meant || !frameworkServices(sdk).includes(meant));
+    const fix = replacement && fits ? { title: `Change to '${replacement}'`, span, replacement } : undefined;
     return warning("unknown-server", message, span, { notes, fix });
   });
 }

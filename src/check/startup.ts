@@ -48,7 +48,7 @@ function describe(cycle: readonly Wait[]): Diagnostic {
   });
   const wayOut =
     cycle.length === 1
-      ? "mark the server [direct], or the client [manual-start] and connect it from another thread"
+      ? "mark the server [direct] and drop this binding, or mark the client [manual-start] and connect it from another thread"
       : "mark one of these clients [manual-start], and connect it once the others have started";
   const notes = [...steps, { message: wayOut }];
   const span = cycle[0]?.link.binding.span;

@@ -38,7 +38,6 @@ export function findModule({ path: word, chosen }: ListedPath, context: Context)
     what: "kernel module",
     folders: search.modules,
     suffixes: [name.endsWith(".mdef") ? "" : ".mdef"],
-    remedy: "name its folder with -s, or in the system's 'moduleSearch:'",
   };
   const file = find(word, wanted, reader, name);
   const module = file === undefined ? undefined : loadModule(file, word.span, context);

@@ -13,7 +13,7 @@ const IN_A_HOME = /^["']?\/(?:home\/(?!root\/)[^/$]+|Users\/[^/$]+|root)\//;
 /** Rightly empty for a host's compiler. */
 const SYSROOT = "LEGATO_SYSROOT";
 
-export type Wanted = Omit<Search, "name" | "span" | "unset">;
+export type Wanted = Omit<Search, "name" | "span">;
 
 /** The word with its variables replaced and without its quotes. */
 export function expand(word: Word, reader: Reader, protect?: Protect): string {

@@ -150,8 +150,7 @@ function findDefinition(word: Word, name: string, context: Context): string | un
   const { reader, search } = context;
   const { target, unpacked } = reader.options;
   const suffixes = /\.(?:adef|app)$/.test(name) ? [""] : [".adef", `.${target}.app`];
-  const remedy = "write its path, or name its folder with -s or in 'appSearch:'";
-  const file = find(word, { what: "app", folders: search.apps, suffixes, remedy }, reader, name);
+  const file = find(word, { what: "app", folders: search.apps, suffixes }, reader, name);
   if (!file?.endsWith(".app")) return file;
 
   if (!file.endsWith(`.${target}.app`) && !file.endsWith(`.${target}.signed.app`)) {

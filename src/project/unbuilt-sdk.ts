@@ -1,9 +1,8 @@
 import { join } from "node:path";
 import type { Model } from "../model/types.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
-import type { Files } from "../text/files.ts";
+import { type Files, textOf } from "../text/files.ts";
 import { isWithin } from "../text/paths.ts";
-import { Source } from "../text/source.ts";
 import type { Sdk } from "../toolchain/types.ts";
 
 const OF_NAMES = ["unknown-server", "unknown-app", "unknown-interface", "unknown-entry"];
@@ -21,14 +20,11 @@ export function withoutSwitchedOff(
 ): readonly Diagnostic[] {
   if (sdk.kind !== "legato" || !diagnostics.some(({ code }) => OF_NAMES.includes(code))) return diagnostics;
   if (files.kind(join(sdk.frameworkDir, "../config.sh")) !== "missing") return diagnostics;
-  const textOf = (path: string): string => {
-    const source = files.read(path);
-    return source instanceof Source ? source.text : "";
-  };
+  const read = (path: string): string => textOf(path, files) ?? "";
   const ofSdk = model.definitionFiles.filter((path) => isWithin(sdk.root, path) && !path.endsWith(".cdef"));
-  const hidden = new Set(ofSdk.flatMap((path) => namesUnderSwitches(textOf(path))));
+  const hidden = new Set(ofSdk.flatMap((path) => namesUnderSwitches(read(path))));
   return diagnostics.filter(({ code, span }) => {
-    return !span || !OF_NAMES.includes(code) || !hidden.has(textOf(span.file).slice(span.start, span.end));
+    return !span || !OF_NAMES.includes(code) || !hidden.has(read(span.file).slice(span.start, span.end));
   });
 }
 

@@ -52,8 +52,6 @@ export interface Search {
   /** Tried in turn, each in all folders. */
   readonly suffixes?: readonly string[];
   readonly kind?: FileKind;
-  readonly unset?: readonly string[];
-  readonly remedy?: string;
 }
 
 export type Severity = "error" | "warning";

@@ -1,7 +1,6 @@
 import { dirname, join } from "node:path";
-import type { Files } from "../../text/files.ts";
+import { type Files, textOf } from "../../text/files.ts";
 import { isWithin } from "../../text/paths.ts";
-import { Source } from "../../text/source.ts";
 import { findHeaderFolder } from "../../toolchain/release.ts";
 import { PROJECT_FILE } from "../file/find.ts";
 
@@ -38,9 +37,8 @@ export function topOf(folder: string, files: Files, home: string | undefined): s
 
 export function submodulesOf(top: string, files: Files): string[] {
   const path = join(top, ".gitmodules");
-  const source = files.kind(path) === "file" && files.read(path);
-  if (!(source instanceof Source)) return [];
-  return Array.from(source.text.matchAll(/^\s*path\s*=\s*(.*\S)/gm), ([, folder = ""]) => join(top, folder));
+  const text = (files.kind(path) === "file" && textOf(path, files)) || "";
+  return Array.from(text.matchAll(/^\s*path\s*=\s*(.*\S)/gm), ([, folder = ""]) => join(top, folder));
 }
 
 /** The names below one folder, without what builds made, other repositories, and copies of Legato. */

@@ -3,8 +3,7 @@ import type { Model } from "../../model/types.ts";
 import { Scope, variablesIn } from "../../syntax/definition/scope.ts";
 import { entriesOf, type Word } from "../../syntax/definition/tree.ts";
 import type { Span } from "../../text/diagnostic.ts";
-import type { Files } from "../../text/files.ts";
-import { Source } from "../../text/source.ts";
+import { type Files, textOf } from "../../text/files.ts";
 import type { Sdk } from "../../toolchain/types.ts";
 import type { ProjectOptions } from "../types.ts";
 import { submodulesOf, Tree, topOf } from "./repository.ts";
@@ -58,8 +57,7 @@ export class Scene {
   }
 
   textOf(file: string): string {
-    const source = this.files.read(file);
-    return source instanceof Source ? source.text : "";
+    return textOf(file, this.files) ?? "";
   }
 
   /** As written, with its variables but without its quotes. */

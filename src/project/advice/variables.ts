@@ -9,8 +9,8 @@ import { namesakesIn } from "./elsewhere.ts";
 import { changeTo, type Miss } from "./miss.ts";
 import type { Scene } from "./scene.ts";
 
-/** `$NAME/rest`, with no other variable. */
-const ROOTED_PATH = /^\$\{?(\w+)\}?(\/[^$]+)$/;
+/** `$NAME/rest`. */
+const ROOTED_PATH = /^\$\{?(\w+)\}?(\/.+)$/;
 const MOST_TARGETS_LISTED = 6;
 
 /** The causes that are unset variables, each with the folder that it most likely stands for. */
@@ -50,7 +50,8 @@ export class UnsetVariables {
     const scene = this.#scene;
     const votes = (this.#uses.get(name) ?? []).flatMap(({ span, search }) => {
       const [, , rest = ""] = ROOTED_PATH.exec(scene.written(span)) ?? [];
-      const tail = resolve(rest);
+      if (!span || scene.unsetIn(rest).length > 0) return [];
+      const tail = resolve(scene.scope.substitute({ text: rest, span }));
       const found = namesakesIn(
         scene.repository,
         { ...(search ?? { kind: "directory" }), name: tail },

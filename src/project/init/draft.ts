@@ -1,6 +1,5 @@
 import { isAbsolute, join, relative } from "node:path";
-import type { Files } from "../../text/files.ts";
-import { Source } from "../../text/source.ts";
+import { type Files, textOf } from "../../text/files.ts";
 import type { SearchSetting } from "../advice/miss.ts";
 import { PROJECT_FILE_VERSION } from "../file/parse.ts";
 
@@ -69,10 +68,8 @@ export class Draft {
   private soundFolders(setting: SearchSetting): string[] {
     const folders = this.#folders[setting];
     const unsound = new Set<string>();
-    const textAt = (folder: string, name: string): string | undefined => {
-      const source = isAbsolute(folder) && this.#files.read(join(folder, name));
-      return source instanceof Source ? source.text : undefined;
-    };
+    const textAt = (folder: string, name: string): string | undefined =>
+      isAbsolute(folder) ? textOf(join(folder, name), this.#files) : undefined;
     for (const [folder, names] of folders) {
       for (const name of names) {
         const first = [...folders.keys()].find((each) => each === folder || textAt(each, name) !== undefined);

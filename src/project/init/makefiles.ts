@@ -9,6 +9,9 @@ import type { SearchSetting } from "../advice/miss.ts";
 
 export const MAKEFILE: RegExp = /^(?:GNUm|[Mm])akefile$|^(?:build|make)[\w-]*\.sh$/;
 
+/** `X = $X$X`, repeated, would otherwise fill memory. */
+const LONGEST_LINE = 16_384;
+
 const ASSIGNMENT = /^(?:export\s+)?(\w+)\s*[?:]?=\s*(.*?)\s*$/;
 const MK_TOOL = /\bmk(?:sys|app|exe|comp)\s/;
 const OWN_FOLDER =
@@ -43,7 +46,8 @@ function readMakefile({ path, text }: Source, habits: Habits, files: Files): voi
       .replace(OWN_FOLDER, (call) => (call.endsWith("pwd)") ? folder : `${folder}/`))
       .replace(/\$[({]?(\w+)[)}]?/g, (whole, name: string) => known.get(name) ?? whole);
   const lines = text.replace(/\\\r?\n/g, " ").split(/\r?\n/);
-  for (const line of lines.map((each) => expand(each.replace(/#.*/, "")))) {
+  for (const written of lines) {
+    const line = expand(written.replace(/#.*/, "")).slice(0, LONGEST_LINE);
     for (const word of line.split(/\W+/)) if (LEGATO_TARGETS.includes(word)) habits.targets.add(word);
     const [, name, value = ""] = ASSIGNMENT.exec(line) ?? [];
     if (MK_TOOL.test(line)) readCommand(line.slice(line.search(MK_TOOL)), folder, habits, files);

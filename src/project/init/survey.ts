@@ -12,7 +12,8 @@ import {
   hasErrors,
   inReadingOrder,
 } from "../../text/diagnostic.ts";
-import { diskFiles, type Files } from "../../text/files.ts";
+import { diskFiles, type Files, textOf } from "../../text/files.ts";
+import { isWithin } from "../../text/paths.ts";
 import { Source } from "../../text/source.ts";
 import { LEGATO_TARGETS } from "../../toolchain/legato-contents.ts";
 import { findHeaderFolder } from "../../toolchain/release.ts";
@@ -20,11 +21,17 @@ import { Tree } from "../advice/repository.ts";
 import { Checker } from "../check.ts";
 import { withProjectText } from "../file/apply.ts";
 import { PROJECT_FILE } from "../file/find.ts";
+import { filesOf } from "../owner.ts";
 import { Draft, type ProjectSettings } from "./draft.ts";
 import { type Habits, MAKEFILE, readMakefiles } from "./makefiles.ts";
 
 /** Each round finds what the files that the last one reached are missing. */
 const MOST_ROUNDS = 10;
+
+const READ_FILE = /.\.(?:[asm]def|api)$|^Component\.cdef$/;
+const ROOTED_INCLUDE = /(?<=^|[\s{"])-I\$\{?(\w+_ROOT)\}?(\/[\w.][\w./-]*)/gm;
+/** Wholes before their parts. */
+const SUFFIXES = [".sdef", ".adef", ".mdef", ".cdef", ".api"];
 
 export interface SurveyOptions {
   readonly top: string;
@@ -62,7 +69,7 @@ class Surveyor {
     const byDepth = (left: string, right: string): number => left.split("/").length - right.split("/").length;
     this.#options = options;
     this.#definitions = tree
-      .matching(/.\.[as]def$/)
+      .matching(READ_FILE)
       .filter((path) => files.kind(path) === "file")
       .sort(byDepth);
     this.#habits = readMakefiles(tree.matching(MAKEFILE), files);
@@ -74,7 +81,7 @@ class Surveyor {
   async run(): Promise<Survey> {
     const draft = this.#draft;
     if (this.#definitions.length === 0) {
-      const message = `there is no .sdef or .adef file in '${this.#options.top}'`;
+      const message = `there is no definition or .api file in '${this.#options.top}'`;
       fail("file-not-found", message, "run 'mk init' in the top folder of a Legato project");
     }
     this.adoptOwnLegato();
@@ -83,8 +90,8 @@ class Surveyor {
     }
     let left: Diagnostic[] = [];
     for (let round = 0, checked = ""; round < MOST_ROUNDS && checked !== draft.text(); round++) {
-      left = await this.checkAll();
       checked = draft.text();
+      left = await this.checkAll();
       this.takeAdvice(left);
     }
     return { settings: draft.settings(), text: draft.text(), open: this.openQuestions(left) };
@@ -101,7 +108,7 @@ class Surveyor {
     if (root) this.#draft.variables.set("LEGATO_ROOT", root);
   }
 
-  /** The systems, and the apps that none of them reads. An included .sdef is a system only if a makefile builds it. */
+  /** The systems, and whatever none of them reads. An included .sdef is a system only if a makefile builds it. */
   private async checkAll(): Promise<Diagnostic[]> {
     const { top, variables } = this.#options;
     const files = this.#files;
@@ -115,18 +122,23 @@ class Surveyor {
     if (hasErrors(ofSdk)) throw new Failure(ofSdk);
 
     const parts = new Set<string>();
-    for (const path of this.#definitions.filter((each) => each.endsWith(".sdef"))) {
-      const { model } = await checker.load(path);
-      for (const file of model.definitionFiles) if (file !== path) parts.add(files.realPath(file));
-      this.noteBuildVars(model);
-    }
-    const isBuilt = (path: string): boolean => this.#habits.systems.has(path);
-    const wholes = this.#definitions
-      .filter((path) => isBuilt(path) || !parts.has(files.realPath(path)))
-      .sort((left, right) => Number(isBuilt(right)) - Number(isBuilt(left)));
-    draft.systems = wholes.filter((path) => path.endsWith(".sdef"));
     const found: (readonly Diagnostic[])[] = [];
-    for (const path of wholes) found.push((await checker.load(path)).diagnostics);
+    const isBuilt = (path: string): boolean => this.#habits.systems.has(path);
+    const isWhole = (path: string): boolean => isBuilt(path) || !parts.has(files.realPath(path));
+    for (const suffix of SUFFIXES) {
+      const paths = this.#definitions.filter((path) => path.endsWith(suffix) && isWhole(path));
+      for (const path of paths) {
+        const { model } = await checker.load(path);
+        for (const file of filesOf(model, files)) if (file !== files.realPath(path)) parts.add(file);
+        this.noteBuildVars(model);
+        this.adoptIncludeRoots(model);
+      }
+      const wholes = paths
+        .filter(isWhole)
+        .sort((left, right) => Number(isBuilt(right)) - Number(isBuilt(left)));
+      if (suffix === ".sdef") draft.systems = wholes;
+      for (const path of wholes) found.push((await checker.load(path)).diagnostics);
+    }
     return inReadingOrder(found.flat());
   }
 
@@ -134,6 +146,17 @@ class Surveyor {
     for (const { name, value } of entriesOf(definitions[0]?.sections ?? [], "buildVars", "assignments")) {
       const { text } = name.parts[0];
       this.#buildVars.set(text, [...(this.#buildVars.get(text) ?? []), value]);
+    }
+  }
+
+  /** The checker does not follow compiler flags, so it has no advice for `-I$SHOP_ROOT/include`. */
+  private adoptIncludeRoots({ definitionFiles, variables }: Model): void {
+    const { top } = this.#options;
+    for (const path of definitionFiles.filter((file) => isWithin(top, file))) {
+      for (const [, name = "", rest = ""] of textOf(path, this.#files)?.matchAll(ROOTED_INCLUDE) ?? []) {
+        const isOpen = variables[name] === undefined && name !== "LEGATO_ROOT";
+        if (isOpen && this.#files.kind(join(top, rest)) === "directory") this.#draft.variables.set(name, top);
+      }
     }
   }
 

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
-import { type Diagnostic, error, type Span, warning } from "../../text/diagnostic.ts";
+import { type Details, type Diagnostic, error, type Span, warning } from "../../text/diagnostic.ts";
 import type { Files } from "../../text/files.ts";
 import { findFile, readSource } from "../../text/find.ts";
 import { Source } from "../../text/source.ts";
@@ -28,6 +28,15 @@ const IN_SKIPPED_TEXT: RegExp = new RegExp(
     .join("|"),
   "g",
 );
+
+/** For a '#' that starts a comment, as it would in a makefile. */
+function asComment(span: Span): Details {
+  return {
+    notes: [{ message: "a comment starts with //" }],
+    fix: { title: "Change to '//'", span, replacement: "//" },
+    cause: { summary: "'#' starts no comment", step: "write '//' instead" },
+  };
+}
 
 interface Conditional {
   readonly span: Span;
@@ -108,9 +117,7 @@ export class Preprocessor {
 
   private rejectDirective(name: Word): void {
     const isComment = name.text === "#" && !this.#file.cursor.peek(/[ \t]+(?:include|if|elif|else|endif)\b/y);
-    const details = isComment
-      ? { notes: [{ message: "a comment starts with //" }] }
-      : didYouMean(name.text, name.span, DIRECTIVES);
+    const details = isComment ? asComment(name.span) : didYouMean(name.text, name.span, DIRECTIVES);
     const message =
       name.text === "#" ? "'#' must be followed at once by a directive" : `unknown directive '${name.text}'`;
     this.#report(error("invalid-directive", message, name.span, details));
@@ -244,13 +251,7 @@ export class Preprocessor {
     const { files, scope } = this.#context;
     const name = this.evaluate(word);
     const folders = [dirname(word.span.file), scope.get("LEGATO_ROOT") ?? ""].filter(Boolean);
-    const found = findFile(files, {
-      what: "included file",
-      name,
-      folders,
-      span: word.span,
-      unset: scope.unsetIn(word),
-    });
+    const found = findFile(files, { what: "included file", name, folders, span: word.span });
     const source = typeof found === "string" ? readSource(files, found, word.span) : found;
     if (source instanceof Source) return source;
     this.#report(source);
