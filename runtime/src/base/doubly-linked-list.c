@@ -1,4 +1,4 @@
-#include "le_modules.h"
+#include "../private.h"
 
 #include "list-sort.h"
 

@@ -56,7 +56,7 @@ static void closeSession(Session* session) {
     le_mem_Release(session);
 }
 
-static void onGreeting(Session* session, le_result_t received, const Frame* frame) {
+static void onClientGreeting(Session* session, le_result_t received, const Frame* frame) {
     // A client that does not suit gets an answer too, so that it can say what differs.
     if (received != LE_CLOSED) hello_Send(session);
     if (received != LE_CLOSED && hello_Accept(session, received, frame)) {
@@ -66,7 +66,7 @@ static void onGreeting(Session* session, le_result_t received, const Frame* fram
     }
 }
 
-static void onMessage(Message* message) {
+static void onClientMessage(Message* message) {
     Service* service = message->session->service;
     if (service->onReceive) {
         // LE_KILL_CLIENT must find the message even after the handler has responded.
@@ -82,8 +82,8 @@ static void onMessage(Message* message) {
 
 static const Role serverRole = {
     .transactionType = FRAME_REQUEST,
-    .onGreeting = onGreeting,
-    .onMessage = onMessage,
+    .onGreeting = onClientGreeting,
+    .onMessage = onClientMessage,
     .onLoss = closeSession,
     .close = closeSession,
 };

@@ -1,6 +1,6 @@
 // Call stacks in the log.
 
-#include "private.h"
+#include "../private.h"
 
 #include <execinfo.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 // Signals as events: each thread that handles some reads them from a descriptor of its own.
 
-#include "private.h"
+#include "../private.h"
 
 #include <poll.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 // A reference map is a hash map whose keys are the references.
 
-#include "private.h"
+#include "../private.h"
 
 /// All maps draw from one series of odd numbers, so none takes a stale or foreign reference for its own.
 static uint32_t lastReference = 0x10000001;

@@ -3,7 +3,7 @@
 #ifndef MK_LOOP_H
 #define MK_LOOP_H
 
-#include "private.h"
+#include "../private.h"
 
 #include <sys/epoll.h>
 

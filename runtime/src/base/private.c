@@ -1,6 +1,6 @@
 // The heap, the lock and the handles that all parts of the library share.
 
-#include "private.h"
+#include "../private.h"
 
 #include <pthread.h>
 #include <stdarg.h>

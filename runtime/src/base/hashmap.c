@@ -1,4 +1,4 @@
-#include "private.h"
+#include "../private.h"
 
 #define FIRST_BUCKET_COUNT 8
 

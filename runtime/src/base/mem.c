@@ -1,6 +1,6 @@
 // A pool keeps Legato's accounts, but takes each block from the heap when it is first needed.
 
-#include "private.h"
+#include "../private.h"
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>

@@ -1,6 +1,6 @@
 // Bytes as text (hexadecimal and base64), and their checksum.
 
-#include "private.h"
+#include "../private.h"
 
 #include <ctype.h>
 #include <limits.h>

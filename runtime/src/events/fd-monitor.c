@@ -23,7 +23,7 @@ typedef struct {
 static Handles monitors = {.kind = "descriptor monitor"};
 
 static __thread le_dls_List_t myMonitors;
-static __thread bool hasCleanUp;
+static __thread bool hasMonitorCleanUp;
 static __thread le_fdMonitor_Ref_t runningMonitor;
 
 static Monitor* requireMine(le_fdMonitor_Ref_t handle) {
@@ -41,13 +41,13 @@ static bool control(Monitor* monitor, int operation) {
 static void deleteMyMonitors(void* unused) {
     LE_UNUSED(unused);
     while (!le_dls_IsEmpty(&myMonitors)) le_fdMonitor_Delete(FIRST(&myMonitors, Monitor)->handle);
-    hasCleanUp = false;
+    hasMonitorCleanUp = false;
 }
 
 le_fdMonitor_Ref_t le_fdMonitor_Create(const char* name, int fd, le_fdMonitor_HandlerFunc_t handler,
                                        short events) {
-    if (!hasCleanUp) thread_AtEnd(deleteMyMonitors, NULL);
-    hasCleanUp = true;
+    if (!hasMonitorCleanUp) thread_AtEnd(deleteMyMonitors, NULL);
+    hasMonitorCleanUp = true;
 
     Monitor* monitor = NEW(Monitor);
     *monitor = (Monitor){.name = COPY(name), .fd = fd, .watchedFd = fd, .events = events, .handler = handler};
