@@ -5,6 +5,7 @@ import { didYouMean, nearest } from "../../text/suggest.ts";
 import { ApiParser } from "./parser.ts";
 import { parseWithRepairs } from "./repair.ts";
 import { type Report, retype, scan, spanOf } from "./scan.ts";
+import { withoutTelafSyntax } from "./telaf.ts";
 import * as t from "./tokens.ts";
 import type { ApiTree, DeclarationNode } from "./tree.ts";
 
@@ -36,7 +37,9 @@ function parse(source: Source): ApiTree {
   const lostNames = new Set<string>();
   let isAfterLoss = false;
   let losses = 0;
-  for (const statement of statements(tokens)) {
+  for (const written of statements(tokens)) {
+    const statement = withoutTelafSyntax(written, file, report);
+    if (statement.length === 0) continue;
     // What is left over from a lost declaration is no mistake of its own.
     const isReadable: boolean =
       Math.max(diagnostics.length, losses) < MOST_ERRORS &&
@@ -58,7 +61,7 @@ function parse(source: Source): ApiTree {
   const leading = (tokens[0] && docsBefore.get(tokens[0])) ?? [];
   const doc = (tokens[0]?.tokenType === t.UseTypes ? leading : leading.slice(0, -1)).join("\n\n");
 
-  return { doc, declarations, lostNames, diagnostics };
+  return { text: source.text, doc, declarations, lostNames, diagnostics };
 }
 
 /** USETYPES may give a file with or without its ending. */

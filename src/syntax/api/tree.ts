@@ -65,6 +65,8 @@ export type DeclarationNode =
   | (Heading & { readonly kind: "REFERENCE" });
 
 export interface ApiTree {
+  /** The whole file. */
+  readonly text: string;
   readonly doc: string;
   readonly declarations: readonly DeclarationNode[];
   /** Names that text beyond repair may have declared. Using one is no further mistake. */

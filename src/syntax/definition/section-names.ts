@@ -1,5 +1,6 @@
 import { type Diagnostic, error } from "../../text/diagnostic.ts";
 import { didYouMean, nearest } from "../../text/suggest.ts";
+import { TELAF_SECTIONS, telafSyntax } from "../telaf.ts";
 import { sectionTables } from "./kinds.ts";
 import { type SectionSpec, type SectionTable, specOf } from "./sections/spec.ts";
 import type { Word } from "./tree.ts";
@@ -18,6 +19,9 @@ export function resolveSection(name: Word, table: SectionTable, parent: string |
     return { key: name.text, problem: error("retired-syntax", message, name.span) };
   }
   if (spec) return { key: name.text, spec };
+  if (TELAF_SECTIONS.includes(name.text)) {
+    return { key: name.text, problem: telafSyntax(`'${name.text}:'`, name.span) };
+  }
 
   const message = `unknown section '${name.text}'${parent ? ` in '${parent}'` : ""}`;
   const known = Object.keys(table).filter((key) => table[key]?.shape !== "retired");
