@@ -196,7 +196,8 @@ static uint32_t PutMask(mk_ipc_Cursor* cursor, mk_ipc_Argument* arguments) {
     for (index = 0; index < cursor->function->childCount; index++) {
         mk_ipc_Argument* argument = &arguments[index];
         if (!(rows[index].flags & MK_IPC_OUT)) continue;
-        if (!argument->value.pointer && (rows[index].flags & MK_IPC_ALWAYS_WANTED)) {
+        bool isSentAnyway = !MK_IPC_SENDS_MASK || (rows[index].flags & MK_IPC_ALWAYS_WANTED);
+        if (!argument->value.pointer && isSentAnyway) {
             argument->size = mk_ipc_FullCount(&rows[index]);
             argument->extra = &argument->size;
             argument->value.pointer = mk_ipc_Allocate(argument->size * rows[index].size);
@@ -204,7 +205,7 @@ static uint32_t PutMask(mk_ipc_Cursor* cursor, mk_ipc_Argument* arguments) {
         }
         wanted |= (uint32_t)(argument->value.pointer != NULL) << outputs++;
     }
-    if (outputs > 0) mk_ipc_PutWord(cursor, wanted);
+    if (MK_IPC_SENDS_MASK && outputs > 0) mk_ipc_PutWord(cursor, wanted);
     return borrowed;
 }
 
@@ -215,7 +216,7 @@ static size_t* RoomOf(const mk_ipc_Row* row, mk_ipc_Argument* output) {
 static void PutCapacity(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, mk_ipc_Argument* output) {
     const size_t* room = RoomOf(row, output);
     if (!room) mk_ipc_Fail(cursor, row, "has a NULL pointer for its size");
-    size_t capacity = *room - (row->type == MK_IPC_STRING && *room > 0);
+    size_t capacity = *room - (mk_ipc_LeavesOutNul(row) && *room > 0);
     mk_ipc_PutWord(cursor, capacity < UINT32_MAX ? (uint32_t)capacity : row->bound);
 }
 
@@ -243,6 +244,11 @@ static uint32_t PutInputs(mk_ipc_Cursor* cursor, const Connection* connection, m
     return number;
 }
 
+static void Discard(const mk_ipc_Row* row, void* output) {
+    if (row->type == MK_IPC_FILE && *(int*)output >= 0) close(*(int*)output);
+    free(output);
+}
+
 static void GetOutputs(mk_ipc_Cursor* cursor, mk_ipc_Argument* arguments, uint32_t borrowed) {
     const mk_ipc_Row* row = mk_ipc_Children(cursor->api, cursor->function);
     const mk_ipc_Row* end = row + cursor->function->childCount;
@@ -252,7 +258,7 @@ static void GetOutputs(mk_ipc_Cursor* cursor, mk_ipc_Argument* arguments, uint32
         if (data && !mk_ipc_GetData(cursor, row, data, RoomOf(row, arguments))) {
             mk_ipc_Fail(cursor, row, "from the server is not valid, or is too long for the buffer given");
         }
-        if (borrowed & 1) free(data);
+        if (borrowed & 1) Discard(row, data);
         borrowed >>= 1;
     }
 }

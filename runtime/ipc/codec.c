@@ -1,4 +1,4 @@
-// Values to and from the bytes of a message: host byte order, no padding, and the same for 32 and 64 bits.
+// Values to and from the bytes of a message: host byte order, and no padding.
 
 #include "internal.h"
 
@@ -6,8 +6,15 @@
 #define MK_IPC_ALIGNMENT 8
 
 static const uint8_t WireSizes[MK_IPC_HANDLER + 1] = {
-    [MK_IPC_8] = 1,      [MK_IPC_16] = 2,   [MK_IPC_32] = 4,   [MK_IPC_64] = 8,
-    [MK_IPC_DOUBLE] = 8, [MK_IPC_BOOL] = 1, [MK_IPC_SIZE] = 4, [MK_IPC_REFERENCE] = 4, [MK_IPC_STRING] = 1,
+    [MK_IPC_8] = 1,
+    [MK_IPC_16] = 2,
+    [MK_IPC_32] = 4,
+    [MK_IPC_64] = 8,
+    [MK_IPC_DOUBLE] = 8,
+    [MK_IPC_BOOL] = 1,
+    [MK_IPC_SIZE] = sizeof(mk_ipc_Word),
+    [MK_IPC_REFERENCE] = sizeof(mk_ipc_Word),
+    [MK_IPC_STRING] = 1,
 };
 
 const char* mk_ipc_NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row) {
@@ -142,24 +149,30 @@ static uint8_t* Reserve(mk_ipc_Cursor* cursor, size_t size) {
 }
 
 void mk_ipc_PutWord(mk_ipc_Cursor* cursor, uint32_t word) {
-    memcpy(Reserve(cursor, sizeof word), &word, sizeof word);
+    Store(Reserve(cursor, sizeof(mk_ipc_Word)), sizeof(mk_ipc_Word), word);
 }
 
-bool mk_ipc_GetWord(mk_ipc_Cursor* cursor, uint32_t* word) {
-    const uint8_t* bytes = Advance(cursor, sizeof *word);
-    *word = bytes ? (uint32_t)Load(bytes, sizeof *word) : 0;
+MK_IPC_INLINE bool GetNumber(mk_ipc_Cursor* cursor, size_t size, uint32_t* number) {
+    const uint8_t* bytes = Advance(cursor, size);
+    uint64_t bits = bytes ? Load(bytes, size) : 0;
+    *number = bits < UINT32_MAX ? (uint32_t)bits : UINT32_MAX;
     return bytes != NULL;
 }
 
-static bool IsReference(uint64_t bits) {
-    return bits == 0 || (bits <= UINT32_MAX && bits % 2 == 1);
+bool mk_ipc_GetWord(mk_ipc_Cursor* cursor, uint32_t* word) {
+    return GetNumber(cursor, sizeof(mk_ipc_Word), word);
+}
+
+/// Of the length that leads a string or an array.
+MK_IPC_INLINE size_t LengthSize(const mk_ipc_Row* row) {
+    return row->type == MK_IPC_STRING ? sizeof(uint32_t) : sizeof(mk_ipc_Word);
 }
 
 static void PutScalar(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, uint64_t bits) {
-    if (row->type == MK_IPC_REFERENCE && !IsReference(bits)) {
+    if (row->type == MK_IPC_REFERENCE && !mk_ipc_IsReference(bits)) {
         mk_ipc_Fail(cursor, row, "gives an invalid reference; pointers cannot be sent");
     }
-    if (row->type == MK_IPC_SIZE && bits > UINT32_MAX) {
+    if (row->type == MK_IPC_SIZE && bits != (mk_ipc_Word)bits) {
         mk_ipc_Fail(cursor, row, "gives a size of more than 32 bits");
     }
     if (row->type == MK_IPC_FILE && (int)bits >= 0) le_msg_SetFd(cursor->message, (int)bits);
@@ -172,7 +185,7 @@ static bool GetScalar(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, uint64_t* bi
     *bits = row->type == MK_IPC_FILE ? (uint64_t)le_msg_GetFd(cursor->message)
                                      : Load(bytes, WireSizes[row->type]);
     if (row->type == MK_IPC_BOOL) *bits = *bits != 0;
-    return row->type != MK_IPC_REFERENCE || IsReference(*bits);
+    return row->type != MK_IPC_REFERENCE || mk_ipc_IsReference(*bits);
 }
 
 /// Its bytes in memory are its bytes on the wire.
@@ -213,7 +226,7 @@ static void PutData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* da
     if (!data && count > 0) mk_ipc_Fail(cursor, row, "is NULL");
     if (mk_ipc_HasBound(row)) {
         if (count > row->bound) mk_ipc_Fail(cursor, row, "is longer than its bound");
-        mk_ipc_PutWord(cursor, (uint32_t)count);
+        Store(Reserve(cursor, LengthSize(row)), LengthSize(row), count);
     }
 
     if (IsPlain(row) && count > 1) {
@@ -235,9 +248,8 @@ bool mk_ipc_GetData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, void* data, si
     if (mk_ipc_HasBound(row)) {
         // Even a buffer without room for a NUL may be given nothing.
         bool needsNul = row->type == MK_IPC_STRING && *count > 0;
-        if (!mk_ipc_GetWord(cursor, &length) || length > row->bound || length > *count - needsNul) {
-            return false;
-        }
+        if (!GetNumber(cursor, LengthSize(row), &length)) return false;
+        if (length > row->bound || length > *count - needsNul) return false;
         if (needsNul) next[length] = '\0';
         *count = length;
     }

@@ -12,6 +12,11 @@
 #include <unistd.h>
 
 #include "mk_ipc.h"
+#ifdef MK_IPC_FOR_16_10
+#include "wire-16.10.h"
+#else
+#include "wire.h"
+#endif
 
 // Before 19.04, which brought LE_DEFINE_INLINE, legato.h defines these in each file. gcc 10 stopped merging them.
 #if !defined(LE_DEFINE_INLINE) && !defined(LE_LOG_SESSION)
@@ -42,6 +47,7 @@ MK_IPC_LINKAGE uint32_t mk_ipc_Open(mk_ipc_Cursor* cursor, le_msg_MessageRef_t m
 MK_IPC_LINKAGE void mk_ipc_Create(mk_ipc_Cursor* cursor, le_msg_SessionRef_t session);
 
 MK_IPC_LINKAGE void mk_ipc_PutWord(mk_ipc_Cursor* cursor, uint32_t word);
+/// A wider word than fits is read as UINT32_MAX.
 MK_IPC_LINKAGE bool mk_ipc_GetWord(mk_ipc_Cursor* cursor, uint32_t* word);
 
 /// Writes a result or a parameter that is given in its IN form.
@@ -85,6 +91,11 @@ MK_IPC_INLINE bool mk_ipc_IsScalar(const mk_ipc_Row* row) {
 /// In elements, or in bytes with a string's NUL.
 MK_IPC_INLINE size_t mk_ipc_FullCount(const mk_ipc_Row* row) {
     return mk_ipc_HasBound(row) ? row->bound + (row->type == MK_IPC_STRING) : 1;
+}
+
+/// An output whose capacity, as it is sent, is one less than the size of its buffer.
+MK_IPC_INLINE bool mk_ipc_LeavesOutNul(const mk_ipc_Row* row) {
+    return row->type == MK_IPC_STRING && !MK_IPC_CAPACITY_COUNTS_NUL;
 }
 
 /// The handler parameter of a function that calls back.

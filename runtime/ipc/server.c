@@ -22,7 +22,8 @@ static void ForgetClient(le_msg_SessionRef_t session, void* owner) {
 static bool GetCapacity(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, mk_ipc_Argument* output) {
     uint32_t capacity;
     bool isValid = mk_ipc_GetWord(cursor, &capacity);
-    output->size = (capacity < row->bound ? capacity : row->bound) + (row->type == MK_IPC_STRING);
+    size_t most = mk_ipc_FullCount(row) - mk_ipc_LeavesOutNul(row);
+    output->size = (capacity < most ? capacity : most) + mk_ipc_LeavesOutNul(row);
     return isValid;
 }
 
@@ -32,8 +33,8 @@ static bool GetInputs(mk_ipc_Cursor* cursor, mk_ipc_Argument* arguments, uint32_
     size_t count = cursor->function->childCount;
     size_t index = 0;
     while (index < count && !(rows[index].flags & MK_IPC_OUT)) index++;
-    *wanted = 0;
-    bool isValid = index == count || mk_ipc_GetWord(cursor, wanted);
+    *wanted = UINT32_MAX;
+    bool isValid = !MK_IPC_SENDS_MASK || index == count || mk_ipc_GetWord(cursor, wanted);
 
     uint32_t mask = *wanted;
     for (index = 0; index < count && isValid; index++) {

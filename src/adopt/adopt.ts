@@ -5,7 +5,7 @@ import { namesIn } from "../host/stamp.ts";
 import type { Variables } from "../host/variables.ts";
 import { fail } from "../text/diagnostic.ts";
 import { diskFiles } from "../text/files.ts";
-import { detectRelease, isAtLeast, OLDEST_SUPPORTED_RELEASE } from "../toolchain/release.ts";
+import { detectRelease, SUPPORTED_RELEASES, unsupportedRelease } from "../toolchain/release.ts";
 import { type Change, Edits } from "./edits.ts";
 import { adoptInPlace, undoInPlace } from "./in-place.ts";
 import { STATE_FOLDER } from "./launcher.ts";
@@ -83,8 +83,8 @@ function legatoRootOf({ cwd, variables }: AdoptOptions): string {
 
 function requireSupported(root: string): void {
   const release = detectRelease(root, diskFiles()) ?? failNoTree(root);
-  if (!isAtLeast(release, OLDEST_SUPPORTED_RELEASE))
-    fail("invalid-sdk", `Legato ${release} is not supported`, `use ${OLDEST_SUPPORTED_RELEASE} or later`);
+  const unsupported = unsupportedRelease(root, release, diskFiles());
+  if (unsupported) fail("invalid-sdk", `${unsupported} is not supported`, SUPPORTED_RELEASES);
 }
 
 function failNoTree(root: string): never {

@@ -15,7 +15,9 @@ export function protocolMismatches(checked: Checked): Diagnostic[] {
     if (!isRoot(binding.serverAgent) || !isFrameworkService(binding.serverName)) return undefined;
     const name = `${binding.serverName}.api`;
     const path = locate(files, { name, folders: sdk.interfaceDirs });
-    return path === undefined || path === wanted.path ? undefined : loader.load(path);
+    // With 16.10, one file has two message sizes if it is used under two names.
+    const isSurelySame = path === wanted.path && sdk.release !== "16.10";
+    return path === undefined || isSurelySame ? undefined : loader.load(path);
   };
   return connections.flatMap((connection) => {
     const wanted = connection.client?.endpoint.api;
@@ -30,6 +32,13 @@ function mismatch(connection: Connection, wanted: Api, served: Api): Diagnostic 
   const connects = wanted.hash === served.hash && wanted.messageSize === served.messageSize;
   if (connects && !difference) return undefined;
   const ends = `client '${clientText(connection)}' and server '${serverText(connection)}'`;
+  if (wanted.hash === served.hash && wanted.release === "16.10" && !connects) {
+    const message = `${ends} have messages of ${wanted.messageSize} and ${served.messageSize} bytes`;
+    const notes = [
+      { message: "Legato 16.10 takes the size from an interface's alias: use one name on both sides" },
+    ];
+    return error("protocol-mismatch", message, connection.binding.span, { notes });
+  }
   const files = `'${wanted.path}' and '${served.path}'`;
   const { span } = connection.binding;
   const notes = explain(difference, wanted, served);

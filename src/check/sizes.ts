@@ -12,6 +12,7 @@ const MOST_VARIABLES = 30;
 const MOST_GROUPS = 30;
 const LONGEST_VALUE = 511;
 const LONGEST_VALUE_BEFORE_19_02 = 510;
+const LONGEST_ARGUMENT_IN_16_10 = 127;
 
 export function tooManyArguments({ apps }: Checked): Diagnostic[] {
   return apps.flatMap(processesOf).flatMap(({ name, args }) => {
@@ -47,11 +48,12 @@ export function tooManyGroups({ apps }: Checked): Diagnostic[] {
 export function longValues(checked: Checked): Diagnostic[] {
   const { apps, system, sdk } = checked;
   const longest = isAtLeast(sdk.release, "19.02") ? LONGEST_VALUE : LONGEST_VALUE_BEFORE_19_02;
+  const longestArgument = sdk.release === "16.10" ? LONGEST_ARGUMENT_IN_16_10 : longest;
   const found = longDestinations(checked);
-  const check = (what: string, value: string, span: Span): void => {
+  const check = (what: string, value: string, span: Span, most = longest): void => {
     const bytes = Buffer.byteLength(value);
-    if (bytes <= longest) return;
-    found.push(error("value-too-long", `${what} has ${bytes} bytes, but a device allows ${longest}`, span));
+    if (bytes <= most) return;
+    found.push(error("value-too-long", `${what} has ${bytes} bytes, but a device allows ${most}`, span));
   };
   const checkPairs = (what: string, pairs: ReadonlyMap<string, string>, file: string): void => {
     for (const [name, value] of pairs) check(`the ${what} '${name}'`, value, startOf(file));
@@ -60,7 +62,7 @@ export function longValues(checked: Checked): Diagnostic[] {
     check("the version", app.version, startOf(app.file));
     checkPairs("tag", app.tags, app.file);
     for (const { value, span } of processesOf(app).flatMap(({ args }) => args))
-      check("this argument", value, span);
+      check("this argument", value, span, longestArgument);
     for (const [name, { value, span }] of app.processGroups.flatMap(({ envVars }) => [...envVars])) {
       check(`the value of ${name}`, value, span);
     }

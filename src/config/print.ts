@@ -12,7 +12,7 @@ function printNode(node: ConfigNode, indent: string): string {
     case "int":
       return `[${node.value}]`;
     case "float":
-      return `(${node.value})`;
+      return `(${node.written ?? node.value})`;
     case "bool":
       return node.value ? "!t" : "!f";
     case "empty":

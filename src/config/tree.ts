@@ -3,7 +3,7 @@ export type ConfigNode =
   | ConfigStem
   | { readonly type: "string"; readonly value: string }
   | { readonly type: "int"; readonly value: number }
-  | { readonly type: "float"; readonly value: number }
+  | { readonly type: "float"; readonly value: number /** How to print it. */; readonly written?: string }
   | { readonly type: "bool"; readonly value: boolean }
   | { readonly type: "empty" };
 

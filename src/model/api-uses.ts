@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { ApiEntry, Section } from "../syntax/definition/tree.ts";
 import { error, type Span } from "../text/diagnostic.ts";
+import { usedAs } from "./api/legato16.ts";
 import type { Api } from "./api/types.ts";
 import type { Context } from "./context.ts";
 import { identifier, reportRepeat } from "./names.ts";
@@ -28,7 +29,7 @@ export function readApiEntry({ alias, path }: ApiEntry, context: Context): Named
   const name = alias?.text ?? basename(written, ".api");
   const file = find(path, { what: "interface file", folders: context.search.interfaces }, reader, written);
   const api = file === undefined ? undefined : context.apis.load(file, path.span);
-  return { name, span: (alias ?? path).span, api };
+  return { name, span: (alias ?? path).span, api: api && usedAs(name, api) };
 }
 
 export interface ApiUses {

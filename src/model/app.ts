@@ -104,13 +104,15 @@ function readApp(definition: Definition, span: Span, buildDir: string, context: 
   const endpoints = new AppEndpoints({ name, executables, bundles, mayHaveLostSome }, sections, context);
   const entries = entriesOf(sections, "bindings", "bindings");
   const bindings = readAppBindings(entries, { name, endpoints, components, bundles, isIncomplete }, reader);
+  const settings = pick<AppSettings>(readValues(sections, reader), appSettings, watchdogSettings);
   const facts: AppDraft["facts"] = {
     name,
     file,
     span,
     buildDir,
     version: readVersion(sections, reader),
-    settings: pick<AppSettings>(readValues(sections, reader), appSettings, watchdogSettings),
+    settings,
+    isWrittenUnsandboxed: settings.sandboxed?.value === false,
     groups: readGroups(sections, reader),
     tags: readPairs(sections, "tags", reader),
     components,

@@ -3,6 +3,7 @@ import { type Definition, type Section, type Word, within } from "../syntax/defi
 import { error, type Span, warning } from "../text/diagnostic.ts";
 import { loadsSiblingsInReverse } from "../toolchain/release.ts";
 import { readApiUses } from "./api-uses.ts";
+import { readAssets } from "./assets.ts";
 import type { Context } from "./context.ts";
 import { readExternalBuild, readFlags } from "./flags.ts";
 import { readLibrary } from "./libraries.ts";
@@ -114,6 +115,7 @@ function readComponent(definition: Definition, buildDir: string, context: Contex
     libraries: [...librariesIn(requires), ...subComponents.flatMap((sub) => sub.component.providedLibraries)],
     providedLibraries: librariesIn(provides),
     pools: readPools(sections, uses, reader),
+    assets: readAssets(definition, reader),
     bundles: readBundles(sections, file, reader, (problem, path) => {
       context.absentFiles.push({ path, bundlerDir: dir, problem });
     }),

@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { processSettings, watchdogSettings } from "../syntax/definition/sections/common.ts";
 import { blocksOf, type Call, entriesOf, type Section } from "../syntax/definition/tree.ts";
-import { error, joinSpans, type Located } from "../text/diagnostic.ts";
+import { error, joinSpans, type Located, warning } from "../text/diagnostic.ts";
+import { isAtLeast } from "../toolchain/release.ts";
 import { asWord, identifier, withoutRepeats } from "./names.ts";
 import { expand } from "./paths.ts";
 import type { Reader } from "./reader.ts";
@@ -16,14 +17,30 @@ export function readProcessGroups(sections: readonly Section[], reader: Reader):
       priority: true,
     }),
   }));
-  const wayOut = "since Legato 17.06 each needs a name of its own: write 'name = ( program )'";
-  withoutRepeats(
+  checkNames(
     groups.flatMap((group) => group.processes),
-    "process",
     reader,
-    wayOut,
   );
   return groups;
+}
+
+function checkNames(processes: readonly Process[], reader: Reader): void {
+  const remedy = "write 'name = ( program )'";
+  if (isAtLeast(reader.options.sdk.release, "17.06")) {
+    withoutRepeats(
+      processes,
+      "process",
+      reader,
+      `since Legato 17.06 each needs a name of its own: ${remedy}`,
+    );
+    return;
+  }
+  for (const { name, span } of processes) {
+    const last = processes.findLast((other) => other.name === name);
+    if (last?.span === span) continue;
+    const notes = [{ message: `this one takes its place; to keep both, ${remedy}`, span: last?.span }];
+    reader.report(warning("duplicate-name", `process '${name}' is defined again later`, span, { notes }));
+  }
 }
 
 function readProcess({ name, words, span }: Call, reader: Reader): Process | undefined {

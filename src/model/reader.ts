@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { Variables } from "../host/variables.ts";
+import { isAssetSection } from "../syntax/definition/assets.ts";
 import type { DefinitionKind } from "../syntax/definition/kinds.ts";
 import { withExternFix } from "../syntax/definition/old-externs.ts";
 import { parseDefinition } from "../syntax/definition/parse.ts";
@@ -98,6 +99,7 @@ export class Reader {
     const definition = this.parseOnce(source, kind);
     this.definitions.push(definition);
     for (const diagnostic of definition.diagnostics) {
+      if (this.options.sdk.release === "16.10" && isAssetSection(diagnostic)) continue;
       const text = diagnostic.span && this.files.read(diagnostic.span.file);
       this.report(text instanceof Source ? withExternFix(diagnostic, text.text) : diagnostic);
     }

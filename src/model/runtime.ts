@@ -17,7 +17,8 @@ export function processesOf(app: App): Process[] {
 
 /** The `PATH` of the group's processes. */
 export function searchPathOf({ envVars }: ProcessGroup, app: App): string {
-  const ownPrograms = isSandboxed(app) ? "" : `${installedFolder(app)}/bin:`;
+  // The folder is of no use once a system sandboxes the app, but Legato's tools leave it there.
+  const ownPrograms = isSandboxed(app) && !app.isWrittenUnsandboxed ? "" : `${installedFolder(app)}/bin:`;
   return envVars.get("PATH")?.value ?? `${ownPrograms}/usr/local/bin:/usr/bin:/bin`;
 }
 

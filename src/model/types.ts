@@ -2,6 +2,7 @@ import type { Variables } from "../host/variables.ts";
 import type { Definition } from "../syntax/definition/tree.ts";
 import type { Located, Span } from "../text/diagnostic.ts";
 import type { Api } from "./api/types.ts";
+import type { Asset } from "./assets.ts";
 
 // The resolved system. Paths on the host are absolute, variables are substituted, flags are split into
 // arguments, and an .sdef's overrides and bindings are already applied to its apps.
@@ -21,7 +22,7 @@ export interface FileMapping {
   readonly span: Span;
 }
 
-/** Each list is sorted by destination. */
+/** Each list is sorted by destination, or before Legato 17.08 is as written. */
 export interface Bundles {
   readonly files: readonly FileMapping[];
   readonly dirs: readonly FileMapping[];
@@ -116,6 +117,8 @@ export interface Component {
   /** Already among the `libraries` of each component that requires this one. */
   readonly providedLibraries: readonly Library[];
   readonly pools: readonly Pool[];
+  /** Only with Legato 16.10. */
+  readonly assets: readonly Asset[];
   readonly bundles: Bundles;
   readonly requires: Requirements;
 }
@@ -230,6 +233,8 @@ export interface App {
   readonly buildDir: string;
   readonly version: string;
   readonly settings: AppSettings;
+  /** By its own file, whatever a system makes of it. */
+  readonly isWrittenUnsandboxed: boolean;
   readonly groups: readonly Located<string>[];
   readonly tags: ReadonlyMap<string, string>;
   readonly executables: readonly Executable[];

@@ -7,6 +7,7 @@ import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import { appConfig } from "../generate/config/app.ts";
+import { appManifest } from "../generate/manifest.ts";
 import { pointsAt } from "../model/external-builds.ts";
 import type { App, Component } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
@@ -50,6 +51,7 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
   let staged: Staged;
   const suppliers = suppliersOf(context, app).map((component) => planComponent(context, component));
   const needs = [
+    ...(sdk.release === "16.10" ? [planManifest(context, app, folder)] : []),
     ...[...components, ...suppliers].flatMap(({ steps }) => steps),
     ...programs.map(({ program }) => program.step),
   ];
@@ -87,6 +89,11 @@ function suppliersOf({ model: { root } }: PlanContext, app: App): Component[] {
   if (bundled.length === 0) return [];
   const all = new Set(root.system.apps.flatMap(({ components }) => components));
   return [...all].filter((maker) => bundled.some(({ source, dir }) => pointsAt(maker, source, dir)));
+}
+
+/** Where the `av-pack` of 16.10 finds it. */
+function planManifest(context: PlanContext, app: App, folder: string): Step {
+  return generator(context, (disk) => placeContent(disk, join(folder, "manifest.app"), appManifest(app)));
 }
 
 /** An app's own file takes the place of a component's. */

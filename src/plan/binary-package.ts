@@ -7,6 +7,8 @@ import type { Task, TaskContext, TaskResult } from "../execute/step.ts";
 import { packageDefinition } from "../generate/package/adef.ts";
 import { layOutPackage } from "../generate/package/layout.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
+import type { App } from "../model/types.ts";
+import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import type { PlannedApp } from "./app.ts";
 import { bundledFiles } from "./bundled.ts";
@@ -24,6 +26,7 @@ type Write = (entries: Entry[], task: TaskContext) => Promise<number>;
 export function planBinaryPackages(context: PlanContext, planned: PlannedApp, stem: string): Product[] {
   const { signer, cwd } = context.settings;
   const options = payloadOptions(context);
+  context.report(lostAssets(planned.app));
   const plan = (path: string, means: string[], write: Write): Product => {
     const prepare = (disk: Disk): Task => {
       const entries = packageEntries(context, disk, planned);
@@ -55,6 +58,20 @@ export function planBinaryPackages(context: PlanContext, planned: PlannedApp, st
   ];
 }
 
+function lostAssets({ components }: App): Diagnostic[] {
+  return components
+    .filter(({ assets }) => assets.length > 0)
+    .map(({ name, file }) => {
+      const message = `a binary package cannot hold the 'assets:' of '${name}', so its app will lack them`;
+      return warning("not-supported", message, startOf(file));
+    });
+}
+
+/** Old releases stage files that their group may write, but do not package them so. */
+function withoutGroupWrite(entry: Entry): Entry {
+  return entry.kind === "file" ? { ...entry, mode: entry.mode & ~0o020 } : entry;
+}
+
 function packageEntries(context: PlanContext, disk: Disk, { app, staged }: PlannedApp): Entry[] {
   const stagedFiles = staged().entries.filter(({ kind, path }) => kind === "file" && STAGED_AREAS.test(path));
   const bundled = [...app.components, app].flatMap(({ bundles }) => bundledFiles(context, disk, bundles));
@@ -75,7 +92,7 @@ function packageEntries(context: PlanContext, disk: Disk, { app, staged }: Plann
   return [
     dataEntry(`${app.name}.adef`, packageDefinition(app, layout, context.sdk.release)),
     ...Array.from(layout.apiFiles, ([path, source]) => copyEntry(context, disk, path, source, API_MODE)),
-    ...stagedFiles,
+    ...stagedFiles.map(withoutGroupWrite),
     ...dirs,
   ];
 }

@@ -3,6 +3,7 @@ import { placeContent } from "../execute/place.ts";
 import { executableComponentName, executableUnit } from "../generate/c/executable.ts";
 import { componentDefines } from "../generate/c/startup.ts";
 import type { Executable } from "../model/types.ts";
+import { isAtLeast } from "../toolchain/release.ts";
 import { planArchiveRequests } from "./archives.ts";
 import { parseFlags } from "./c/arguments.ts";
 import { userFlags } from "./c/flags.ts";
@@ -69,7 +70,7 @@ export function planExecutable(
     libraries: [...libraries, sdkLibrary],
     needs: externalBuilds,
     flags: [
-      ...(settings.pie ? ["-fPIE", "-pie"] : []),
+      ...(settings.pie && isAtLeast(sdk.release, "18.01") ? ["-fPIE", "-pie"] : []),
       "-rdynamic",
       ...runPathFlags(context, "program"),
       ...libraryFlags(libraries).folders,

@@ -1,3 +1,4 @@
+import { wireFormat } from "../generate/c/marshaller.ts";
 import { type Argument, parseFlags } from "./c/arguments.ts";
 import { baseFlags, includePath, projectIncludeDirs } from "./c/flags.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
@@ -42,7 +43,8 @@ export function generatedCodeFlags(context: PlanContext, layout?: readonly Flag[
 export function marshallerFlags(context: PlanContext): Argument[] {
   const flags = sharedFlags(context, "c").filter((flag) => !isForcedHeader(flag) && !isPacking(flag));
   const folders = includePath(context.sdk.interfaceDirs);
-  return [...baseFlags(context), ...asArguments(context, flags), "-Os", ...folders, STANDARD, "-w"];
+  const own = ["-Os", ...wireFormat(context.sdk.release).flags];
+  return [...baseFlags(context), ...asArguments(context, flags), ...own, ...folders, STANDARD, "-w"];
 }
 
 export function builtInSdkFlags(context: PlanContext, includeDir: string): Argument[] {

@@ -8,7 +8,7 @@ import { diskFiles, type Files } from "../text/files.ts";
 import { findFile } from "../text/find.ts";
 import { groupedBy } from "../text/order.ts";
 import { type DiagnosticRecord, toRecords } from "../text/record.ts";
-import { findHeaderFolder, isAtLeast, OLDEST_SUPPORTED_RELEASE } from "../toolchain/release.ts";
+import { findHeaderFolder, unsupportedRelease } from "../toolchain/release.ts";
 import { findSdk, sdkProblems } from "../toolchain/sdk.ts";
 import { type Settled, withProjectFile } from "./file/apply.ts";
 import { findProjectFile } from "./file/find.ts";
@@ -104,7 +104,8 @@ export class Checker {
     if (hasErrors(ofProjectFile)) return ofProjectFile;
     const sdk = findSdk(this.settings);
     const problems = sdkProblems(sdk, this.settings);
-    if (!findHeaderFolder(sdk.root, this.settings.files) || !isAtLeast(sdk.release, OLDEST_SUPPORTED_RELEASE))
+    const { files } = this.settings;
+    if (!findHeaderFolder(sdk.root, files) || unsupportedRelease(sdk.root, sdk.release, files))
       return problems;
     return problems.map(({ message, notes = [] }) => {
       const effect = {

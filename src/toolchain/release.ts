@@ -15,6 +15,7 @@ export const MARKS = [
   ["17.08", "le_fs.h", "le_fs_RemoveDirRecursive"],
   ["17.10", "le_clock.h", "le_clk_ConvertToTime"],
   ["17.11", "../liblegato/linux/timer.h", "timer_Type_t"],
+  ["18.01", "le_pack.h", "__KLOCWORK__"],
   ["18.03", "le_timer.h", "le_timer_GetMsTimeRemaining"],
   ["18.05", "le_mem.h", "le_mem_GetRefCount"],
   ["18.06", "../daemons/linux/supervisor/kernelModules.h", "InsertListOfModules"],
@@ -31,16 +32,13 @@ export const MARKS = [
   ["master", "le_cbor.h", "le_cbor_Type"],
 ] as const;
 
-/** A release of Legato. Those between two of these behave as the earlier one; "16.10" covers all before it. */
+/** A release of Legato. Those between two of these behave as the earlier one. */
 export type Release = (typeof MARKS)[number][0];
 
 const RELEASES: readonly Release[] = MARKS.map(([release]) => release);
 
 /** The built-in SDK behaves as this one. */
 export const LATEST_RELEASE: Release = "master";
-
-/** Earlier ones hash protocols in other ways. */
-export const OLDEST_SUPPORTED_RELEASE: Release = "17.06";
 
 export function isAtLeast(release: Release, first: Release): boolean {
   return RELEASES.indexOf(release) >= RELEASES.indexOf(first);
@@ -62,6 +60,18 @@ export function findHeaderFolder(root: string, files: Files): string | undefined
     .map((folder) => join(root, folder))
     .find((folder) => files.kind(join(folder, "legato.h")) === "file");
 }
+
+/** The name of the release in `root`, if it is one that mktools does not build for. */
+export function unsupportedRelease(root: string, release: Release, files: Files): string | undefined {
+  // Its protocol hashes and message sizes are like no other's.
+  if (release === "17.05") return "Legato 17.05";
+  if (release !== "16.10") return undefined;
+  const has = (header: string): boolean =>
+    files.kind(join(findHeaderFolder(root, files) ?? root, header)) === "file";
+  return has("le_messaging.h") && !has("le_atomFile.h") ? "Legato before 16.10" : undefined;
+}
+
+export const SUPPORTED_RELEASES = "use 16.10, or 17.06 or later";
 
 /** Absent if `root` is not a Legato tree. */
 export function detectRelease(root: string, files: Files): Release | undefined {

@@ -10,7 +10,8 @@ import {
   findHeaderFolder,
   isAtLeast,
   LATEST_RELEASE,
-  OLDEST_SUPPORTED_RELEASE,
+  SUPPORTED_RELEASES,
+  unsupportedRelease,
 } from "./release.ts";
 import type { Sdk } from "./types.ts";
 
@@ -37,9 +38,8 @@ export function sdkProblems(sdk: Sdk, { target, files }: Surroundings): Diagnost
     const wayOut = "point it at the folder that holds framework/include, or unset it to use the built-in SDK";
     return problem(`LEGATO_ROOT is '${sdk.root}', which is not a Legato tree`, wayOut);
   }
-  if (!isAtLeast(sdk.release, OLDEST_SUPPORTED_RELEASE)) {
-    return problem(`Legato ${sdk.release} is not supported`, `use ${OLDEST_SUPPORTED_RELEASE} or later`);
-  }
+  const unsupported = unsupportedRelease(sdk.root, sdk.release, files);
+  if (unsupported) return problem(`${unsupported} is not supported`, SUPPORTED_RELEASES);
   const needed = isAtLeast(sdk.release, "19.02") ? join(sdk.frameworkDir, "../config.sh") : sdk.frameworkDir;
   if (files.kind(needed) !== "missing") return [];
   const built = files.list(join(sdk.root, "build")).filter((name) => {

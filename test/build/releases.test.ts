@@ -47,6 +47,7 @@ const oldest = {
 };
 
 const changes: [Release, Partial<typeof oldest>][] = [
+  ["16.10", {}],
   ["17.06", {}],
   ["17.07", { modes: "775 664 664 666", moduleMode: "755" }],
   ["17.08", { modes: "755 644 644 646" }],

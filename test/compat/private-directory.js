@@ -3,7 +3,7 @@
 
 const NAMESPACES = ["--map-root-user", "--mount", "--net", "--pid", "--fork", "--kill-child"];
 
-/** Servers start again when they exit, as on a device. */
+/** Servers start again when they exit, as on a device. `BIND` may name a stand-in for `sdir bind`. */
 const SCRIPT = `
   set -e
   here=$(pwd -P)
@@ -15,7 +15,7 @@ const SCRIPT = `
   cd "$LEGATO_ROOT/build/localhost/framework/bin"
   ./serviceDirectory </dev/null >/dev/null 2>&1 &
   until ./sdir list >/dev/null 2>&1; do kill -0 $!; sleep 0.1; done
-  for binding in $1; do ./sdir bind "<root>.\${binding%=*}" "<root>.\${binding#*=}"; done
+  for binding in $1; do \${BIND:-./sdir bind} "<root>.\${binding%=*}" "<root>.\${binding#*=}"; done
   flag=$2
   shift 2
   while [ $# -gt 1 ]; do

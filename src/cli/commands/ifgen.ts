@@ -9,6 +9,7 @@ import { SEPARATE_FILES, type SeparateOptions } from "../../generate/c/separate.
 import { writeFileWhole } from "../../host/whole.ts";
 import { hashedText } from "../../model/api/hash.ts";
 import { allImports } from "../../model/api/imports.ts";
+import { importsAsHashed, usedAs } from "../../model/api/legato16.ts";
 import { ApiLoader } from "../../model/api/load.ts";
 import type { Api } from "../../model/api/types.ts";
 import { Failure, fail } from "../../text/diagnostic.ts";
@@ -18,8 +19,9 @@ import {
   detectRelease,
   isAtLeast,
   LATEST_RELEASE,
-  OLDEST_SUPPORTED_RELEASE,
   type Release,
+  SUPPORTED_RELEASES,
+  unsupportedRelease,
 } from "../../toolchain/release.ts";
 import { collect } from "../collect.ts";
 import { printDiagnostics } from "../report.ts";
@@ -29,6 +31,9 @@ interface Options {
   readonly importDir?: readonly string[];
   readonly outputDir?: string;
   readonly namePrefix?: string;
+  readonly filePrefix?: string;
+  /** False for --no-default-prefix. */
+  readonly defaultPrefix: boolean;
   readonly serviceName?: string;
   readonly hash?: boolean;
   readonly dump?: boolean;
@@ -77,11 +82,8 @@ export async function run(args: string[]): Promise<void> {
   if (!api) {
     process.exitCode = 1;
   } else if (options.getImportList) {
-    process.stdout.write(
-      `${allImports(api)
-        .map(({ path }) => asTyped(path, folders))
-        .join("\n")}\n`,
-    );
+    const imports = release === "16.10" ? importsAsHashed(api) : allImports(api);
+    process.stdout.write(`${imports.map(({ path }) => asTyped(path, folders)).join("\n")}\n`);
   } else if (options.hash) {
     process.stdout.write(`${options.dump ? hashedText(api) : api.hash}\n`);
   } else if (options.dump) {
@@ -98,6 +100,10 @@ function defineCommand(): Command {
     .option("--import-dir <dir>", "a folder to search for USETYPES; repeatable", collect)
     .option("--output-dir <dir>", "where to write, or - for standard output (default: .)")
     .option("--name-prefix <name>", "NAME, the prefix of files and C names (default: the file's name)")
+    .option(
+      "--file-prefix <name>",
+      "another prefix for the files (with Legato 16.10, the default is the file's name)",
+    )
     .option("--service-name <name>", "the name that the interface is bound by (default: the file's name)")
     .option("--async-server", "let the server's functions respond later")
     .option("--allow-direct", "let clients in the server's process call it without messages")
@@ -110,6 +116,7 @@ function defineCommand(): Command {
     .option("--get-import-list", "print the path of each imported file")
     .option("--lang <language>", "C or Cfg", "C")
     .addOption(new Option("--local-service").hideHelp())
+    .addOption(new Option("--no-default-prefix").hideHelp())
     .addOption(
       new Option("--log-level <level>").choices(["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"]).hideHelp(),
     )
@@ -118,7 +125,11 @@ function defineCommand(): Command {
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : BAD_USAGE));
 }
 
-function refuseUnsupported({ lang, localService }: Options): void {
+function refuseUnsupported({ lang, localService, defaultPrefix, namePrefix, filePrefix }: Options): void {
+  if (!defaultPrefix && !(namePrefix && filePrefix)) {
+    const wayOut = "give --name-prefix and --file-prefix, or drop --no-default-prefix";
+    fail("not-supported", "mktools does not generate names without a prefix", wayOut);
+  }
   if (lang !== "C" && lang !== "Cfg") {
     fail("not-supported", `mktools does not generate '${lang}'`, "--lang takes C or Cfg");
   }
@@ -139,12 +150,8 @@ function targetRelease(files: Files): Release {
       `LEGATO_ROOT is '${root}', which has no legato.h`,
       "unset it to use the latest release",
     );
-  if (isAtLeast(release, OLDEST_SUPPORTED_RELEASE)) return release;
-  return fail(
-    "invalid-sdk",
-    `Legato ${release} is not supported`,
-    `use ${OLDEST_SUPPORTED_RELEASE} or later`,
-  );
+  const unsupported = unsupportedRelease(resolve(root), release, files);
+  return unsupported ? fail("invalid-sdk", `${unsupported} is not supported`, SUPPORTED_RELEASES) : release;
 }
 
 function loadApi(
@@ -169,10 +176,12 @@ function asTyped(path: string, folders: readonly string[]): string {
 
 function writeOutputs(command: Command, api: Api, release: Release): void {
   const { lang, genAll, outputDir = ".", ...options } = command.opts<Options>();
+  const { name, fileStem } = prefixesOf(api, options);
   const separate: SeparateOptions = {
-    api,
+    api: usedAs(fileStem, api),
     release,
-    name: options.namePrefix || api.name,
+    name,
+    fileStem,
     serviceName: options.serviceName || api.name,
     isAsync: options.asyncServer ?? false,
     isDirect: options.allowDirect ?? false,
@@ -185,8 +194,18 @@ function writeOutputs(command: Command, api: Api, release: Release): void {
     const file = flag === "local" && !isAtLeast(release, "19.04") ? "messages.h" : usual;
     const text = FILE_MAKERS[file](separate);
     if (outputDir === "-") process.stdout.write(text);
-    else writeFileWhole(resolve(outputDir, `${separate.name}_${file}`), text);
+    else writeFileWhole(resolve(outputDir, `${fileStem}_${file}`), text);
   }
+}
+
+/** In 16.10 neither follows the other, and each may be given with the `_` that comes after it. */
+function prefixesOf(
+  api: Api,
+  { namePrefix, filePrefix }: Pick<Options, "namePrefix" | "filePrefix">,
+): Pick<SeparateOptions, "name" | "fileStem"> {
+  const name = namePrefix || api.name;
+  if (api.release !== "16.10") return { name, fileStem: filePrefix || name };
+  return { name: name.replace(/_$/, ""), fileStem: (filePrefix || api.name).replace(/_$/, "") };
 }
 
 function rpcReference({ api, serviceName }: SeparateOptions): string {

@@ -21,6 +21,8 @@ const LOAD_LIBRARY = functionDefinition("static void mk_Load(const char* library
   "}",
 ]);
 
+const INSTALL_SIGNAL_HANDLERS = ["le_sig_InstallShowStackHandler();", "le_sig_InstallDefaultTermHandler();"];
+
 /** What the executable's own sources are called, as if they were a component. */
 export function executableComponentName({ name }: Pick<Executable, "name">): string {
   return `${identifier(name)}_exe`;
@@ -53,8 +55,7 @@ export function executableUnit(executable: Executable, release: Release): string
       "#endif",
       ...libraries.map((library) => `mk_Load(${stringLiteral(library)});`),
       ...(hasSources ? queueInit(name, release) : []),
-      "le_sig_InstallShowStackHandler();",
-      "le_sig_InstallDefaultTermHandler();",
+      ...(isAtLeast(release, "17.06") ? INSTALL_SIGNAL_HANDLERS : []),
       "le_event_RunLoop();",
     ]),
   ]);

@@ -1,5 +1,5 @@
 import { nameInC } from "../../model/api/reserved.ts";
-import type { Api, Definition, EnumType, Field, NamedType } from "../../model/api/types.ts";
+import type { Api, Definition, EnumType, Field, Named, NamedType } from "../../model/api/types.ts";
 import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import {
   asyncSignature,
@@ -28,6 +28,8 @@ export interface HeaderOptions extends Prefixed {
 /** Generated units declare the little that they need of legato.h themselves. */
 const INCLUDE_LEGATO = ["#ifndef MK_WITHOUT_LEGATO_H", include("legato.h"), "#endif"].join("\n");
 
+const DEFINE_NONNULL = ["#ifndef LE_NONNULL", "#define LE_NONNULL", "#endif"].join("\n");
+
 export function headerName(prefix: string, kind: Side | "common"): string {
   return `${prefix}_${kind}.h`;
 }
@@ -38,9 +40,12 @@ export function commonHeader(owner: Prefixed, release: Release, includes: readon
   const upper = owner.prefix.toUpperCase();
   return guarded(`${upper}_COMMON_H_INCLUDE_GUARD`, [
     INCLUDE_LEGATO,
+    isAtLeast(release, "17.07") ? "" : DEFINE_NONNULL,
     ...includes,
     `#define IFGEN_${upper}_PROTOCOL_ID "${api.hash}"\n#define IFGEN_${upper}_MSG_SIZE ${api.messageSize}`,
-    ...api.definitions.map((each) => documented(each.doc, `#define ${upper}_${each.name} ${constant(each)}`)),
+    ...api.definitions.map((each) =>
+      documented(each.doc, `#define ${constantName(each, owner)} ${constant(each)}`),
+    ),
     ...withCLinkage(api.types.map((type) => typeDefinition(type, owner, release))),
   ]);
 }
@@ -77,6 +82,10 @@ function documented(doc: string, text: string): string {
   return [...docComment(doc), text].join("\n");
 }
 
+function constantName({ name }: Named, { api, prefix }: Prefixed): string {
+  return `${prefix.toUpperCase()}_${api.release === "16.10" ? name.toUpperCase() : name}`;
+}
+
 function constant({ value }: Definition): string {
   return typeof value === "string" ? byteLiteral(value) : integerLiteral(value);
 }
@@ -107,17 +116,15 @@ function isCEnum({ kind, items }: EnumType, release: Release): boolean {
 }
 
 function enumDefinition(type: EnumType, owner: Prefixed, release: Release): string {
-  const upper = owner.prefix.toUpperCase();
   const isEnum = isCEnum(type, release);
-  const items = type.items.flatMap(({ name, value, doc }, index) => {
+  const items = type.items.flatMap((item, index) => {
+    const { value, doc } = item;
+    const name = constantName(item, owner);
     // In gnu89 on 32 bits, a decimal number this large draws a warning.
     const isHex = type.kind === "bitmask" || value >= 2 ** 31;
     const literal = isHex ? `0x${value.toString(16)}` : integerLiteral(value);
     const comma = index < type.items.length - 1 ? "," : "";
-    return [
-      ...docComment(doc),
-      isEnum ? `${upper}_${name} = ${literal}${comma}` : `#define ${upper}_${name} ${literal}`,
-    ];
+    return [...docComment(doc), isEnum ? `${name} = ${literal}${comma}` : `#define ${name} ${literal}`];
   });
   const name = cType(type, owner);
   if (isEnum) return ["typedef enum", "{", ...indented(items), `} ${name};`].join("\n");
@@ -136,13 +143,13 @@ function memberLines({ name, type, bound }: Field, owner: Prefixed): string[] {
 function aliases(options: HeaderOptions): string {
   const { api, prefix, base } = options;
   if (prefix === base) return "";
-  const [alias, original] = [prefix.toUpperCase(), base.toUpperCase()];
+  const original = { api, prefix: base };
   const constants = [...api.definitions, ...api.types.flatMap((type) => ("items" in type ? type.items : []))];
   return [
-    ...(alias === original
+    ...(prefix.toUpperCase() === base.toUpperCase()
       ? []
-      : constants.map(({ name }) => `#define ${alias}_${name} ${original}_${name}`)),
-    ...api.types.map((type) => `typedef ${cType(type, { api, prefix: base })} ${cType(type, options)};`),
+      : constants.map((each) => `#define ${constantName(each, options)} ${constantName(each, original)}`)),
+    ...api.types.map((type) => `typedef ${cType(type, original)} ${cType(type, options)};`),
   ].join("\n");
 }
 

@@ -9,7 +9,7 @@ import {
   type Side,
   sideHeader,
 } from "./headers.ts";
-import { marshallerFiles } from "./marshaller.ts";
+import { marshallerFiles, wireFormat } from "./marshaller.ts";
 import { asyncSignature, canRespondLater, functionSignature, head, respondSignature } from "./signatures.ts";
 import {
   clientStubs,
@@ -27,8 +27,10 @@ import { docComment, fileText, functionDefinition, identifier, include, stringLi
 
 export interface SeparateOptions {
   readonly api: Api;
-  /** Of the files, and as an identifier, of their C names. */
+  /** As an identifier, the prefix of C names. */
   readonly name: string;
+  /** The prefix of the files' names. */
+  readonly fileStem: string;
   readonly serviceName: string;
   readonly release: Release;
   readonly isAsync: boolean;
@@ -129,17 +131,18 @@ function endOf({ api, name }: SeparateOptions): End {
 function preamble(options: SeparateOptions, role: "client" | "server"): string[] {
   const end = endOf(options);
   const pointer = instanceNamePointer(end.prefix);
-  const marshaller = ["mk_ipc.h", "internal.h", ...marshallerFiles([role])].map((file) =>
+  const headers = ["mk_ipc.h", wireFormat(options.release).header, "internal.h"];
+  const marshaller = [...headers, ...marshallerFiles([role])].map((file) =>
     options
       .readMarshaller(file)
-      .replace(/^#include "(mk_ipc|internal)\.h"\n/gm, "")
+      .replace(/^#include "(mk_ipc|internal|wire.*)\.h"\n/gm, "")
       .trim(),
   );
   return [
     include("legato.h"),
     `#define MK_IPC_LINKAGE static __attribute__((unused))\n#define MK_IPC_${role.toUpperCase()}_ONLY`,
     ...marshaller,
-    include(headerName(options.name, role === "server" ? "server" : "interface")),
+    include(headerName(options.fileStem, role === "server" ? "server" : "interface")),
     namedByBuildOr(
       [`extern const char** ${pointer};`],
       [
@@ -165,7 +168,7 @@ function stubFile(options: SeparateOptions): string {
       "\n",
     );
   });
-  const includes = [include("legato.h"), include(headerName(options.name, "server"))].join("\n");
+  const includes = [include("legato.h"), include(headerName(options.fileStem, "server"))].join("\n");
   return `${[includes, ...definitions].join("\n\n")}\n`;
 }
 

@@ -72,13 +72,23 @@ export function asyncSignature(declared: ApiFunction, owner: Prefixed): Signatur
 }
 
 export function respondSignature({ name, result, parameters }: ApiFunction, owner: Prefixed): Signature {
+  const outputs = parameters.flatMap((field, index) => {
+    const form = field.direction === "OUT" ? inputForm(field, index, owner) : [];
+    // In 16.10, an array's count comes before it.
+    return owner.api.release === "16.10" ? form.toReversed() : form;
+  });
   return signature("void", `${owner.prefix}_${name}Respond`, [
     commandParameter(owner),
     ...(result ? [{ type: cType(result, owner), name: "_result", doc: "" }] : []),
-    ...parameters.flatMap((field, index) =>
-      field.direction === "OUT" ? inputForm(field, index, owner) : [],
-    ),
+    ...outputs,
   ]);
+}
+
+/** As the marshaller takes them: each array before its count. */
+export function namesInPassingOrder({ parameters }: Signature): string[] {
+  const rank = ({ source }: CParameter): number =>
+    source ? 2 * source.index + Number(source.slot === "size") : -1;
+  return parameters.toSorted((left, right) => rank(left) - rank(right)).map(({ name }) => name);
 }
 
 /** The context is its last parameter. */

@@ -7,6 +7,7 @@ import {
   handlerOf,
   handlerSignature,
   head,
+  namesInPassingOrder,
   type Prefixed,
   respondSignature,
   slotOf,
@@ -104,7 +105,7 @@ export function serverStubs(end: End, isAsync: boolean): string[] {
     ...api.functions.flatMap((declared, id) => {
       if (!isAsync || !canRespondLater(declared)) return [];
       const signature = respondSignature(declared, end);
-      const [command, ...outputs] = signature.parameters.map(({ name }) => name);
+      const [command, ...outputs] = namesInPassingOrder(signature);
       return [
         functionDefinition(head(signature), [
           `mk_ipc_Respond(${[`&${server}`, command, id, ...outputs].join(", ")});`,

@@ -1,5 +1,5 @@
 import { nameInC } from "../../model/api/reserved.ts";
-import type { ApiFunction, ApiType, BasicTypeName, Field, NamedType } from "../../model/api/types.ts";
+import type { Api, ApiFunction, ApiType, BasicTypeName, Field, NamedType } from "../../model/api/types.ts";
 import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { cType, handlerOf, type Prefixed } from "./signatures.ts";
 import { indented } from "./text.ts";
@@ -99,6 +99,7 @@ function childRows(parent: ApiFunction | NamedType, owner: Prefixed, release: Re
     });
   }
   const parameters = "parameters" in parent ? parent.parameters : [];
+  if (release === "16.10") return parameters.map((field) => legato16Row(field, parent, owner.api));
   // An older server reads a capacity even for an output that is not wanted, and then misreads all after it.
   const lastSent = isAtLeast(release, "21.05") ? -1 : parameters.findLastIndex(isInRequest);
   return parameters.map((field, index) => {
@@ -106,6 +107,14 @@ function childRows(parent: ApiFunction | NamedType, owner: Prefixed, release: Re
     const isAtRisk = field.direction === "OUT" && isInRequest(field) && index < lastSent;
     return isAtRisk ? { ...row, flags: [...row.flags, "ALWAYS_WANTED"] } : row;
   });
+}
+
+/** 16.10 holds neither an OUT string nor a handler's array to its bound, and programs may exceed them. */
+function legato16Row(field: Field, parent: ApiFunction | NamedType, { messageSize }: Api): Row {
+  const { bound, type, direction } = field;
+  const isUnchecked = type.name === "string" ? direction === "OUT" : parent.kind === "handler";
+  if (bound === undefined || !isUnchecked) return fieldRow(field);
+  return fieldRow({ ...field, bound: Math.max(bound, Math.floor(messageSize / type.size)) });
 }
 
 function isInRequest({ direction, type, bound }: Field): boolean {

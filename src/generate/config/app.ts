@@ -5,6 +5,7 @@ import type { App, Component, Process, ProcessGroup, Watchdog } from "../../mode
 import { DEFAULTS } from "../../syntax/definition/sections/common.ts";
 import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
+import { assetsConfig } from "./assets.ts";
 import { bindingEntry, bundledItems, ifTrue, requiredItems, requiredModules, sortedStem } from "./parts.ts";
 
 const LOG_BINDING = { clientName: "LogClient", serverAgent: ROOT_USER, serverName: "LogClient" };
@@ -43,6 +44,7 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
     bindings: stem([...(target === HOST_TARGET ? [] : [LOG_BINDING]), ...app.bindings].map(bindingEntry)),
     configLimits: stem({ acl: sortedStem(app.configTrees) }),
     ...watchdogConfig(settings),
+    assets: release === "16.10" ? assetsConfig(components) : undefined,
     tags: app.tags.size > 0 ? sortedStem(app.tags) : undefined,
   });
 }
@@ -51,7 +53,7 @@ export function appConfig(app: App, target: string, release: Release): ConfigSte
  * Each before those that it requires. Legato's tools go by address in memory, which mostly comes to this. The
  * order means nothing to a device, but keeping it spares differences between the two tools' bundles.
  */
-function inReadingOrder({ executables, components }: App): Component[] {
+export function inReadingOrder({ executables, components }: App): Component[] {
   const required = new Set(
     components.flatMap(({ subComponents }) => subComponents.map((sub) => sub.component)),
   );

@@ -9,7 +9,7 @@ import type {
   ProcessSettings,
 } from "../../model/types.ts";
 import type { Located } from "../../text/diagnostic.ts";
-import type { Release } from "../../toolchain/release.ts";
+import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import type { PackageLayout, Packed } from "./layout.ts";
 import { block, Speller } from "./text.ts";
 
@@ -17,6 +17,10 @@ import { block, Speller } from "./text.ts";
 export function packageDefinition(app: App, layout: PackageLayout, release: Release): string {
   const spell = new Speller(release);
   const tags = Array.from(app.tags, ([name, value]) => `${spell.string(name)}: ${spell.string(value)}`);
+  // Legato's tools know `binary:` from 17.07.
+  const { binaries, files } = isAtLeast(release, "17.07")
+    ? layout
+    : { binaries: [], files: [...layout.binaries, ...layout.files] };
   const lines = [
     `// Written by 'mkapp -b'. It describes the files around it, which make up the app ${app.name}.`,
     ...(app.version ? [`version: ${spell.word(app.version)}`] : []),
@@ -24,8 +28,8 @@ export function packageDefinition(app: App, layout: PackageLayout, release: Rele
     ...block("groups", [...new Set(app.groups.map(({ value }) => value))]),
     ...block("tags", tags),
     ...block("bundles", [
-      ...block("binary", packedLines(layout.binaries, spell)),
-      ...block("file", packedLines(layout.files, spell)),
+      ...block("binary", packedLines(binaries, spell)),
+      ...block("file", packedLines(files, spell)),
       ...block("dir", packedLines(layout.dirs, spell)),
     ]),
     ...block("requires", requirementLines(app, spell)),

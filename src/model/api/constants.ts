@@ -1,6 +1,7 @@
-import { isValidInteger } from "../../syntax/api/scan.ts";
+import { isValidInteger, OLD_OPERATORS } from "../../syntax/api/scan.ts";
 import type { DefineNode, EnumNode, Expression } from "../../syntax/api/tree.ts";
 import type { Located } from "../../text/diagnostic.ts";
+import { byPrecedence } from "./legato16.ts";
 import type { Scope } from "./scope.ts";
 import type { Definition, EnumItem } from "./types.ts";
 
@@ -22,8 +23,9 @@ export function resolveDefinition(node: DefineNode, scope: Scope): Definition | 
 /** Absent if it has a mistake, which has then been reported. */
 export function evaluate(expression: Expression, scope: Scope): Integer | undefined {
   if (expression.kind === "chain") {
-    let result = evaluate(expression.first, scope);
-    for (const { operator, operand } of expression.steps) {
+    const { first, steps } = byPrecedence(expression);
+    let result = evaluate(first, scope);
+    for (const { operator, operand } of steps) {
       const right = evaluate(operand, scope);
       result = result && right && apply(result, operator, right, scope);
     }
@@ -49,8 +51,15 @@ function literal(text: string): Integer | undefined {
 }
 
 function apply(left: Integer, operator: Located<string>, right: Integer, scope: Scope): Integer | undefined {
-  if (operator.value === "/" && right.value === 0n) {
+  if (OLD_OPERATORS.has(operator.value) && scope.release !== "16.10") {
+    const notes = [{ message: "a DEFINE can use only + - * / and parentheses" }];
+    return scope.fail("syntax-error", `only Legato 16.10 has '${operator.value}'`, operator.span, { notes });
+  }
+  if (["/", "%"].includes(operator.value) && right.value === 0n) {
     return scope.fail("invalid-value", "division by zero", operator.span);
+  }
+  if (["<<", ">>"].includes(operator.value) && (right.value < 0 || right.value > MOST_BITS)) {
+    return scope.fail("invalid-value", `a shift must be of 0 to ${MOST_BITS} bits`, operator.span);
   }
   const value = calculate(left.value, operator.value, right.value);
   if (BigInt.asIntN(MOST_BITS, value) === value) return integer(value, left.isWide || right.isWide);
@@ -61,6 +70,12 @@ function calculate(left: bigint, operator: string, right: bigint): bigint {
   if (operator === "+") return left + right;
   if (operator === "-") return left - right;
   if (operator === "*") return left * right;
+  if (operator === "<<") return left << right;
+  if (operator === ">>") return left >> right;
+  if (operator === "&") return left & right;
+  if (operator === "^") return left ^ right;
+  if (operator === "|") return left | right;
+  if (operator === "%") return left - calculate(left, "/", right) * right;
   // Division rounds down, not towards zero.
   const isRoundedUp = left % right !== 0n && left < 0n !== right < 0n;
   return left / right - (isRoundedUp ? 1n : 0n);
@@ -88,7 +103,10 @@ function decodeText(text: string): string {
 
 export function resolveItems({ kind, items: nodes }: EnumNode, scope: Scope): EnumItem[] {
   const isBitmask = kind === "BITMASK";
-  const items = new Map<bigint, EnumItem>();
+  // 16.10 takes whatever values a C enum takes.
+  const isStrict = scope.release !== "16.10";
+  const items: EnumItem[] = [];
+  const byValue = new Map<bigint, EnumItem>();
   let next: bigint | undefined = isBitmask ? 1n : 0n;
   for (const node of nodes) {
     const { value: name, span } = node.name;
@@ -96,18 +114,20 @@ export function resolveItems({ kind, items: nodes }: EnumNode, scope: Scope): En
     // Items that count on from a bad one are left out, not reported too.
     next = undefined;
     if (value === undefined) continue;
-    const first = items.get(value);
+    const first = isStrict ? byValue.get(value) : undefined;
     if (value >= 1n << 64n || value < -(1n << 63n)) {
       scope.fail("invalid-value", `the value of '${name}' does not fit in 64 bits`, span);
-    } else if (isBitmask && (value & (value - 1n)) !== 0n) {
+    } else if (isBitmask && isStrict && (value & (value - 1n)) !== 0n) {
       scope.fail("invalid-value", `'${name}' is in a BITMASK, so it must be 0 or a power of two`, span);
     } else if (first) {
       const notes = [{ message: `'${first.name}' is ${value} too`, span: first.span }];
       scope.fail("duplicate-value", `'${name}' has the same value as '${first.name}'`, span, { notes });
     } else {
-      items.set(value, { name, span, doc: node.doc, value });
+      const item = { name, span, doc: node.doc, value };
+      items.push(item);
+      byValue.set(value, item);
       next = isBitmask ? value * 2n || 1n : value + 1n;
     }
   }
-  return [...items.values()];
+  return items;
 }

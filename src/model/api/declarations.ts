@@ -1,6 +1,5 @@
 import { MAX_NESTING } from "../../syntax/api/parse.ts";
 import type { DeclarationNode, EnumNode, FieldsNode, Heading } from "../../syntax/api/tree.ts";
-import type { Release } from "../../toolchain/release.ts";
 import { resolveDefinition, resolveItems } from "./constants.ts";
 import { MAX_BYTES, resolveFields, resolveResult } from "./fields.ts";
 import { SERVICE_FUNCTIONS } from "./reserved.ts";
@@ -21,12 +20,10 @@ export class Declarations {
   private readonly bits = new Map<string, bigint>();
   private readonly owner: string;
   private readonly scope: Scope;
-  private readonly release: Release;
 
-  constructor(owner: string, scope: Scope, release: Release) {
+  constructor(owner: string, scope: Scope) {
     this.owner = owner;
     this.scope = scope;
-    this.release = release;
   }
 
   add(node: Exclude<DeclarationNode, { kind: "USETYPES" }>): void {
@@ -90,8 +87,12 @@ export class Declarations {
   private addStruct(node: FieldsNode): void {
     const { scope } = this;
     const named = namedBy(node);
+    if (scope.release === "16.10") {
+      const notes = [{ message: "pass its members as parameters" }];
+      scope.fail("not-supported", "Legato 16.10 has no STRUCT", named.span, { notes });
+    }
     const members = resolveFields(node, scope);
-    const size = structSize(members, this.release);
+    const size = structSize(members, scope.release);
     const depth = 1 + members.reduce((most, { type }) => Math.max(most, structDepths.get(type) ?? 0), 0);
     if (node.fields.length === 0) {
       scope.fail("empty-type", `struct '${named.name}' needs at least one member`, named.span);
@@ -112,19 +113,20 @@ export class Declarations {
     const { name, span, doc } = namedBy(node);
     const parameters = resolveFields(node, this.scope);
     if (!this.scope.declare(this.events, { kind: "event", name, span, doc, parameters })) return;
+    const handler = this.scope.release === "16.10" && name.endsWith("Handler") ? name : `${name}Handler`;
     // The file itself cannot name this type, so it stays out of the scope.
     const type: ReferenceType = {
       kind: "reference",
-      name: `${name}Handler`,
+      name: handler,
       span,
       doc: `Names one handler of the event ${name}.`,
       owner: this.owner,
       size: 4,
     };
     this.types.push(type);
-    this.addFunction({ name: `Add${name}Handler`, span, doc, role: "add", result: type, parameters });
+    this.addFunction({ name: `Add${handler}`, span, doc, role: "add", result: type, parameters });
     this.addFunction({
-      name: `Remove${name}Handler`,
+      name: `Remove${handler}`,
       span,
       doc: `Stops the event ${name} from reaching a handler.`,
       role: "remove",

@@ -1,6 +1,7 @@
 import type { Bound, FieldNode, FieldsNode } from "../../syntax/api/tree.ts";
 import { joinSpans, type Located, warning } from "../../text/diagnostic.ts";
 import { evaluate } from "./constants.ts";
+import { survivingParameters } from "./legato16.ts";
 import { isReservedInC, nameInC } from "./reserved.ts";
 import type { Scope } from "./scope.ts";
 import type { ApiType, Field } from "./types.ts";
@@ -47,7 +48,7 @@ export function resolveFields(node: FieldsNode, scope: Scope): Field[] {
     const text = `'${second.name}' is a second file, but a message carries only one`;
     scope.diagnostics.push(warning("too-many-files", text, second.span));
   }
-  return fields;
+  return scope.release === "16.10" ? survivingParameters(node, fields, scope) : fields;
 }
 
 export function resolveResult(use: Located<string>, scope: Scope): ApiType | undefined {

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
+import { importsAsHashed, withoutLayout } from "./legato16.ts";
 import type { Api, Declaration, Definition, Field } from "./types.ts";
 
 // The text below is part of the protocol: both ends of a connection must arrive at its very bytes.
 
-type Contents = Pick<Api, "imports" | "definitions" | "types" | "functions" | "events">;
+type Contents = Pick<Api, "text" | "release" | "imports" | "definitions" | "types" | "functions" | "events">;
 
 const texts = new WeakMap<Contents, string>();
 
@@ -12,6 +13,9 @@ export function protocolHash(api: Contents): string {
 }
 
 export function hashedText(api: Contents): string {
+  if (api.release === "16.10") {
+    return [...importsAsHashed(api), api].map(({ text }) => withoutLayout(text)).join("");
+  }
   return `v3,${interfaceText(api)}`;
 }
 

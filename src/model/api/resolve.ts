@@ -7,6 +7,8 @@ import type { Reference } from "../types.ts";
 import { Declarations } from "./declarations.ts";
 import { MAX_BYTES } from "./fields.ts";
 import { protocolHash } from "./hash.ts";
+import { allImports } from "./imports.ts";
+import { fixedMessageSize } from "./legato16.ts";
 import { Scope } from "./scope.ts";
 import { callbackSize, messageSize } from "./size.ts";
 import type { Api, ApiImport } from "./types.ts";
@@ -22,8 +24,8 @@ export type Imported = ReadonlyMap<string, Api | undefined>;
 
 export function resolveApi(path: string, tree: ApiTree, imported: Imported, release: Release): Resolution {
   const name = basename(path, extname(path));
-  const scope = new Scope(tree.declarations, tree.lostNames);
-  const declarations = new Declarations(name, scope, release);
+  const scope = new Scope(tree.declarations, tree.lostNames, release);
+  const declarations = new Declarations(name, scope);
   const imports: ApiImport[] = [];
   for (const node of tree.declarations) {
     if (node.kind !== "USETYPES") {
@@ -32,16 +34,19 @@ export function resolveApi(path: string, tree: ApiTree, imported: Imported, rele
     }
     const file = importName(node.name.value);
     const api = imported.get(file);
-    if (api && !scope.imports.has(file)) imports.push({ api, span: node.name.span });
+    if (api && !imports.some((earlier) => earlier.api === api)) imports.push({ api, span: node.name.span });
     scope.imports.set(file, api);
+    // In 16.10, the imports of an import can be named too.
+    if (api && release === "16.10") for (const each of allImports(api)) scope.imports.set(each.name, each);
   }
 
   const { types } = declarations;
   const definitions = [...scope.definitions.values()];
   const functions = [...declarations.functions.values()];
-  const contents = { imports, definitions, types, functions, events: [...declarations.events.values()] };
-  const size = messageSize(functions, types, release);
-  checkSize({ path, functions, messageSize: size }, scope);
+  const events = [...declarations.events.values()];
+  const contents = { text: tree.text, release, imports, definitions, types, functions, events };
+  const size = release === "16.10" ? fixedMessageSize(name) : messageSize(functions, types, release);
+  if (release !== "16.10") checkSize({ path, functions, messageSize: size }, scope);
 
   const diagnostics = [...tree.diagnostics, ...scope.diagnostics];
   diagnostics.sort((left, right) => (left.span?.start ?? 0) - (right.span?.start ?? 0));

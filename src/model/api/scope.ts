@@ -2,7 +2,9 @@ import { MOST_ERRORS } from "../../syntax/api/parse.ts";
 import type { Heading } from "../../syntax/api/tree.ts";
 import { type Details, type Diagnostic, error, type Located, type Span } from "../../text/diagnostic.ts";
 import { didYouMean } from "../../text/suggest.ts";
+import type { Release } from "../../toolchain/release.ts";
 import type { Reference } from "../types.ts";
+import { SHORT_TYPE_NAMES } from "./legato16.ts";
 import type { Api, ApiType, BasicType, BasicTypeName, Definition, Named, NamedType } from "./types.ts";
 
 const BASIC_SIZES: Readonly<Record<BasicTypeName, number>> = {
@@ -49,10 +51,12 @@ export class Scope {
   readonly lostNames: Set<string>;
   readonly diagnostics: Diagnostic[] = [];
   readonly references: Reference[] = [];
+  readonly release: Release;
   private readonly headings: readonly Heading[];
   private errorCount = 0;
 
-  constructor(headings: readonly Heading[], lostNames: Iterable<string>) {
+  constructor(headings: readonly Heading[], lostNames: Iterable<string>, release: Release) {
+    this.release = release;
     this.headings = headings;
     this.lostNames = new Set(lostNames);
   }
@@ -75,7 +79,8 @@ export class Scope {
   }
 
   findType(use: Located<string>): ApiType | undefined {
-    return BASIC_TYPES.get(use.value) ?? this.find(use, "type", this.types, (api) => api.types);
+    const longName = this.release === "16.10" ? SHORT_TYPE_NAMES.get(use.value) : undefined;
+    return BASIC_TYPES.get(longName ?? use.value) ?? this.find(use, "type", this.types, (api) => api.types);
   }
 
   findDefinition(use: Located<string>): Definition | undefined {

@@ -1,4 +1,5 @@
 import type { Span } from "../../text/diagnostic.ts";
+import type { Release } from "../../toolchain/release.ts";
 
 // A resolved .api file. A `span` is that of the name, and a `doc` is the text of a doc comment, or "".
 
@@ -99,6 +100,10 @@ export interface Api {
   /** The file's name without `.api`. */
   readonly name: string;
   readonly doc: string;
+  /** The whole file. */
+  readonly text: string;
+  /** By whose rules it was read. */
+  readonly release: Release;
   /** Its own USETYPES, each file once. Never part of a cycle. */
   readonly imports: readonly ApiImport[];
   // Each list is in the order written.

@@ -19,6 +19,13 @@ export type Report = (diagnostic: Diagnostic) => void;
 
 const KEYWORDS = new Map([...t.OPENERS, ...t.DIRECTIONS].map((type) => [type.name, type]));
 
+/** Only Legato 16.10 has these. The model ranks them, or refuses them. */
+export const OLD_OPERATORS: ReadonlyMap<string, TokenType> = new Map([
+  ...["<<", ">>", "&", "^", "|"].map((text) => [text, t.Sign] as const),
+  ["%", t.Factor],
+]);
+const OPERAND_ENDS: readonly (TokenType | undefined)[] = [t.Integer, t.Name, t.ScopedName, t.RightParen];
+
 let lexer: Lexer | undefined;
 
 export function scan(source: Source, report: Report): Scan {
@@ -32,10 +39,12 @@ export function scan(source: Source, report: Report): Scan {
   const docsAfter = new Map<IToken, string[]>();
   let docs: string[] = [];
   for (const token of lexer.tokenize(source.text).tokens) {
+    const previous = tokens.at(-1);
+    const operator = OLD_OPERATORS.get(token.image);
+    if (operator && OPERAND_ENDS.includes(previous?.tokenType)) retype(token, operator);
     const problem = problemWith(token, source.path);
     if (problem) report(problem);
     const { tokenType, image } = token;
-    const previous = tokens.at(-1);
     if (tokenType === t.Comment) {
       if (/^\/\*\*[^*/]/.test(image)) docs.push(docText(image));
       if (previous && image.startsWith("///<")) {
