@@ -49,6 +49,7 @@ const device = {
   "sanitised-name": risk("An app or component is not called what its file or folder is."),
   "name-collision": fatal("Two apps, or two components of one app, end up with the same name."),
   "unlisted-module": failure("A required kernel module is not in the system."),
+  "needs-later-release": failure("A setting is newer than the Legato in LEGATO_ROOT."),
 };
 
 const paths = {

@@ -11,6 +11,7 @@ import { unlistedModules } from "./modules.ts";
 import { collidingComponents, invalidNodeNames, longNames, sanitisedNames } from "./names.ts";
 import { missingCommandPrograms, missingProcessPrograms } from "./programs.ts";
 import { protocolMismatches } from "./protocols.ts";
+import { featuresOfLaterReleases } from "./releases.ts";
 import { sharedClientNames, sharedServerNames, unknownRootServices } from "./root-names.ts";
 import type { Rule, RuleOptions } from "./rule.ts";
 import { misspeltSdkServers } from "./sdk-bindings.ts";
@@ -44,6 +45,7 @@ const rules: readonly Rule[] = [
   missingCommandPrograms,
   duplicateDestinations,
   unlistedModules,
+  featuresOfLaterReleases,
   librariesOutsideSandbox,
   misspeltConditions,
 ];
