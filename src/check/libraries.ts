@@ -1,4 +1,5 @@
 import { basename, join, posix, resolve } from "node:path";
+import { probesUnknownSysroot } from "../model/paths.ts";
 import { isSandboxed } from "../model/runtime.ts";
 import type { App, Component, Model } from "../model/types.ts";
 import { entriesOf, within } from "../syntax/definition/tree.ts";
@@ -87,6 +88,10 @@ function checkLibrary(use: Use, checked: Checked): Diagnostic | undefined {
     return isFolder && store !== "device" && files.kind(mapping?.source ?? "") === "missing";
   };
   const [misplaced] = held;
+  const isOutOfSight = ({ file, bundles }: Component): boolean =>
+    bundles.files.some(({ source }) => files.kind(source) === "missing") &&
+    probesUnknownSysroot(file, model.variables, files);
+  if (!misplaced && app.components.some(isOutOfSight)) return undefined;
   if (contents.some(isUnmade) || !(misplaced || isShared(use, checked))) return undefined;
   const message = `sandboxed app '${app.name}' is linked with ${library}, which its processes will not find`;
   const advice =

@@ -1,10 +1,13 @@
 import { dirname, isAbsolute, relative, resolve } from "node:path";
+import type { Variables } from "../host/variables.ts";
 import { strayDollar } from "../syntax/definition/cursor.ts";
 import type { Protect } from "../syntax/definition/scope.ts";
 import { isQuoted } from "../syntax/definition/scope.ts";
 import type { Word } from "../syntax/definition/tree.ts";
 import { type Diagnostic, startOf, warning } from "../text/diagnostic.ts";
+import { type Files, textOf } from "../text/files.ts";
 import { locate, notFound, type Search } from "../text/find.ts";
+import { HOST_TARGET } from "../toolchain/settings.ts";
 import { unsetVariable } from "./causes.ts";
 import type { Reader } from "./reader.ts";
 
@@ -47,7 +50,9 @@ export function search(
 
 function explainMiss(word: Word, name: string, wanted: Wanted, reader: Reader): Diagnostic {
   const { span } = word;
-  if (reader.options.purpose === "build" || !reader.scope.unsetIn(word).includes(SYSROOT)) {
+  const { purpose, variables } = reader.options;
+  const isLastResort = isAbsolute(word.text) && probesUnknownSysroot(span.file, variables, reader.files);
+  if (purpose === "build" || !(isLastResort || reader.scope.unsetIn(word).includes(SYSROOT))) {
     return notFound({ ...wanted, name, span });
   }
   // A check needs no compiler, and only a compiler can tell where its sysroot is.
@@ -55,6 +60,12 @@ function explainMiss(word: Word, name: string, wanted: Wanted, reader: Reader): 
   const cause = { ...unsetVariable(SYSROOT), step };
   const message = `${cause.summary}, so this ${wanted.what} is not checked`;
   return warning("unset-variable", message, span, { notes: [{ message: step }], cause });
+}
+
+/** Legato's wrappers of libraries try several paths in the sysroot, and then bundle one such as `/curl/not/found`. */
+export function probesUnknownSysroot(file: string, variables: Variables, files: Files): boolean {
+  if (variables[SYSROOT] || variables.LEGATO_TARGET === HOST_TARGET) return false;
+  return /_exists\s*\(\s*"?\$\{?LEGATO_SYSROOT\b/.test(textOf(file, files) ?? "");
 }
 
 /** Like `search`, but a miss is reported. */

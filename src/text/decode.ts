@@ -1,12 +1,17 @@
+import { isUtf8 } from "node:buffer";
+
 /** Text as an editor would show it: UTF-8 or UTF-16, marked or not, and otherwise Latin-1. */
 export function decode(bytes: Uint8Array): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(withoutUtf8Mark(bytes));
-  }
+  return isUtf8(bytes)
+    ? new TextDecoder().decode(bytes)
+    : new TextDecoder("windows-1252").decode(withoutUtf8Mark(bytes));
+}
+
+/** Otherwise `decode` can only guess at the characters beyond ASCII. */
+export function isUnicode(bytes: Uint8Array): boolean {
+  return utf16Encoding(bytes) !== undefined || isUtf8(bytes);
 }
 
 /** Without a byte-order mark, the zero half of a leading ASCII character gives UTF-16 away. */

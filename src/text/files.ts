@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { decode } from "./decode.ts";
+import { decode, isUnicode } from "./decode.ts";
 import { Source } from "./source.ts";
 
 const MAX_TEXT_BYTES: number = 4 * 1024 * 1024;
@@ -61,7 +61,8 @@ function readSource(path: string): Source | Unreadable {
     const stats = statSync(path);
     if (!stats.isFile()) return { reason: "is not a regular file" };
     if (stats.size > MAX_TEXT_BYTES) return { reason: `is over the limit of ${MAX_TEXT_BYTES >> 20} MiB` };
-    return new Source(path, decode(readFileSync(path)));
+    const bytes = readFileSync(path);
+    return new Source(path, decode(bytes), !isUnicode(bytes));
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     return { reason: code === "ENOENT" ? "does not exist" : `cannot be read (${code})` };

@@ -9,10 +9,13 @@ export class Source {
   readonly path: string;
   /** A lone CR reads as LF. CRLF stays, so that offsets agree with an editor's. */
   readonly text: string;
+  /** The file is not in Unicode, and was read as Latin-1. */
+  readonly isEncodingGuessed: boolean;
   #lineStarts?: number[];
 
-  constructor(path: string, text: string) {
+  constructor(path: string, text: string, isEncodingGuessed = false) {
     this.path = path;
+    this.isEncodingGuessed = isEncodingGuessed;
     this.text = text.replace(/\r(?!\n)/g, "\n");
   }
 

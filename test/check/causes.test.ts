@@ -105,6 +105,8 @@ describe("with a Legato tree", () => {
     "interfaces/modemServices/le_info.api": "",
     "interfaces/airVantage/le_avc.api": "DEFINE NEW = 1;",
     "interfaces/airVantage/legacy/le_avc.api": "",
+    "components/curl/Component.cdef":
+      "bundles: { file: {\n#if file_exists(${LEGATO_SYSROOT}/absent/libcurl.so.4)\n#else\n/curl/not/found /lib/\n#endif\n} }",
     "default.sdef": "#if ${LE_CONFIG_APP_AVC} = y\napps: { $LEGATO_ROOT/apps/avcService }\n#endif\n",
   });
   const variables = { ...cleanEnv, LEGATO_ROOT: sdk };
@@ -126,6 +128,22 @@ describe("with a Legato tree", () => {
       { code: "unbuilt-sdk" },
       { message: "there is no app 'ghost' in this system" },
     ]);
+  });
+
+  test("a library that it seeks in the sysroot is missed only if the sysroot is known", async () => {
+    const cwd = makeFolder({
+      "a.adef": "executables: { get = ( c ) }",
+      "c/Component.cdef":
+        "sources: { c.c }\nrequires: { lib: { curl } component: { $LEGATO_ROOT/components/curl } }",
+      "c/c.c": "",
+    });
+    const options = { target: "wp85", allow: ["unbuilt-sdk"] };
+    expect(await check(cwd, "a.adef", { ...options, variables })).toEqual([]);
+    const known = await check(cwd, "a.adef", {
+      ...options,
+      variables: { ...variables, LEGATO_SYSROOT: cwd },
+    });
+    expect(known).toMatchObject([{ message: "cannot find bundled file '/curl/not/found'" }]);
   });
 
   test.skipIf(!legatoRoot)("the interfaces that we know by name lie where we say", () => {

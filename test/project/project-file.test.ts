@@ -68,6 +68,17 @@ describe("settings", () => {
     }
   });
 
+  test("no-break spaces indent, and a value in a code page is not guessed at in silence", () => {
+    const text = '{\n\u00a0\u00a0"variables": { "CITY": "Köln" } }';
+    expect(settle(text)).toMatchObject({ variables: { CITY: "Köln" }, projectFile: { problems: [] } });
+    expect(settle(Buffer.from(text, "latin1")).projectFile.problems).toMatchObject([
+      {
+        severity: "warning",
+        message: "the file is not in UTF-8, so 'Köln' may be misread; save it as UTF-8",
+      },
+    ]);
+  });
+
   test.for([
     ["", "the file is empty"],
     ["[]", "the file must be an object"],

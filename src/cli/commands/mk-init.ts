@@ -8,6 +8,8 @@ import { fail } from "../../text/diagnostic.ts";
 import { displayPath, withShortPaths } from "../../text/paths.ts";
 import { printJson } from "../report.ts";
 
+const MOST_OPEN_SHOWN = 10;
+
 interface Flags {
   readonly target?: string;
   readonly force?: boolean;
@@ -45,6 +47,8 @@ export function define(command: Command): void {
 }
 
 function describeOpen({ open }: Survey): string {
-  const lines = open.map(({ summary, step }) => `  ${summary}: ${step}\n`);
+  const lines = open.slice(0, MOST_OPEN_SHOWN).map(({ summary, step }) => `  ${summary}: ${step}\n`);
+  if (open.length > MOST_OPEN_SHOWN)
+    lines.push(`  and ${open.length - MOST_OPEN_SHOWN} more, which 'mk init --dry-run --json' lists\n`);
   return lines.length > 0 ? `What mk init could not work out:\n${lines.join("")}` : "";
 }

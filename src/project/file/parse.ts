@@ -1,7 +1,7 @@
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { CATALOGUE } from "../../check/catalogue.ts";
 import type { Word } from "../../syntax/definition/tree.ts";
-import { type Details, type Diagnostic, error, type Span } from "../../text/diagnostic.ts";
+import { type Details, type Diagnostic, error, type Span, warning } from "../../text/diagnostic.ts";
 import type { Source } from "../../text/source.ts";
 import { didYouMean, nearest } from "../../text/suggest.ts";
 
@@ -68,7 +68,7 @@ class ProjectFileParser {
     const errors: ParseError[] = [];
     let root: Node | undefined;
     try {
-      root = parseTree(this.#source.text, errors, { allowTrailingComma: true });
+      root = parseTree(withPlainSpaces(this.#source.text), errors, { allowTrailingComma: true });
     } catch (cause) {
       if (!(cause instanceof RangeError)) throw cause;
       return this.reject("the file is nested too deeply", this.spanOf({ offset: 0, length: 1 }));
@@ -156,6 +156,10 @@ class ProjectFileParser {
     }
     const span = this.spanOf({ offset: node.offset + 1, length: node.length - 2 });
     if (node.value.includes("\0")) return this.reject(`${what} cannot hold a null character`, span);
+    if (this.#source.isEncodingGuessed && /\P{ASCII}/u.test(this.#source.text.slice(span.start, span.end))) {
+      const message = `the file is not in UTF-8, so '${node.value}' may be misread; save it as UTF-8`;
+      this.#written.problems.push(warning("invalid-project-file", message, span));
+    }
     return { text: node.value, span };
   }
 
@@ -172,6 +176,11 @@ class ProjectFileParser {
   private reject(message: string, span: Span, details?: Details): undefined {
     this.#written.problems.push(error("invalid-project-file", message, span, details));
   }
+}
+
+/** Text that is pasted from a web page is often indented with no-break spaces. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/("(?:\\.|[^"\\\n])*")|\u00a0/g, (_, quoted?: string) => quoted ?? " ");
 }
 
 function faultOfEntry(key: List, text: string): string | undefined {

@@ -204,7 +204,9 @@ class Surveyor {
     const choices =
       this.#targets.length > 0 ? `may be any of ${this.#targets.join(", ")}` : "is named nowhere";
     const step = target ? `change "target" if it is not ${target}` : 'add "target" if it is not localhost';
-    const causes = rankCauses(left).filter(({ setting }) => !clashes.has(setting?.finds ?? ""));
+    const causes = rankCauses(left.filter(({ code }) => code !== "invalid-directive")).filter(
+      ({ setting }) => !clashes.has(setting?.finds ?? ""),
+    );
     return [
       ...(isTargetOpen ? [{ summary: `the target ${choices}`, step }] : []),
       ...Array.from(clashes, (name) => ({
