@@ -7,6 +7,7 @@ export const MAX_PATH_BYTES = 511;
 /** The base64 text of the largest binary value. A device cuts longer text short. */
 const MAX_VALUE_BYTES = 11_608;
 
+const BLANKS = /[ \t\r\n]+/y;
 const INTEGER = /^\s*[-+]?\d+\s*$/;
 const FLOAT = /^\s*(?:[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*$/i;
 const NOT_FINITE = /^(-?)(inf(?:inity)?|nan)$/i;
@@ -118,13 +119,20 @@ class Parser {
 
   /** Takes the first character of the next token. */
   #nextToken(): string | undefined {
-    while (/[ \t\r\n]/.test(this.#text[this.#at] ?? "")) this.#at++;
+    BLANKS.lastIndex = this.#at;
+    if (BLANKS.test(this.#text)) this.#at = BLANKS.lastIndex;
     this.#tokenStart = this.#at;
     return this.#text[this.#at++];
   }
 
   #textUntil(closing: string): string {
     const start = this.#at;
+    const end = this.#text.indexOf(closing, start);
+    const plain = this.#text.slice(start, end);
+    if (end >= 0 && !plain.includes("\\")) {
+      this.#at = end + 1;
+      return plain;
+    }
     while (this.#text[this.#at] !== closing) {
       if (this.#at >= this.#text.length) this.#refuse(`the closing ${closing} is missing`);
       this.#at += this.#text[this.#at] === "\\" ? 2 : 1;

@@ -42,9 +42,9 @@ function* overflowsOf(node: ConfigNode, path: string, limits: readonly OldLimit[
     yield `the path ${path} is over a device's limit of ${MAX_IMPORTED_PATH_BYTES} bytes`;
     return;
   }
-  const texts = { name: basename(path), value: node.type === "string" ? node.value : "" };
   for (const { part, before, mostBytes } of limits) {
-    if (Buffer.byteLength(texts[part]) <= mostBytes) continue;
+    const text = part === "name" ? basename(path) : node.type === "string" ? node.value : "";
+    if (Buffer.byteLength(text) <= mostBytes) continue;
     yield `the ${part} of ${path} is over ${mostBytes} bytes, the limit before Legato ${before}`;
   }
   for (const [name, child] of childrenOf(node)) yield* overflowsOf(child, `${path}/${name}`, limits);
