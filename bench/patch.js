@@ -1,29 +1,23 @@
-// Compares the sizes of updates. Prints the table of docs/releases.md. Needs bsdiff, zstd and GNU time.
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+// Compares the sizes of updates. Prints the first table of docs/releases.md. Needs bsdiff, zstd and GNU time.
+import { rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
-import { costOnDevice, printHeadings, printRow, run, scratch, tool } from "./patch-support.js";
-import { writeSystem } from "./system.js";
+import {
+  costOnDevice,
+  deviceOn,
+  oneChangedLine,
+  printHeadings,
+  printRow,
+  run,
+  scratch,
+  tool,
+} from "./patch-support.js";
 
 const program = new Command("node bench/patch.js")
   .description("Measure the update for one changed line in a generated system, and between pairs of bundles.")
   .argument("[bundles...]", "an old and a new system bundle, any number of times")
   .addHelpText("after", "\nExample:\n  node bench/patch.js v1/plant.wp85.update v2/plant.wp85.update")
   .parse();
-
-/** The new line is a call, so the code after it moves. */
-async function oneChangedLine() {
-  const sdef = writeSystem(join(scratch, "system"), 20);
-  const build = async (folder) => {
-    await run(tool("mksys"), [sdef, "-o", folder]);
-    return join(folder, readdirSync(join(scratch, folder))[0]);
-  };
-  const old = await build("before");
-  const source = join(scratch, "system/node7/logic7/start.c");
-  const text = readFileSync(source, "utf8");
-  writeFileSync(source, text.replace('Announce("', 'LE_INFO("starting"); Announce("'));
-  return [old, await build("after")];
-}
 
 /** bsdiff and zstd do best on what is not compressed, so they get the whole bundle as one plain tar. */
 async function plainTar(bundle, name) {
@@ -38,13 +32,18 @@ async function measure(name, old, next) {
   await run(tool("update-util"), [old, next, "delta"]);
   await run("bsdiff", ["old.tar", "new.tar", "bsdiff"]);
   await run("zstd", ["-19", "-f", "--patch-from=old.tar", "new.tar", "-o", "zstd"]);
-  await run(tool("mk"), ["bundle", "patch", old, next, "-o", "patch"]);
+  await run(tool("mk"), ["bundle", "patch", old, next, "-o", "patch", "--unstripped"]);
   await run(tool("mk"), ["bundle", "verify", "patch", "--base", old]);
   const sizes = [next, "delta", "bsdiff", "zstd", "patch"].map(
     (file) => statSync(resolve(scratch, file)).size,
   );
   const share = `${((100 * sizes.at(-1)) / sizes[0]).toFixed(2)}%`;
-  printRow(name, ...sizes.map((size) => size.toLocaleString("en")), share, await costOnDevice(old, "patch"));
+  printRow(
+    name,
+    ...sizes.map((size) => size.toLocaleString("en")),
+    share,
+    await costOnDevice(await deviceOn(old), "patch"),
+  );
 }
 
 const sdk = process.env.LEGATO_ROOT ? "real Legato" : "the built-in SDK";

@@ -6,9 +6,11 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/entry.ts";
 import { readFrames } from "../../src/bundle/frames.ts";
 import { Inspector } from "../../src/bundle/inspect.ts";
+import { withSpool } from "../../src/bundle/output.ts";
 import { applyUpdate, patchToPack } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
-import { ENTRY, patchChunks, SECTION, STEP } from "../../src/bundle/patch/format.ts";
+import { ENTRY, LATEST_VERSION, patchChunks, SECTION, STEP } from "../../src/bundle/patch/format.ts";
+import { versionReadBy } from "../../src/bundle/patch/mkpatch.ts";
 import { FIELD, Model } from "../../src/bundle/patch/model.ts";
 import { RangeEncoder } from "../../src/bundle/patch/range-coder.ts";
 import { unpackFile } from "../../src/bundle/unpack.ts";
@@ -84,7 +86,12 @@ async function filesOf(bundle: string) {
 async function buildApp(target: string, env: Record<string, string | undefined>) {
   const cwd = makeFolder({ "s.sdef": "apps: { mkpatch }" });
   expect(await runTool("mksys", ["-t", target, "s.sdef"], { cwd, env })).toMatchObject({ exitCode: 0 });
-  await unpackFile(join(cwd, `s.${target}.update`), ["mkpatch"], cwd);
+  const bundle = join(cwd, `s.${target}.update`);
+  const versionRead = withSpool(bundle, async (spool) =>
+    versionReadBy(await new Inspector(spool).inspect(bundle)),
+  );
+  expect(await versionRead).toBe(LATEST_VERSION);
+  await unpackFile(bundle, ["mkpatch"], cwd);
   return join(cwd, "mkpatch/read-only/bin/mkpatch");
 }
 
