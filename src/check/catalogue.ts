@@ -131,6 +131,8 @@ const builds = {
   "undefined-symbol": failure("No library of the app, SDK or sysroot provides a symbol."),
   "unusable-flag": failure("A compiler flag lays an interface's data out in a way that cannot be followed."),
   "unbundled-library": risk("A program needs a library that its loader will not find."),
+  "mixed-cpu": failure("A bundled program or library is built for another CPU."),
+  "unsound-bundle": failure("The bundle would fail 'mk bundle verify'."),
   "preloaded-hash-mismatch": risk("The hash that 'preloaded:' pins is not that of the app as built."),
   "built-in-sdk": risk("A cross target is being built without a real Legato."),
   "command-failed": fatal("A compiler, linker or external build failed."),

@@ -5,7 +5,7 @@ import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import type { App, Component, Executable, Root, System } from "../model/types.ts";
 import { fail } from "../text/diagnostic.ts";
-import { planApp } from "./app.ts";
+import { type PlannedApp, planApp } from "./app.ts";
 import { planBinaryPackages } from "./binary-package.ts";
 import { chore, copyOfProgram, generator } from "./chore.ts";
 import { planComponent, subComponentsOf } from "./component.ts";
@@ -14,8 +14,9 @@ import { planExecutable } from "./executable.ts";
 import { planBundle } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 import { planSignedApp, planSignedSystem } from "./signed.ts";
+import { planSoundnessCheck } from "./soundness.ts";
 import { checkSymbols } from "./symbols.ts";
-import { planSystem } from "./system.ts";
+import { type PlannedSystem, planSystem } from "./system.ts";
 
 export interface Plan {
   /** They write code and config, and compile nothing. */
@@ -68,20 +69,15 @@ function goalsOf(context: PlanContext, root: Root): Goals {
 function systemGoals(context: PlanContext, system: System): Goals {
   const planned = planSystem(context, system);
   const shipped = planned.apps.filter(({ app }) => !app.preloaded);
-  return bundleGoals(
-    context,
-    system.name,
-    [planned, ...shipped].map(({ section }) => section),
-    (signer) => [
-      planSignedSystem(context, planned, signer),
-      ...shipped.map((app) => planSignedApp(context, app, signer)),
-    ],
-  );
+  return bundleGoals(context, system.name, [planned, ...shipped], (signer) => [
+    planSignedSystem(context, planned, signer),
+    ...shipped.map((app) => planSignedApp(context, app, signer)),
+  ]);
 }
 
 function appGoals(context: PlanContext, app: App): Goals {
   const planned = planApp(context, app);
-  const { steps, deliveries } = bundleGoals(context, app.name, [planned.section], (signer) => [
+  const { steps, deliveries } = bundleGoals(context, app.name, [planned], (signer) => [
     planSignedApp(context, planned, signer),
   ]);
   const stem = outputStem(context, app.name);
@@ -92,14 +88,16 @@ function appGoals(context: PlanContext, app: App): Goals {
 function bundleGoals(
   context: PlanContext,
   name: string,
-  sections: readonly Product[],
+  parts: readonly (PlannedSystem | PlannedApp)[],
   sign: (signer: Signer) => Product[],
 ): Goals {
   const { signer } = context.settings;
   const stem = outputStem(context, name);
   const signed = signer ? sign(signer) : [];
+  const sections = parts.map(({ section }) => section);
+  const check = planSoundnessCheck(context, `${stem}.update`, parts);
   return {
-    steps: [...sections, ...signed].map(({ step }) => step),
+    steps: [check, ...[...sections, ...signed].map(({ step }) => step)],
     deliveries: [
       planBundle(context, `${stem}.update`, sections),
       ...(signer ? [planBundle(context, `${stem}.signed.update`, signed)] : []),

@@ -1,0 +1,79 @@
+import { cpuOfBundle, foreignItems, isProgram } from "../bundle/facts.ts";
+import { sectionName } from "../bundle/header.ts";
+import type { Bundle } from "../bundle/inspect.ts";
+import { preview } from "../bundle/preview.ts";
+import type { Staged } from "../bundle/stage.ts";
+import { checkBundle } from "../bundle/verify/bundle.ts";
+import type { Step } from "../execute/step.ts";
+import type { Root } from "../model/types.ts";
+import { type Diagnostic, error, Failure, type Span, warning } from "../text/diagnostic.ts";
+import { displayPath } from "../text/paths.ts";
+import { chore } from "./chore.ts";
+import type { PlanContext } from "./context.ts";
+import { isCopy } from "./copies.ts";
+
+/** An app or a system. */
+export interface Staging {
+  readonly stage: Step;
+  /** Known once `stage` is done. */
+  staged(): Staged;
+}
+
+/** Holds what will be packed as `path` to the rules of `mk bundle verify`, without unpacking anything. */
+export function planSoundnessCheck(context: PlanContext, path: string, stagings: readonly Staging[]): Step {
+  const needs = stagings.map(({ stage }) => stage);
+  return chore(needs, () => {
+    const sections = stagings.map(({ staged }) => staged());
+    context.report(problemsOf(context, displayPath(path, context.settings.cwd), sections));
+  });
+}
+
+function problemsOf(context: PlanContext, file: string, sections: readonly Staged[]): Diagnostic[] {
+  try {
+    const bundle = preview(file, sections);
+    const others = checkBundle(bundle).filter(
+      ({ code, severity }) => code !== "mixed-cpu" && severity === "error",
+    );
+    return [...foreignFiles(context, bundle, sections), ...others.map(asUnsound)];
+  } catch (cause) {
+    if (cause instanceof Failure) return cause.diagnostics.map(asUnsound);
+    throw cause;
+  }
+}
+
+function asUnsound({ code, message, notes = [] }: Diagnostic): Diagnostic {
+  const why = { message: `'mk bundle verify' would refuse the bundle, with ${code}` };
+  return error("unsound-bundle", message, undefined, { notes: [...notes, why] });
+}
+
+function foreignFiles(
+  { model, settings }: PlanContext,
+  bundle: Bundle,
+  sections: readonly Staged[],
+): Diagnostic[] {
+  const cpu = cpuOfBundle(bundle);
+  return bundle.parts.flatMap((part, index) => {
+    return foreignItems(part, cpu).map((item) => {
+      const copy = sections[index]?.entries.filter(isCopy).find(({ path }) => path === item.path);
+      const name = copy ? displayPath(copy.source, settings.cwd) : item.path;
+      const message = `'${name}' is built for ${item.cpu}, but the rest of the bundle for ${cpu}`;
+      const notes = [
+        { message: `it goes into '${sectionName(part.header)}' as ${item.path}` },
+        { message: "build it for this target; or, if it is for another chip, add --allow mixed-cpu" },
+      ];
+      const span = copy && placeThatBundles(model.root, copy.source);
+      return (isProgram(item) ? error : warning)("mixed-cpu", message, span, { notes });
+    });
+  });
+}
+
+function placeThatBundles(root: Root | undefined, path: string): Span | undefined {
+  const { apps = [], modules = [] } = root?.kind === "system" ? root.system : {};
+  const owners = (root?.kind === "app" ? [root.app] : apps).flatMap((app) => [app, ...app.components]);
+  const mapping = [...owners, ...modules]
+    .flatMap(({ bundles }) => [...bundles.files, ...bundles.binaries, ...bundles.dirs])
+    .find(({ source }) => path === source || path.startsWith(`${source}/`));
+  return (
+    mapping?.span ?? modules.flatMap(({ objects }) => objects).find(({ preBuilt }) => preBuilt === path)?.span
+  );
+}
