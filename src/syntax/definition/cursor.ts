@@ -105,6 +105,7 @@ export class Cursor {
     const word = this.take(BARE);
     if (!word) return undefined;
     if (word.text.length > 1 && word.text.endsWith(",")) return this.withoutComma(word);
+    if (word.text.endsWith("\\")) return this.withEscapedQuotes(word);
     const culprit = NEEDS_QUOTES.exec(word.text)?.[0];
     if (culprit) {
       const fix = { title: "Add quotes", span: word.span, replacement: `"${word.text}"` };
@@ -113,6 +114,19 @@ export class Cursor {
     }
     if (/[A-Za-z]:$/.test(word.text)) this.warnOfCutUrl(word);
     return word;
+  }
+
+  /** `-DNAME=\"text\"`, as a makefile has it. Double quotes around a final backslash would never close. */
+  private withEscapedQuotes(start: Word): Word {
+    const rest = this.take(/"[^"'\r\n]*\\"/y)?.text ?? "";
+    const span = this.spanFrom(start.span.start);
+    const replacement = `'${(start.text + rest).replaceAll('\\"', '"').replace(/\\$/, "")}'`;
+    // A system's flags lose one more level of quotes, so the same text would mean something else there.
+    const isSure = rest !== "" && /\.[cm]def$/.test(span.file);
+    const fix = isSure ? { title: `Change to ${replacement}`, span, replacement } : undefined;
+    const message = `a word with '\\' in it needs quotes${isSure ? `: ${replacement}` : ""}`;
+    this.#report(error("needs-quotes", message, span, { fix }));
+    return { text: replacement, span };
   }
 
   private withoutComma({ text, span }: Word): Word {
