@@ -10,6 +10,7 @@ import { buildId } from "../host/build-id.ts";
 import { statOf } from "../host/stamp.ts";
 import type { Project } from "../project/types.ts";
 import { diskFiles } from "../text/files.ts";
+import { hasTree } from "../toolchain/borrowed.ts";
 import type { Sdk } from "../toolchain/types.ts";
 import type { LastBuild } from "./last-build.ts";
 import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
@@ -62,7 +63,7 @@ export function watchExternalBuilds(
   for (const file of frameworkFiles(sdk, disk)) disk.observe(file);
   const trees = {
     roots: [...unseenInputs],
-    passedOver: sdk.kind === "legato" ? MADE_BY_LEGATO.map((name) => join(sdk.root, name)) : [],
+    passedOver: hasTree(sdk) ? MADE_BY_LEGATO.map((name) => join(sdk.root, name)) : [],
     excluded: [project.workDir, cache.folder, ...outputs],
     pastOutputs: last?.pastOutputs ?? [],
   };

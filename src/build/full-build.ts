@@ -10,6 +10,7 @@ import { makePlan, type Plan } from "../plan/plan.ts";
 import type { Project } from "../project/types.ts";
 import { Failure, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
+import { borrows } from "../toolchain/borrowed.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
 import { type ExternalWatch, watchExternalBuilds } from "./external-builds.ts";
 import { rememberBuild } from "./last-build.ts";
@@ -48,14 +49,21 @@ export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
   }
 }
 
-function vet({ transcript }: Run, project: Project): void {
+function vet({ transcript, options }: Run, project: Project): void {
   transcript.report(project.diagnostics);
   transcript.stopOnErrors();
   const { sdk, toolchain } = project;
-  if (sdk.kind === "built-in" && toolchain.target === HOST_TARGET) {
-    transcript.emit({ kind: "note", text: "building on the built-in SDK, since LEGATO_ROOT is not set" });
-  } else if (sdk.kind === "built-in") {
-    const text = "LEGATO_ROOT is not set, so this is built on the built-in SDK and is not for a real module";
+  if (sdk.kind === "legato") return;
+  if (borrows(sdk)) {
+    const text = `building on the built-in SDK, with interfaces and components from ${sdk.root}`;
+    transcript.emit({ kind: "note", text });
+    return;
+  }
+  const reason = options.variables.LEGATO_ROOT ? "LEGATO_ROOT is no Legato tree" : "LEGATO_ROOT is not set";
+  if (toolchain.target === HOST_TARGET) {
+    transcript.emit({ kind: "note", text: `building on the built-in SDK, since ${reason}` });
+  } else {
+    const text = `${reason}, so this is built on the built-in SDK and is not for a real module`;
     transcript.report([warning("built-in-sdk", text)]);
     transcript.stopOnErrors();
   }

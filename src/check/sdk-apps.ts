@@ -3,21 +3,8 @@ import { parseDefinition } from "../syntax/definition/parse.ts";
 import { Scope } from "../syntax/definition/scope.ts";
 import { entriesOf, within } from "../syntax/definition/tree.ts";
 import { Source } from "../text/source.ts";
+import { LEGATO_APPS } from "../toolchain/legato-contents.ts";
 import type { Checked } from "./rule.ts";
-
-/** The apps of Legato's default system, for an SDK that lacks their files. */
-const STOCK_APPS: readonly string[] = [
-  ...[
-    "atService",
-    "audioService",
-    "avcService",
-    "cellNetService",
-    "dataConnectionService",
-    "fwupdateService",
-  ],
-  ...["gpioService", "modemService", "portService", "positioningService", "powerMgr", "secStore"],
-  ...["smsInboxService", "spiService", "voiceCallService", "wifiService"],
-];
 
 const FOLDERS: readonly string[] = [
   "apps/platformServices",
@@ -28,7 +15,7 @@ const FOLDERS: readonly string[] = [
 
 /** By name, each with those of its .adef files that the SDK has. There are two of avcService. */
 export function sdkApps({ sdk, files }: Checked): Map<string, string[]> {
-  const apps = new Map<string, string[]>(STOCK_APPS.map((name) => [name, []]));
+  const apps = new Map<string, string[]>(LEGATO_APPS.map((name) => [name, []]));
   const paths = FOLDERS.flatMap((folder) => {
     return files.list(join(sdk.root, folder)).map((name) => join(sdk.root, folder, name));
   });

@@ -1,6 +1,7 @@
 import { packagePath } from "../host/locations.ts";
 import { entriesOf, type Section } from "../syntax/definition/tree.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
+import { servedVersionOf } from "../toolchain/borrowed.ts";
 import { ApiLoader } from "./api/load.ts";
 import type { Registry } from "./once.ts";
 import { folderFromCwd } from "./paths.ts";
@@ -33,10 +34,11 @@ export interface Context {
 /** `top` is the folder of the file on the command line; `system` holds the sections of an .sdef. */
 export function createContext(reader: Reader, top: string, system?: readonly Section[]): Context {
   const search = reader.options.searchPaths ?? searchPathsOf(reader, top, system);
+  const { files, sdk } = reader.options;
   return {
     reader,
     search,
-    apis: new ApiLoader(reader.files, reader.options.sdk.release, search.interfaces),
+    apis: new ApiLoader(files, sdk.release, search.interfaces, (path) => servedVersionOf(path, sdk, files)),
     components: { done: new Map(), open: [] },
     modules: { done: new Map(), open: [] },
     incomplete: new Set(),
@@ -57,11 +59,12 @@ function searchPathsOf(reader: Reader, top: string, system: readonly Section[] |
     system || lastInterfaces.length > 0
       ? [top, ...listed("interfaceSearch"), ...lastInterfaces, ...sdk.lateInterfaceDirs]
       : [...sdk.lateInterfaceDirs, top];
+  const { interfaceDirs = [], componentDirs = [] } = (sdk.kind === "built-in" && sdk.borrowed) || {};
   return {
     sources: [...sources, ...lastSources],
-    interfaces: [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late])],
+    interfaces: [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late, ...interfaceDirs])],
     apps: [...sources, ...listed("appSearch"), ...lastSources, packagePath("runtime", "patcher")],
-    components: [...sources, ...listed("componentSearch"), ...lastSources],
+    components: [...sources, ...listed("componentSearch"), ...lastSources, ...componentDirs],
     modules: [...sources, ...listed("moduleSearch"), ...lastSources],
   };
 }

@@ -10,6 +10,7 @@ import {
 } from "../syntax/definition/tree.ts";
 import { error, type Span, startOf } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
+import { borrows } from "../toolchain/borrowed.ts";
 import type { Context } from "./context.ts";
 import { couldReach, pointsAt } from "./external-builds.ts";
 import { readExternalBuild, readFlags } from "./flags.ts";
@@ -29,6 +30,11 @@ function nameOf(path: string): string {
 /** The entries of `kernelModules:`, under either spelling. */
 export function moduleEntries(sections: readonly Section[], reader: Reader): ListedPath[] {
   return ["kernelModules", "kernelModule"].flatMap((name) => withOptions(sections, name, reader));
+}
+
+/** The virtual device loads none, and those of a system for a real module need that module's kernel to build. */
+export function leavesOutModules(reader: Reader): boolean {
+  return borrows(reader.options.sdk);
 }
 
 export function findModule({ path: word, chosen }: ListedPath, context: Context): KernelModule | undefined {
@@ -60,6 +66,7 @@ export function readModuleRequirements(
   context: Context,
   siblings: readonly ModuleObject[] = [],
 ): ModuleRequirement[] {
+  if (leavesOutModules(context.reader)) return [];
   const requirements = moduleEntries(block, context.reader).flatMap((entry) => {
     const sibling = siblings.find(({ name }) => name === entry.path.text);
     const module = sibling ? { name: sibling.name, objects: [sibling] } : findModule(entry, context);

@@ -1,7 +1,10 @@
-import { basename, join } from "node:path";
+import { basename, isAbsolute, join } from "node:path";
 import { type AppEntry, type Definition, entriesOf, type Word } from "../syntax/definition/tree.ts";
 import { error, type Span, startOf, warning } from "../text/diagnostic.ts";
+import { locate } from "../text/find.ts";
 import { nearest } from "../text/suggest.ts";
+import { borrows, isPlatformApp } from "../toolchain/borrowed.ts";
+import { LEGATO_APPS } from "../toolchain/legato-contents.ts";
 import { type AppDraft, loadApp } from "./app.ts";
 import type { Context } from "./context.ts";
 import { lookUp, sanitise } from "./names.ts";
@@ -23,6 +26,8 @@ export class SystemApps {
   readonly #entries: Map<AppDraft, Listed> = new Map();
   /** Listed, but not readable. */
   readonly #lost: Set<string> = new Set();
+  /** The platform's own, for which the virtual device has stand-ins. */
+  readonly #leftOut: Set<string>;
   readonly #mayHaveLostOthers: boolean;
   readonly #changes: Changes<Listed>;
   readonly #definition: Definition;
@@ -31,6 +36,8 @@ export class SystemApps {
   constructor(definition: Definition, context: Context) {
     this.#definition = definition;
     this.#reader = context.reader;
+    // Which of these a system has depends on the switches and the target that its Legato was built with.
+    this.#leftOut = new Set(borrows(context.reader.options.sdk) ? LEGATO_APPS : []);
     this.#mayHaveLostOthers = mayHaveLost(definition, "apps");
     const entries = inOrder(definition.sections, (one) => {
       return entriesOf(one, "apps", "apps").map((entry) => {
@@ -56,6 +63,10 @@ export class SystemApps {
     return this.#byName.has(name);
   }
 
+  isLeftOut(name: string): boolean {
+    return this.#leftOut.has(name) && !this.has(name);
+  }
+
   /** The entry of `drop:` that takes this app out of the system. */
   dropOf(name: string): Span | undefined {
     if (this.has(name)) return undefined;
@@ -67,6 +78,7 @@ export class SystemApps {
    * stays, to be reported. A replacement inherits all but those for an interface that it lacks.
    */
   goesWithApp(app: Word, ...interfaceName: readonly Word[]): boolean {
+    if (this.isLeftOut(app.text)) return true;
     const drop = this.dropOf(app.text) ?? this.dropBehindLoss(app.text, interfaceName);
     return drop !== undefined && drop.file !== app.span.file;
   }
@@ -107,6 +119,10 @@ export class SystemApps {
       reader.report(warning("empty-entry", `'${path.text}' is empty, so no app is added`, path.span));
       return;
     }
+    if (namesPlatformApp(name, context)) {
+      this.#leftOut.add(entry.key);
+      return;
+    }
     const file = findDefinition(path, name, context);
     const draft = file === undefined ? undefined : loadApp(file, path.span, context);
     if (!draft) {
@@ -143,6 +159,16 @@ export class SystemApps {
       this.#byName.set(name, app).set(app.listedName, app);
     }
   }
+}
+
+/** A tree may lack some of the apps that its systems list, so a full path is enough. */
+function namesPlatformApp(name: string, { reader, search }: Context): boolean {
+  const { files, sdk } = reader.options;
+  if (!borrows(sdk)) return false;
+  const path = isAbsolute(name)
+    ? name
+    : locate(files, { name, folders: search.apps, suffixes: ["", ".adef"] });
+  return path !== undefined && isPlatformApp(path, sdk, files);
 }
 
 /** The .adef itself, or the one inside a binary package. */

@@ -65,12 +65,13 @@ function resolveServer(draft: BindingDraft, apps: SystemApps, reader: Reader): B
   const { pending } = draft;
   if (!pending) return draft;
   const resolved = { ...draft, pending: undefined };
-  const isBuiltIn = reader.options.sdk.kind === "built-in" && pending.app.text === BUILT_IN_APP;
+  const name = pending.app.text;
+  const isBuiltIn = reader.options.sdk.kind === "built-in" && name === BUILT_IN_APP && !apps.has(name);
   // The rules say what a drop breaks, since a later binding may yet mend it.
-  const isAbsent = (isBuiltIn && !apps.has(BUILT_IN_APP)) || apps.dropOf(pending.app.text) !== undefined;
+  const isAbsent = isBuiltIn || apps.isLeftOut(name) || apps.dropOf(name) !== undefined;
   const app = isAbsent ? undefined : apps.find(pending.app, "unknown-server");
   // A near match is only a guess, and under --allow the binding is built as written.
-  if (!app || !apps.has(pending.app.text)) return resolved;
+  if (!app || !apps.has(name)) return resolved;
   return Object.assign(resolved, serverIn(app.facts.name, app.endpoints, pending.name));
 }
 
@@ -85,7 +86,8 @@ function dropBindings(
   const unbound = new Set<Client["key"]>();
   return drops.flatMap(({ alias, target, position }) => {
     if (alias) reader.report(error("syntax-error", "name only the client here", alias.span));
-    const client = apps.dropOf(target.parts[0].text) ? undefined : clientOf(target, apps, reader);
+    const [{ text: app }] = target.parts;
+    const client = apps.dropOf(app) || apps.isLeftOut(app) ? undefined : clientOf(target, apps, reader);
     if (!client) return [];
     const { key } = client;
     if (client.kind === "app" && client.app.bindings.get(client.key)?.origin === "adef") {

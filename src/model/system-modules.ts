@@ -2,7 +2,7 @@ import type { Definition, Section } from "../syntax/definition/tree.ts";
 import { type Span, startOf } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
 import type { Context } from "./context.ts";
-import { findModule, moduleEntries, readParams } from "./module.ts";
+import { findModule, leavesOutModules, moduleEntries, readParams } from "./module.ts";
 import { mayHaveLost, type Reader } from "./reader.ts";
 import { readValues } from "./settings.ts";
 import { Changes, inOrder, type Keyed, stemOf } from "./system-changes.ts";
@@ -26,7 +26,7 @@ export function readSystemModules(definition: Definition, context: Context): Sys
   const changes = new Changes(definition, "kernelModules", entries, reader);
   const found = new Map<string, { readonly module: KernelModule; readonly entry: Keyed<string> }>();
   let isIncomplete = mayHaveLost(definition, "kernelModules", "kernelModule");
-  for (const entry of changes.kept) {
+  for (const entry of leavesOutModules(reader) ? [] : changes.kept) {
     const module = findModule(entry, context);
     const first = module && found.get(module.name);
     if (!module) isIncomplete = true;

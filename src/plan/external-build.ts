@@ -6,6 +6,7 @@ import type { Step, Task, TaskResult } from "../execute/step.ts";
 import { packagePath } from "../host/locations.ts";
 import { TICK_MS } from "../host/stamp.ts";
 import type { Variables } from "../host/variables.ts";
+import { hasTree } from "../toolchain/borrowed.ts";
 import { pkgConfigVariables } from "../toolchain/pkg-config.ts";
 import { spell } from "./c/arguments.ts";
 import { planCompiler } from "./c/compiler.ts";
@@ -58,7 +59,7 @@ export function planExternalBuild(
 /** A script may hold `rm -rf $LEGATO_BUILD/lib`, so without a Legato these name a folder that nobody will miss. */
 function makeStandIns(context: PlanContext): Variables {
   const { sdk, model, toolchain } = context;
-  if (sdk.kind === "legato") return {};
+  if (hasTree(sdk)) return {};
   const root = workPath(context, "no-legato");
   const build = join(root, "build", toolchain.target);
   mkdirSync(build, { recursive: true });

@@ -31,6 +31,20 @@ export const LEGATO_INTERFACES: ReadonlyMap<string, string> = new Map(
   ),
 );
 
+/** The apps of Legato's default system. */
+export const LEGATO_APPS: readonly string[] = [
+  ...[
+    "atService",
+    "audioService",
+    "avcService",
+    "cellNetService",
+    "dataConnectionService",
+    "fwupdateService",
+  ],
+  ...["gpioService", "modemService", "portService", "positioningService", "powerMgr", "secStore"],
+  ...["smsInboxService", "spiService", "voiceCallService", "wifiService"],
+];
+
 /** `#include` looks in `LEGATO_ROOT`, so systems name these without it. */
 export const LEGATO_INCLUDES: RegExp =
   /^(?:default(?:_readonly)?\.sdef$|legatoTargetConfig\.sinc$|(?:apps\/(?:platformServices|tools)|modules\/WiFi)\/)/;

@@ -4,6 +4,7 @@ import type { Variables } from "../host/variables.ts";
 import { type Diagnostic, error } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
 import { Source } from "../text/source.ts";
+import { asksForBuiltInSdk, borrowing } from "./borrowed.ts";
 import type { Surroundings } from "./find.ts";
 import {
   detectRelease,
@@ -24,8 +25,13 @@ const LINUX_SWITCHES: Variables = {
 };
 
 export function findSdk(surroundings: Surroundings): Sdk {
-  const root = surroundings.variables.LEGATO_ROOT;
-  return root ? legatoSdk(resolve(surroundings.cwd, root), surroundings) : builtInSdk(surroundings.files);
+  const { variables, cwd, target, files } = surroundings;
+  if (!variables.LEGATO_ROOT) return builtInSdk(files);
+  const root = resolve(cwd, variables.LEGATO_ROOT);
+  if (!asksForBuiltInSdk(variables)) return legatoSdk(root, surroundings);
+  const sdk = builtInSdk(files);
+  if (findHeaderFolder(root, files)) return borrowing(sdk, root, target, files);
+  return { ...sdk, variables: { ...sdk.variables, LEGATO_ROOT: undefined } };
 }
 
 /** What stands in the way of building on `sdk`. */

@@ -1,3 +1,4 @@
+import { borrows } from "./borrowed.ts";
 import type { Environment } from "./environment.ts";
 import { type Sdk, TOOL_NAMES, type Toolchain } from "./types.ts";
 
@@ -22,6 +23,7 @@ export function describeEnvironment({ toolchain, sdk }: Environment, more: reado
   if (toolchain.launcher.length > 0) rows.push(["launcher", toolchain.launcher.join(" "), "CCACHE"]);
   rows.push(["sysroot", toolchain.sysroot ?? "(none)", toolchain.sysrootChosenBy ?? "default"]);
   if (sdk.kind === "legato") rows.push(["SDK", `Legato ${sdk.release} in ${sdk.root}`, "LEGATO_ROOT"]);
+  else if (borrows(sdk)) rows.push(["SDK", `built-in, borrowing from ${sdk.root}`, "MK_SDK"]);
   else rows.push(["SDK", "built-in", "LEGATO_ROOT is not set"]);
   rows.push(...more);
   const widthOf = (column: 0 | 1): number => Math.max(...rows.map((row) => row[column].length));

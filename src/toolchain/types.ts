@@ -39,5 +39,14 @@ export type Sdk = {
   readonly variables: Variables;
 } & (
   | { readonly kind: "legato" /** Holds `bin` and `lib`. */; readonly frameworkDir: string }
-  | { readonly kind: "built-in" }
+  | { readonly kind: "built-in"; readonly borrowed?: Borrowed }
 );
+
+/** Present if the built-in SDK borrows from a Legato tree, which is then its `root`. */
+export interface Borrowed {
+  /** The .api files of what the virtual device serves. */
+  readonly ownInterfaces: string;
+  /** These two are searched after all of the user's folders. */
+  readonly interfaceDirs: readonly string[];
+  readonly componentDirs: readonly string[];
+}

@@ -16,6 +16,7 @@ import {
 import { runTests, type TestReport } from "../../device/run/tests.ts";
 import { workDirOf } from "../../project/work-dir.ts";
 import { displayPath } from "../../text/paths.ts";
+import { ON_BUILT_IN_SDK } from "../../toolchain/borrowed.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
 import type { BuildFlags } from "../build-command.ts";
 import { collect } from "../collect.ts";
@@ -95,10 +96,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
 }
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
-  // Named, so that a project file cannot set it either.
-  const variables = { ...process.env, LEGATO_ROOT: undefined };
-  if (process.env.LEGATO_ROOT)
-    note("LEGATO_ROOT is left out: only apps on the built-in SDK run on the virtual device");
+  const variables = { ...process.env, ...ON_BUILT_IN_SDK };
   const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
   const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
   const cwd = process.cwd();

@@ -17,6 +17,9 @@ const MAX_IMPORTED_TEXT = 16 * 1024 * 1024;
 /** The editor loads a whole system after each change, in which nearly every file is as it was. */
 const resolutions = new WeakMap<Source, Resolution & { release: Release; imported: Imported }>();
 
+/** From the path of a file to that of the one to read in its place. */
+type Redirect = (path: string) => string;
+
 /** Reads .api files and their imports. Each file is loaded, and its mistakes are reported, once. */
 export class ApiLoader {
   /** Each after its imports. */
@@ -29,15 +32,23 @@ export class ApiLoader {
   private readonly files: Files;
   private readonly release: Release;
   private readonly searchDirs: readonly string[];
+  private readonly redirect: Redirect;
 
-  constructor(files: Files, release: Release, searchDirs: readonly string[]) {
+  constructor(
+    files: Files,
+    release: Release,
+    searchDirs: readonly string[],
+    redirect: Redirect = (path) => path,
+  ) {
+    this.redirect = redirect;
     this.files = files;
     this.release = release;
     this.searchDirs = searchDirs;
   }
 
   /** Absent if the file cannot be read; `namedAt` is then where that is reported. */
-  load(path: string, namedAt?: Span): Api | undefined {
+  load(named: string, namedAt?: Span): Api | undefined {
+    const path = this.redirect(named);
     if (!this.loaded.has(path)) {
       const source = readSource(this.files, path, namedAt);
       this.loaded.set(path, source instanceof Source ? this.resolve(source) : this.report(source));

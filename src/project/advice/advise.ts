@@ -4,10 +4,12 @@ import { NO_SDK } from "../../model/causes.ts";
 import type { Cause, Details, Diagnostic, Note } from "../../text/diagnostic.ts";
 import { foldersOf, lookedIn } from "../../text/find.ts";
 import { isWithin } from "../../text/paths.ts";
+import { asksForBuiltInSdk, hasTree } from "../../toolchain/borrowed.ts";
 import { LEGATO_INCLUDES } from "../../toolchain/legato-contents.ts";
 import { adviseOfNamesake } from "./elsewhere.ts";
 import { anyEmptySubmodule, brokenSearchFolder, emptySubmoduleOn, missingFolderOn } from "./folders.ts";
 import { type Miss, missOf } from "./miss.ts";
+import { askingForTree } from "./needs-tree.ts";
 import type { Scene } from "./scene.ts";
 import { adviseOfSlip } from "./slips.ts";
 import { adviseOfMisspeltVariable, otherTargets, UnsetVariables } from "./variables.ts";
@@ -20,7 +22,8 @@ const MOST_STUDIED = 500;
 /** Gives each missing file and unset variable its cause, and a fix where one is very likely right. */
 export function withAdvice(diagnostics: readonly Diagnostic[], scene: Scene): Diagnostic[] {
   const adviser = new Adviser(diagnostics, scene);
-  return diagnostics.map((diagnostic) => adviser.advise(diagnostic));
+  const advised = diagnostics.map((diagnostic) => adviser.advise(diagnostic));
+  return asksForBuiltInSdk(scene.options.variables) ? advised.map(askingForTree) : advised;
 }
 
 class Adviser {
@@ -60,7 +63,7 @@ class Adviser {
     const likely =
       this.#studied++ < MOST_STUDIED ? this.likelyMeant(miss, occupied !== undefined) : undefined;
     if (likely) return likely;
-    if (scene.sdk.kind === "built-in" && isLegatos(miss)) return adviseOfLegato(miss);
+    if (!hasTree(scene.sdk) && isLegatos(miss)) return adviseOfLegato(miss);
     const where = isAbsolute(miss.name) ? [] : this.whereWeLooked(miss);
     if (occupied) return { notes: [...where, { message: `'${occupied}' exists, but is no ${miss.what}` }] };
     if (miss.what === "interface file" && !miss.name.endsWith(".api"))

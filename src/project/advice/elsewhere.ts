@@ -4,6 +4,7 @@ import { variablesIn } from "../../syntax/definition/scope.ts";
 import type { Cause, Details } from "../../text/diagnostic.ts";
 import { isWithin } from "../../text/paths.ts";
 import { shortList } from "../../text/suggest.ts";
+import { hasTree } from "../../toolchain/borrowed.ts";
 import { changeTo, type Miss, type SearchSetting } from "./miss.ts";
 import type { Tree } from "./repository.ts";
 import type { Scene } from "./scene.ts";
@@ -64,7 +65,7 @@ export function namesakesIn(
 function unsearched(folder: string, file: string, setting: SearchSetting, scene: Scene): Cause {
   const { sdk, options } = scene;
   const inSdk =
-    sdk.kind === "legato" && isWithin(sdk.root, folder) && join("$LEGATO_ROOT", relative(sdk.root, folder));
+    hasTree(sdk) && isWithin(sdk.root, folder) && join("$LEGATO_ROOT", relative(sdk.root, folder));
   const step = options.projectFile
     ? `add "${inSdk || relative(dirname(options.projectFile.path), folder) || "."}" to "${setting}" in '${options.projectFile.path}'`
     : `add ${FLAGS[setting]} ${inSdk || `'${folder}'`} (or run 'mk init')`;
@@ -80,7 +81,7 @@ function candidatesFor(miss: Miss, scene: Scene): Namesake[] {
   // A variable of the user's own is the thing to correct.
   if (variablesIn(miss.written).some((name) => name !== "CURDIR" && name !== "LEGATO_ROOT")) return [];
   const own = namesakesIn(repository, miss, scene).filter((each) => isPlausible(each, miss, scene));
-  const folders = sdk.kind === "legato" ? (miss.inSdk ?? []) : [];
+  const folders = hasTree(sdk) ? (miss.inSdk ?? []) : [];
   const ofSdk = folders.flatMap((folder) => namesakesIn(scene.tree(join(sdk.root, folder)), miss, scene));
   const all = new Map([...own, ...ofSdk].map((each) => [each.file, each]));
   return [...all.values()];

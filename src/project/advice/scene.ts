@@ -4,6 +4,7 @@ import { Scope, variablesIn } from "../../syntax/definition/scope.ts";
 import { entriesOf, type Word } from "../../syntax/definition/tree.ts";
 import type { Span } from "../../text/diagnostic.ts";
 import { type Files, textOf } from "../../text/files.ts";
+import { hasTree } from "../../toolchain/borrowed.ts";
 import type { Sdk } from "../../toolchain/types.ts";
 import type { ProjectOptions } from "../types.ts";
 import { submodulesOf, Tree, topOf } from "./repository.ts";
@@ -72,7 +73,7 @@ export class Scene {
       for (const inner of variablesIn(this.#buildVars.get(name)?.text ?? "")) names.add(inner);
     }
     const isUnset = (name: string): boolean =>
-      name === "LEGATO_ROOT" ? this.sdk.kind === "built-in" : this.scope.get(name) === undefined;
+      name === "LEGATO_ROOT" ? !hasTree(this.sdk) : this.scope.get(name) === undefined;
     return [...names].filter((name) => !NEVER_AT_FAULT.includes(name) && isUnset(name));
   }
 }
