@@ -12,10 +12,11 @@ const SCRIPT = `
   mkdir -p "$here" "$LEGATO_ROOT"
   mount --no-canonicalize --bind /proc/self/fd/3 "$here"
   mount --no-canonicalize --bind /proc/self/fd/4 "$LEGATO_ROOT"
-  cd "$LEGATO_ROOT/build/localhost/framework/bin"
-  ./serviceDirectory </dev/null >/dev/null 2>&1 &
-  until ./sdir list >/dev/null 2>&1; do kill -0 $!; sleep 0.1; done
-  for binding in $1; do \${BIND:-./sdir bind} "<root>.\${binding%=*}" "<root>.\${binding#*=}"; done
+  cd "$here"
+  bin=$LEGATO_ROOT/build/localhost/framework/bin
+  "$bin/serviceDirectory" </dev/null >/dev/null 2>&1 &
+  until "$bin/sdir" list >/dev/null 2>&1; do kill -0 $!; sleep 0.1; done
+  for binding in $1; do \${BIND:-"$bin/sdir" bind} "<root>.\${binding%=*}" "<root>.\${binding#*=}"; done
   flag=$2
   shift 2
   while [ $# -gt 1 ]; do
