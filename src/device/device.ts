@@ -9,6 +9,7 @@ import { ConfigTrees } from "./config/trees.ts";
 import { DeviceLog } from "./log.ts";
 import { Probation } from "./probation.ts";
 import { explain } from "./problems.ts";
+import type { StandIns } from "./stand-ins/stand-ins.ts";
 import { applyChange, changedApps } from "./store/apply.ts";
 import type { Layout } from "./store/layout.ts";
 import { Store } from "./store/store.ts";
@@ -36,6 +37,8 @@ export class Device {
   /** Everything that starts or stops apps takes one of these. */
   readonly turns: Turns = new Turns();
   supervisor: Supervisor | undefined;
+  /** Only `mk run` has them, since it knows the .api files of the apps. */
+  standIns: StandIns | undefined;
 
   private readonly clock: Clock;
   private readonly say: (message: string) => void;

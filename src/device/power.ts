@@ -22,6 +22,7 @@ import { ipcPrefixOf } from "./supervisor/wiring.ts";
 export interface Powered {
   readonly device: Device;
   readonly supervisor: Supervisor;
+  readonly services: ServiceHost;
   /** Aborted when the device is to stop. */
   readonly stopping: AbortSignal;
   /** Starts the system, with the named apps even if they start manually, and begins to take commands. */
@@ -53,7 +54,7 @@ export async function withPower<T>(place: DevicePlace, use: (powered: Powered) =
     const untilStopping = async (): Promise<void> => {
       if (!stopping.aborted) await once(stopping, "abort");
     };
-    return await use({ device, supervisor, stopping, boot, untilStopping });
+    return await use({ device, supervisor, services, stopping, boot, untilStopping });
   } finally {
     control.stopListening();
     await device.close().finally(() => {

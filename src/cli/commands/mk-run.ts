@@ -2,6 +2,7 @@ import { mkdtempSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../build/build.ts";
+import { builtApps } from "../../build/built-apps.ts";
 import type { BuildOptions } from "../../build/types.ts";
 import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
 import { removeTree } from "../../device/disk.ts";
@@ -29,6 +30,7 @@ interface RunFlags extends BuildFlags {
   readonly watch?: boolean;
   readonly test?: boolean;
   readonly timeout: number;
+  readonly standIns: boolean;
 }
 
 export function define(command: Command): void {
@@ -44,6 +46,7 @@ export function define(command: Command): void {
         .default(10 * MINUTE, "10m"),
     )
     .option("--json", "print the tests' results as JSON, and the log on standard error")
+    .option("--no-stand-ins", "let a client wait if its server is absent")
     .option("--root <dir>", "the device's folder (default: 'device' in the work folder)")
     .option("-t, --target <name>", "another processor's target runs under qemu-user", HOST_TARGET)
     .option("-w, --object-dir <dir>", "the work folder")
@@ -83,6 +86,11 @@ async function run(path: string, flags: RunFlags): Promise<void> {
       if (pack) await installForDevelopment(powered.device, pack);
       const wanted = pack ? await appsWantedBy(pack) : [];
       powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
+      if (flags.standIns) {
+        const { StandIns } = await import("../../device/stand-ins/stand-ins.ts");
+        powered.device.standIns = new StandIns(powered);
+        if (first.apps) await powered.device.standIns.follow(first.apps);
+      }
       if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
       note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
       await powered.boot(wanted);
@@ -111,7 +119,9 @@ async function buildOnce(options: BuildOptions): Promise<TimedBuild> {
   const { onEvent, close, hasColour } = showProgress({ verbose: false, explain: false });
   const startedAt = Date.now();
   try {
-    return { ...(await build({ ...options, onEvent, colour: hasColour })), startedAt };
+    const shown = { ...options, onEvent, colour: hasColour };
+    const result = await build(shown);
+    return { ...result, startedAt, apps: result.succeeded ? await builtApps(shown) : undefined };
   } catch (cause) {
     if (options.signal?.aborted) return { outputs: [], sources: [], startedAt };
     throw cause;

@@ -4,8 +4,9 @@ import { fail } from "../../text/diagnostic.ts";
 import { explain } from "../problems.ts";
 import { Turns } from "../turns.ts";
 import { type Frame, FrameType, words, writeFrame } from "./frames.ts";
-import { decodeRequest, encodeFields, encodeResponse, type Value } from "./marshal.ts";
-import { type Client, type Functions, References, type Service, type Undo } from "./service.ts";
+import { decodeRequest, encodeFields, encodeResponse, inputsOf } from "./marshal.ts";
+import type { Value } from "./scalars.ts";
+import { type Client, type Functions, References, type Server, type Undo } from "./service.ts";
 
 export const ID_BYTES = 4;
 
@@ -31,12 +32,12 @@ export class Connection implements Client {
   constructor(
     private readonly peer: Peer,
     private readonly api: Api,
-    service: Service,
+    server: Server,
     private readonly log: (message: string) => void,
   ) {
     this.app = peer.app;
     this.pid = peer.pid;
-    this.functions = service.connect(this);
+    this.functions = server.connect(this);
     peer.socket.on("close", () => this.close());
   }
 
@@ -75,24 +76,23 @@ export class Connection implements Client {
   }
 
   private call({ name, role }: ApiFunction, inputs: unknown[]): unknown {
-    if (role === "remove") return this.handlers.take(Number(inputs[0]))?.();
+    const keepsOwnHandlers = Object.hasOwn(this.functions, name.replace(/^Add/, "Remove"));
+    if (role === "remove" && !keepsOwnHandlers) return this.handlers.take(Number(inputs[0]))?.();
     const run = this.functions[name] ?? fail("bad-message", `${name} is not served`);
     const returned = run(...(inputs as never[]));
-    return role === "add" ? this.handlers.add(returned as Undo) : returned;
+    return role === "add" && !keepsOwnHandlers ? this.handlers.add(returned as Undo) : returned;
   }
 
   private argumentsFor(id: number, declared: ApiFunction, inputs: Value[], descriptor: number): unknown[] {
     const unread = [...inputs];
-    return declared.parameters
-      .filter(({ direction }) => direction === "IN")
-      .map(({ type }) => {
-        if (type.name === "file") return this.peer.streams.take(descriptor);
-        const input = unread.shift();
-        if (type.kind !== "handler") return input;
-        return (...values: Value[]): void => {
-          const body = Buffer.concat([words(id, Number(input)), encodeFields(type.parameters, values)]);
-          void this.turns.take(() => writeFrame(this.peer.socket, { type: FrameType.message, body }));
-        };
-      });
+    return inputsOf(declared).map(({ type }) => {
+      if (type.name === "file") return this.peer.streams.take(descriptor);
+      const input = unread.shift();
+      if (type.kind !== "handler") return input;
+      return (...values: Value[]): void => {
+        const body = Buffer.concat([words(id, Number(input)), encodeFields(type.parameters, values)]);
+        void this.turns.take(() => writeFrame(this.peer.socket, { type: FrameType.message, body }));
+      };
+    });
   }
 }

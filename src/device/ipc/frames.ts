@@ -8,8 +8,7 @@ const HEADER_BYTES = 16;
 const HELLO_BYTES = 16;
 const VERSION = 1;
 const CANNOT_RECEIVE_DESCRIPTORS = 1;
-/** Far above the largest message of any service here. */
-const MOST_BODY_BYTES = 65_536;
+const MOST_PROTOCOL_BYTES = 127;
 
 export interface Frame {
   readonly type: number;
@@ -30,13 +29,14 @@ export function writeFrame(socket: Socket, frame: Partial<Frame> & Pick<Frame, "
 }
 
 /** Calls `onFrame` until the socket closes, or until `onFrame` returns false to leave the rest unread. */
-export function readFrames(socket: Socket, onFrame: (frame: Frame) => boolean): void {
+export function readFrames(socket: Socket, maxPayload: number, onFrame: (frame: Frame) => boolean): void {
+  const mostBytes = Math.max(maxPayload, HELLO_BYTES + MOST_PROTOCOL_BYTES);
   let pending = Buffer.alloc(0);
   const onData = (chunk: Buffer): void => {
     pending = Buffer.concat([pending, chunk]);
     while (pending.length >= HEADER_BYTES && !socket.destroyed) {
       const [type = 0, transaction = 0, descriptor = 0, length = 0] = wordsOf(pending);
-      if (length > MOST_BODY_BYTES) socket.destroy();
+      if (length > mostBytes) socket.destroy();
       if (pending.length < HEADER_BYTES + length) return;
       const body = pending.subarray(HEADER_BYTES, HEADER_BYTES + length);
       pending = pending.subarray(HEADER_BYTES + length);

@@ -2,20 +2,21 @@ import { createServer, type Server, type Socket } from "node:net";
 import { join } from "node:path";
 import { packagePath } from "../../host/locations.ts";
 import { ApiLoader } from "../../model/api/load.ts";
-import type { Api } from "../../model/api/types.ts";
 import { Failure, fail } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";
 import { LATEST_RELEASE } from "../../toolchain/release.ts";
 import type { OwnServices } from "../supervisor/wiring.ts";
 import { Connection, ID_BYTES } from "./connection.ts";
 import { type Frame, FrameType, parseHello, printHello, readFrames, writeFrame } from "./frames.ts";
-import { References, type Service } from "./service.ts";
+import { type Offer, References, type Service } from "./service.ts";
 import type { SocketFolder } from "./sockets.ts";
 
 /** Offers the device's services to apps, over the built-in SDK's transport. */
 export class ServiceHost implements OwnServices {
-  /** By app, then by service. */
-  private readonly outlets = new Map<string, Map<string, Outlet>>();
+  /** By app, then by the name of the client that each is for. They take effect when the app next starts. */
+  standIns: ReadonlyMap<string, ReadonlyMap<string, Offer>> = new Map();
+  /** By app, then by service or stand-in. */
+  private readonly outlets = new Map<string, Map<string | Offer, Outlet>>();
   private readonly loader = new ApiLoader(diskFiles(), LATEST_RELEASE, [packagePath("runtime/interfaces")]);
   private socketCount = 0;
 
@@ -30,10 +31,12 @@ export class ServiceHost implements OwnServices {
   }
 
   socketFor(app: string, name: string): string {
-    const outlets = this.outlets.get(app) ?? new Map<string, Outlet>();
-    const outlet = outlets.get(name) ?? this.open(app, name);
-    this.outlets.set(app, outlets.set(name, outlet));
-    return outlet.path;
+    return this.outletFor(app, name).path;
+  }
+
+  standInsFor(app: string): Map<string, string> {
+    const offers = this.standIns.get(app) ?? [];
+    return new Map(Array.from(offers, ([client, offer]) => [client, this.outletFor(app, offer).path]));
   }
 
   dismiss(app: string): void {
@@ -41,18 +44,27 @@ export class ServiceHost implements OwnServices {
     this.outlets.delete(app);
   }
 
-  private open(app: string, name: string): Outlet {
+  private outletFor(app: string, served: string | Offer): Outlet {
+    const outlets = this.outlets.get(app) ?? new Map<string | Offer, Outlet>();
+    let outlet = outlets.get(served);
+    if (!outlet) {
+      const offer = typeof served === "string" ? this.ownOffer(served) : served;
+      outlet = new Outlet(this.folder, `service-${++this.socketCount}`, { ...offer, app, log: this.log });
+      this.outlets.set(app, outlets.set(served, outlet));
+    }
+    return outlet;
+  }
+
+  private ownOffer(name: string): Offer {
     const service = this.services.get(name) ?? fail("unknown-service", `the device does not serve '${name}'`);
     const api = this.loader.load(packagePath("runtime/interfaces", service.file));
     if (!api || api.isBroken) throw new Failure(this.loader.diagnostics);
-    return new Outlet(this.folder, `${name}-${++this.socketCount}`, { app, service, api, log: this.log });
+    return { api, server: service };
   }
 }
 
-interface Offer {
+interface OfferToApp extends Offer {
   readonly app: string;
-  readonly service: Service;
-  readonly api: Api;
   log(message: string): void;
 }
 
@@ -66,7 +78,7 @@ class Outlet {
   constructor(
     folder: SocketFolder,
     file: string,
-    private readonly offer: Offer,
+    private readonly offer: OfferToApp,
   ) {
     this.path = join(folder.path, file);
     this.server = createServer((socket) => this.greet(socket)).listen(folder.address(file));
@@ -86,7 +98,7 @@ class Outlet {
     this.sockets.set(socket, undefined);
     // An error closes the socket, which is all that matters here.
     socket.on("error", () => {}).on("close", () => this.sockets.delete(socket));
-    readFrames(socket, (frame) => {
+    readFrames(socket, ID_BYTES + this.offer.api.messageSize, (frame) => {
       if (connection) connection.receive(frame);
       else if (frame.type === FrameType.stream) {
         writeFrame(socket, { type: FrameType.stream, descriptor: this.streams.add(socket) });
@@ -99,14 +111,14 @@ class Outlet {
   }
 
   private answerHello(frame: Frame, socket: Socket): Connection | undefined {
-    const { app, service, api, log } = this.offer;
+    const { app, server, api, log } = this.offer;
     const ours = { protocol: api.hash, maxPayload: ID_BYTES + api.messageSize, pid: process.pid };
     const theirs = frame.type === FrameType.hello ? parseHello(frame.body) : undefined;
     writeFrame(socket, { type: FrameType.hello, body: printHello(ours) });
     if (theirs?.protocol === ours.protocol && theirs.maxPayload === ours.maxPayload) {
-      return new Connection({ socket, app, pid: theirs.pid, streams: this.streams }, api, service, log);
+      return new Connection({ socket, app, pid: theirs.pid, streams: this.streams }, api, server, log);
     }
-    log(`app '${app}' cannot connect: it was not built with the built-in SDK's ${service.file}`);
+    log(`app '${app}' cannot connect: it was not built with ${api.path}`);
     socket.destroySoon();
     return undefined;
   }

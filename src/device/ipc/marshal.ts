@@ -1,11 +1,7 @@
 import type { ApiFunction, ApiType, Field } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { words } from "./frames.ts";
-
-// Covers the types that the device's own interfaces use; they have no structs and take no 64-bit inputs.
-
-/** An enum item is its name. A result, a reference or a handler is its number. */
-export type Value = number | boolean | string | readonly number[];
+import { decodeScalar, encodeScalar, integerOf, type Value, type Values } from "./scalars.ts";
 
 /** The values of `le_result_t` that the device's services return. */
 export const Result = {
@@ -45,48 +41,62 @@ export function decodeRequest({ parameters }: ApiFunction, payload: Buffer): Req
 /** `values` are the result, if there is one, then the outputs. One that is cut to fit turns OK to OVERFLOW. */
 export function encodeResponse(declared: ApiFunction, { room }: Request, values: readonly Value[]): Buffer {
   const outputValues = values.slice(declared.result ? 1 : 0);
-  let [result = 0] = values;
-  const outputs = declared.parameters
-    .filter(({ direction }) => direction === "OUT")
-    .flatMap((field, index) => {
-      const capacity = room[index];
-      if (capacity === undefined) return [];
-      if (field.bound === undefined) return encodeScalar(field.type, outputValues[index] ?? 0);
-      const value = outputValues[index] ?? [];
-      const fitted = cutToFit(value, capacity);
-      if (fitted !== value && result === Result.OK) result = Result.OVERFLOW;
-      return encodeField(field, fitted);
-    });
-  return Buffer.concat([...(declared.result ? [encodeScalar(declared.result, result)] : []), ...outputs]);
+  let isCut = false;
+  const outputs = outputsOf(declared).flatMap((field, index) => {
+    const capacity = room[index];
+    if (capacity === undefined) return [];
+    if (field.bound === undefined) return encodeField(field, outputValues[index] ?? 0);
+    const value = outputValues[index] ?? [];
+    const fitted = cutToFit(value, capacity);
+    isCut ||= fitted !== value;
+    return encodeField(field, fitted);
+  });
+  const { result: type } = declared;
+  if (!type) return Buffer.concat(outputs);
+  const [result = 0] = values;
+  const overflows = isCut && type.name === "le_result_t" && integerOf(type, result) === 0n;
+  return Buffer.concat([encodeScalar(type, overflows ? Result.OVERFLOW : result), ...outputs]);
+}
+
+export function inputsOf({ parameters }: ApiFunction): Field[] {
+  return parameters.filter(({ direction }) => direction === "IN");
+}
+
+export function outputsOf({ parameters }: ApiFunction): Field[] {
+  return parameters.filter(({ direction }) => direction === "OUT");
 }
 
 export function encodeFields(fields: readonly Field[], values: readonly Value[]): Buffer {
   return Buffer.concat(fields.map((field, index) => encodeField(field, values[index] ?? 0)));
 }
 
+/** A `file` has no bytes, and reads as 0. */
+export function decodeFields(fields: readonly Field[], payload: Buffer): Values {
+  return new Reader(payload).fields(fields);
+}
+
 /** The same value if it fits. Text is cut between characters. */
 function cutToFit(value: Value, capacity: number): Value {
   if (typeof value === "string") {
-    return value.slice(0, new TextEncoder().encodeInto(value, new Uint8Array(capacity)).read);
+    const room = new Uint8Array(Math.min(capacity, Buffer.byteLength(value)));
+    return value.slice(0, new TextEncoder().encodeInto(value, room).read);
   }
-  return typeof value === "object" && value.length > capacity ? value.slice(0, capacity) : value;
+  return Array.isArray(value) && value.length > capacity ? value.slice(0, capacity) : value;
 }
 
 function encodeField({ type, bound }: Field, value: Value): Buffer {
-  if (bound === undefined) return encodeScalar(type, value);
-  if (typeof value === "object") {
-    return Buffer.concat([words(value.length), ...value.map((item) => encodeScalar(type, item))]);
+  if (bound === undefined) return encodeItem(type, value);
+  if (Array.isArray(value)) {
+    return Buffer.concat([words(value.length), ...value.map((item) => encodeItem(type, item))]);
   }
   const text = Buffer.from(String(value));
   return Buffer.concat([words(text.length), text]);
 }
 
-function encodeScalar(type: ApiType, value: Value): Buffer {
-  const bytes = Buffer.alloc(8);
-  const item = type.kind === "enum" ? type.items.find(({ name }) => name === value) : undefined;
-  if (type.name === "double") bytes.writeDoubleLE(Number(value));
-  else bytes.writeBigInt64LE(item?.value ?? BigInt(Number(value)));
-  return bytes.subarray(0, type.size);
+function encodeItem(type: ApiType, value: Value): Buffer {
+  if (type.kind !== "struct") return encodeScalar(type, value);
+  const members = type.members.map(({ name }) => (value as Values)[name] ?? 0);
+  return encodeFields(type.members, members);
 }
 
 class Reader {
@@ -98,22 +108,20 @@ class Reader {
     return this.take(4).readUInt32LE();
   }
 
+  fields(fields: readonly Field[]): Values {
+    return Object.fromEntries(fields.map((field) => [field.name, this.field(field)]));
+  }
+
   field({ type, bound, name }: Field): Value {
-    if (bound === undefined) return this.scalar(type);
+    if (bound === undefined) return this.item(type);
     const count = this.word();
     if (count > bound) fail("bad-message", `'${name}' is longer than its bound of ${bound}`);
     if (type.name === "string") return this.take(count).toString();
-    return Array.from({ length: count }, () => Number(this.scalar(type)));
+    return Array.from({ length: count }, () => this.item(type));
   }
 
-  /** A number that is no item of its enum reads as "". */
-  private scalar(type: ApiType): Value {
-    const { name, size } = type;
-    const bytes = this.take(size);
-    if (name === "double") return bytes.readDoubleLE();
-    const value = name.startsWith("int") ? bytes.readIntLE(0, size) : bytes.readUIntLE(0, size);
-    if (type.kind === "enum") return type.items.find((item) => item.value === BigInt(value))?.name ?? "";
-    return name === "bool" ? value !== 0 : value;
+  private item(type: ApiType): Value {
+    return type.kind === "struct" ? this.fields(type.members) : decodeScalar(type, this.take(type.size));
   }
 
   private take(count: number): Buffer {

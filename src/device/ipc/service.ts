@@ -1,9 +1,13 @@
-import type { Value } from "./marshal.ts";
+import type { Api } from "../../model/api/types.ts";
+import type { Value } from "./scalars.ts";
 
 /** A function's result, or an array of the result and the OUT values. */
 export type Reply = Value | readonly Value[];
 
-/** What an event's `Add…Handler` returns; the connection calls it for `Remove…Handler`. */
+/**
+ * What an event's `Add…Handler` returns; the connection calls it for `Remove…Handler`. A service that has a
+ * `Remove…Handler` of its own returns a reference instead.
+ */
 export type Undo = () => void;
 
 /** One connection, as a service sees it. */
@@ -22,10 +26,20 @@ export interface Client {
  */
 export type Functions = Readonly<Record<string, (...inputs: never[]) => unknown>>;
 
-export interface Service {
+export interface Server {
+  connect(client: Client): Functions;
+}
+
+/** One that every device has. */
+export interface Service extends Server {
   /** Its .api file, under `runtime/interfaces`. */
   readonly file: string;
-  connect(client: Client): Functions;
+}
+
+/** A server, and the interface that it speaks. */
+export interface Offer {
+  readonly api: Api;
+  readonly server: Server;
 }
 
 /** Objects that a client knows by number. The numbers are odd, as references must be. */

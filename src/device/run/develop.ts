@@ -1,3 +1,4 @@
+import type { BuiltApps } from "../../build/built-apps.ts";
 import type { BuildResult } from "../../build/types.ts";
 import { readFrames } from "../../bundle/frames.ts";
 import type { Header } from "../../bundle/header.ts";
@@ -11,6 +12,8 @@ import { untilChanged } from "./watch.ts";
 /** One build, and when it began to read its sources. */
 export interface TimedBuild extends Pick<BuildResult, "outputs" | "sources"> {
   readonly startedAt: number;
+  /** Of a build that has succeeded. */
+  readonly apps?: BuiltApps;
 }
 
 /** Work in progress is never on probation: a crash should stop the app, not bring back its last version. */
@@ -48,6 +51,7 @@ export async function keepUpToDate(
       const [pack] = build.outputs;
       // A build that stops early has not looked at everything that matters.
       sources = pack ? build.sources : [...new Set([...sources, ...build.sources])];
+      if (build.apps) await device.standIns?.follow(build.apps);
       if (pack) await installForDevelopment(device, pack);
       else if (!stopping.aborted) say("the build failed; the apps go on as they were");
     } catch (cause) {

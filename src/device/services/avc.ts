@@ -87,11 +87,11 @@ function settingFunctions({ records, session }: Connector): Functions {
       records.save({ retryMinutes });
       return Result.OK;
     },
-    GetUserAgreement: (item: string): Reply => {
-      return item ? [Result.OK, records.content.agreements[stepOf(item)]] : Result.FAULT;
+    GetUserAgreement: (item: string | number): Reply => {
+      return typeof item === "string" ? [Result.OK, records.content.agreements[stepOf(item)]] : Result.FAULT;
     },
-    SetUserAgreement: (item: string, isAsked: boolean): Reply => {
-      if (!item) return Result.FAULT;
+    SetUserAgreement: (item: string | number, isAsked: boolean): Reply => {
+      if (typeof item !== "string") return Result.FAULT;
       records.save({ agreements: { ...records.content.agreements, [stepOf(item)]: isAsked } });
       return Result.OK;
     },

@@ -13,6 +13,8 @@ export interface OwnServices {
   has(service: string): boolean;
   /** The socket on which the device serves `service` to this app alone, and so knows who calls. */
   socketFor(app: string, service: string): string;
+  /** The sockets of the stand-ins for an app's clients, by client. */
+  standInsFor(app: string): ReadonlyMap<string, string>;
   /** Closes the app's connections. */
   dismiss(app: string): void;
 }
@@ -20,6 +22,16 @@ export interface OwnServices {
 /** How every app's `LE_IPC_DIR` starts, on any run of this device. */
 export function ipcPrefixOf(layout: Layout): string {
   return join(layout.run, "apps-");
+}
+
+export function isOwnService(
+  binding: Binding,
+  own: Pick<OwnServices, "has">,
+  isInstalled: (app: string) => boolean,
+): boolean {
+  if (!own.has(binding.service)) return false;
+  if ("user" in binding) return binding.user === "root";
+  return binding.app === CONNECTOR_APP && !isInstalled(CONNECTOR_APP);
 }
 
 /** Turns bindings into the symlinks by which the built-in SDK finds a server. A client has no other way. */
@@ -47,6 +59,13 @@ export class Wiring {
     link(this.appFolder(app), bindings, (binding) => {
       return this.isOwn(binding) ? this.own.socketFor(app, binding.service) : this.serverSocket(binding);
     });
+    for (const [client, socket] of this.own.standInsFor(app)) {
+      const binding = bindings.get(client);
+      if (binding && this.hasRealServer(binding)) continue;
+      const path = join(this.appFolder(app), "clients", client);
+      rmSync(path, { force: true });
+      symlinkSync(socket, path);
+    }
   }
 
   /** For a program that is no app; it is run with this folder as its `LE_IPC_DIR`. */
@@ -60,9 +79,12 @@ export class Wiring {
   }
 
   private isOwn(binding: Binding): boolean {
-    if (!this.own.has(binding.service)) return false;
-    if ("user" in binding) return binding.user === "root";
-    return binding.app === CONNECTOR_APP && !this.isInstalled(CONNECTOR_APP);
+    return isOwnService(binding, this.own, this.isInstalled);
+  }
+
+  /** One may have come since the stand-ins were chosen. */
+  private hasRealServer(binding: Binding): boolean {
+    return "app" in binding ? this.isInstalled(binding.app) : isPresent(this.serverSocket(binding));
   }
 
   private userFolder(user: string): string {
