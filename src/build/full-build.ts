@@ -16,6 +16,7 @@ import { type ExternalWatch, watchExternalBuilds } from "./external-builds.ts";
 import { rememberBuild } from "./last-build.ts";
 import { type ReadProject, readProject } from "./last-project.ts";
 import { openCache } from "./open-cache.ts";
+import { forgetOriginalBuild } from "./original-records.ts";
 import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
 import { resolveSettings } from "./settings.ts";
 import { statePath, workDirFor } from "./state.ts";
@@ -99,6 +100,7 @@ async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): P
   });
   try {
     keep();
+    forgetOriginalBuild(project.workDir);
     if (plan.unseenInputs.size > 0 && !options.generateOnly)
       run.external = watchExternalBuilds(run, project, plan.unseenInputs, outputs);
     await execute(run, plan, signal);
