@@ -24,8 +24,9 @@ import { collect } from "../collect.ts";
 import { showProgress } from "../progress.ts";
 import { printJson } from "../report.ts";
 import { note, parseDuration, printLines, stopSignal } from "./mk-device-shared.ts";
+import { addWorkbenchOptions, equip, type WorkbenchFlags } from "./mk-run-workbench.ts";
 
-interface RunFlags extends BuildFlags {
+interface RunFlags extends BuildFlags, WorkbenchFlags {
   readonly root?: string;
   readonly watch?: boolean;
   readonly test?: boolean;
@@ -58,6 +59,7 @@ export function define(command: Command): void {
     .option("--allow <code>", "do not report the diagnostic with this code (repeatable)", collect)
     .addHelpText("after", "\nExample:\n  mk run --watch system.sdef")
     .action(run);
+  addWorkbenchOptions(command);
 }
 
 function definitionFile(path: string): string {
@@ -91,6 +93,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
         powered.device.standIns = new StandIns(powered);
         if (first.apps) await powered.device.standIns.follow(first.apps);
       }
+      equip(powered, flags);
       if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
       note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
       await powered.boot(wanted);

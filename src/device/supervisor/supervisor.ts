@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { quote } from "shlex";
 import { childrenOf } from "../../config/tree.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
@@ -19,6 +20,7 @@ import { Reaper } from "./reaper.ts";
 import { appSettings, bindingsOf, type ProcessSettings, processSettings } from "./settings.ts";
 import { awaitedIn, describeWait, printWait, type Wait } from "./waits.ts";
 import { type OwnServices, Wiring } from "./wiring.ts";
+import type { Workbench } from "./workbench.ts";
 
 /** A process that faults twice within this time is not restarted again. */
 const FAULT_WINDOW = 10 * SECOND;
@@ -46,6 +48,8 @@ export class Supervisor {
   readonly events: Listeners<SupervisorEvent> = new Listeners();
   /** Why each app that failed to start did so. */
   readonly refusals: Map<string, string> = new Map();
+  /** Set before any app starts. */
+  workbench: Workbench | undefined;
   private readonly running = new Map<string, RunningApp>();
   private readonly lastFaults = new Map<string, Map<string, number>>();
   private readonly wiring: Wiring;
@@ -139,7 +143,8 @@ export class Supervisor {
   private prepare(name: string): RunningApp {
     const { store, trees, variables, log } = this.host;
     const app = appSettings(trees.system, name);
-    furnishHome(store.layout, app, store.requireApp(name));
+    const lacking = furnishHome(store.layout, app, store.requireApp(name), this.workbench);
+    for (const { src } of lacking) this.noteLack(name, src);
     this.wiring.connectApp(name, app.bindings);
     const site = { layout: store.layout, variables, app, ipcFolder: this.wiring.appFolder(name) };
     this.reaper ??= new Reaper(`${this.wiring.appsFolder}/`);
@@ -156,6 +161,12 @@ export class Supervisor {
     });
     this.running.set(name, running);
     return running;
+  }
+
+  private noteLack(app: string, path: string): void {
+    const problem = `app '${app}' requires '${path}', which this machine lacks`;
+    if (!this.workbench) fail("missing-required-item", problem);
+    this.say(`warning: ${problem}; --map ${quote(path)}=FILE puts a file of yours in its place`);
   }
 
   private plan(running: RunningApp, settings: ProcessSettings): Launch {
