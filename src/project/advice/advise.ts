@@ -12,7 +12,7 @@ import { type Miss, missOf } from "./miss.ts";
 import { askingForTree } from "./needs-tree.ts";
 import type { Scene } from "./scene.ts";
 import { adviseOfSlip } from "./slips.ts";
-import { adviseOfMisspeltVariable, otherTargets, UnsetVariables } from "./variables.ts";
+import { adviseOfMisspeltVariable, otherTargets, searchOf, UnsetVariables } from "./variables.ts";
 
 export { Scene } from "./scene.ts";
 
@@ -46,6 +46,8 @@ class Adviser {
     const isAboutPath = problem.cause || problem.code === "invalid-path" || problem.code === "empty-entry";
     const cause = isAboutPath ? this.unsetIn(this.#scene.written(problem.span)) : undefined;
     if (!cause || (problem.cause && problem.cause.summary !== cause.summary)) return problem;
+    const misspelt = adviseOfMisspeltVariable(searchOf(problem, this.#scene), this.#scene);
+    if (misspelt) return { ...problem, ...misspelt };
     return { ...problem, cause, notes: problem.cause ? [{ message: cause.step }] : noteOf(cause) };
   }
 

@@ -47,12 +47,17 @@ export function missOf(search: Search, scene: Scene): Miss {
 }
 
 /** None if the file names that already: the entry would then be there twice. */
-export function changeTo(path: string, { span, what }: Miss, scene: Scene): Fix | undefined {
+export function changeTo(
+  path: string,
+  { span, what }: Pick<Search, "span" | "what">,
+  scene: Scene,
+): Fix | undefined {
   if (!span) return undefined;
   const text = scene.textOf(span.file);
   const words = text.replace(/\/\/.*|\/\*.*?\*\//g, "").split(/[\s"'{}()]+/);
-  // Several executables may have one component.
-  if (what !== "component" && words.includes(path)) return undefined;
+  // Several executables may have one component, and several aliases one interface.
+  const mayRepeat = what === "component" || text.slice(0, span.start).trimEnd().endsWith("=");
+  if (!mayRepeat && words.includes(path)) return undefined;
   const replacement = /["']/.test(text[span.start] ?? "") ? JSON.stringify(path) : quoteIfNeeded(path);
   return { title: `Change to '${path}'`, span, replacement };
 }

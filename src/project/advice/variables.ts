@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from "node:path";
 import { NO_SDK, unsetVariable } from "../../model/causes.ts";
-import type { Cause, Details, Diagnostic } from "../../text/diagnostic.ts";
+import type { Cause, Details, Diagnostic, Search } from "../../text/diagnostic.ts";
 import { foldersOf, locate } from "../../text/find.ts";
 import { groupedBy } from "../../text/order.ts";
 import { isSlip } from "../../text/slip.ts";
@@ -36,6 +36,10 @@ export class UnsetVariables {
   }
 
   private causeOf(name: string): Cause {
+    for (const problem of this.#uses.get(name) ?? []) {
+      const misspelt = adviseOfMisspeltVariable(searchOf(problem, this.#scene), this.#scene);
+      if (misspelt?.cause) return misspelt.cause;
+    }
     const cause = unsetVariable(name);
     const values = this.likelyValues(name);
     const forGood = this.#scene.options.projectFile
@@ -48,15 +52,12 @@ export class UnsetVariables {
   /** The folders in which most of the variable's paths lead somewhere. */
   private likelyValues(name: string): string[] {
     const scene = this.#scene;
-    const votes = (this.#uses.get(name) ?? []).flatMap(({ span, search }) => {
+    const votes = (this.#uses.get(name) ?? []).flatMap((problem) => {
+      const { span } = problem;
       const [, , rest = ""] = ROOTED_PATH.exec(scene.written(span)) ?? [];
       if (!span || scene.unsetIn(rest).length > 0) return [];
       const tail = resolve(scene.scope.substitute({ text: rest, span }));
-      const found = namesakesIn(
-        scene.repository,
-        { ...(search ?? { kind: "directory" }), name: tail },
-        scene,
-      );
+      const found = namesakesIn(scene.repository, { ...searchOf(problem, scene), name: tail }, scene);
       return found.flatMap(({ path }) => (path.endsWith(tail) ? path.slice(0, -tail.length) : []));
     });
     const tallies = [...groupedBy(votes, (folder) => folder).values()];
@@ -65,18 +66,23 @@ export class UnsetVariables {
   }
 }
 
+/** A path that was not looked for is taken for a folder's, as those of the search sections are. */
+export function searchOf({ search, span }: Diagnostic, { options }: Scene): Search {
+  return search ?? { what: "folder", name: "", kind: "directory", folders: [options.cwd], span };
+}
+
 /** For `$CURDRI/main.c`, if the path leads somewhere with the variable that was meant. */
-export function adviseOfMisspeltVariable(miss: Miss, scene: Scene): Details | undefined {
-  const { written, span } = miss;
+export function adviseOfMisspeltVariable(search: Search, scene: Scene): Details | undefined {
+  const { span } = search;
+  const written = scene.written(span);
   const [typed] = scene.unsetIn(written);
   if (!span || typed === undefined) return undefined;
   for (const name of ["CURDIR", ...Object.keys(scene.scope.all())].filter((known) => isSlip(typed, known))) {
     const text = written.replace(new RegExp(`(?<=\\$\\{?)${typed}\\b`, "g"), name);
-    if (!locate(scene.files, { ...miss, name: scene.scope.substitute({ text, span }) })) continue;
-    return {
-      notes: [{ message: `$${typed} is not set; did you mean $${name}?` }],
-      fix: changeTo(text, miss, scene),
-    };
+    if (!locate(scene.files, { ...search, name: scene.scope.substitute({ text, span }) })) continue;
+    const notes = [{ message: `$${typed} is not set; did you mean $${name}?` }];
+    const cause = { ...unsetVariable(typed), step: `correct it to $${name}` };
+    return { notes, cause, fix: changeTo(text, search, scene) };
   }
   return undefined;
 }

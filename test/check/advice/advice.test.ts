@@ -56,6 +56,13 @@ const FOLLOWERS: [RegExp, Follower][] = [
     /^drop '(\w+)' too$/,
     (world, _, app) => world.append(join(world.cwd, world.names[0]), `drop: { apps: { ${app} } }`),
   ],
+  [
+    /^correct it to (\$\w+)$/,
+    async (world, { cause }) =>
+      world.apply(
+        (await world.check()).find((each) => each.fix && each.cause?.summary === cause.summary).fix,
+      ),
+  ],
   [/^run 'mk init'$/, (world) => world.init()],
   [/^choose another with -t: (\w+)/, (world, _, target) => Object.assign(world.flags, { target })],
   [/^set (\w+)=(.*)$/, (world, _, name, value) => Object.assign(world.variables, { [name]: value })],
