@@ -145,11 +145,14 @@ describe("checking", () => {
     expect(existsSync(join(cwd, "own-gcc.ran"))).toBe(false);
   });
 
-  test("mk graph and mkparse read it too", async () => {
+  test("mk graph, mkparse and ifgen read it too", async () => {
     const cwd = makeFolder({ ...lamp, ...projectFile({ target: "wp85" }) });
     expect(await runTool("mk", ["graph", "--format", "dot", APP], { cwd })).toMatchObject({ stderr: "" });
     const { stdout } = await runTool("mkparse", [APP], { cwd });
     expect(JSON.parse(stdout).buildParams.target).toBe("wp85");
+    writeFiles(cwd, { "apps/room.api": "USETYPES lamp;" });
+    const imports = await runTool("ifgen", ["--get-import-list", "apps/room.api"], { cwd });
+    expect(imports.stdout).toBe(join(cwd, "interfaces/lamp.api"));
   });
 });
 

@@ -12,7 +12,8 @@ import { allImports } from "../../model/api/imports.ts";
 import { importsAsHashed, usedAs } from "../../model/api/legato16.ts";
 import { ApiLoader } from "../../model/api/load.ts";
 import type { Api } from "../../model/api/types.ts";
-import { Failure, fail } from "../../text/diagnostic.ts";
+import { withProjectFile } from "../../project/file/apply.ts";
+import { Failure, fail, hasErrors } from "../../text/diagnostic.ts";
 import { diskFiles, type Files } from "../../text/files.ts";
 import { findFile } from "../../text/find.ts";
 import {
@@ -75,9 +76,12 @@ export async function run(args: string[]): Promise<void> {
   refuseUnsupported(options);
 
   const files = diskFiles();
-  const release = targetRelease(files);
   const [file = ""] = command.args;
-  const folders = [dirname(file), ".", ...(options.importDir ?? [])];
+  const { variables, projectFile } = withProjectFile({ variables: process.env }, [resolve(file)], files);
+  const { problems = [], interfaceSearch = [] } = projectFile ?? {};
+  if (hasErrors(problems)) throw new Failure(problems);
+  const release = targetRelease(variables.LEGATO_ROOT, files);
+  const folders = [dirname(file), ".", ...(options.importDir ?? []), ...interfaceSearch];
   const api = loadApi(file, folders, release, files);
   if (!api) {
     process.exitCode = 1;
@@ -140,8 +144,7 @@ function refuseUnsupported({ lang, localService, defaultPrefix, namePrefix, file
   }
 }
 
-function targetRelease(files: Files): Release {
-  const root = process.env.LEGATO_ROOT;
+function targetRelease(root: string | undefined, files: Files): Release {
   if (!root) return LATEST_RELEASE;
   const release =
     detectRelease(resolve(root), files) ??

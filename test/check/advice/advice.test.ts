@@ -28,8 +28,8 @@ const inWords = read("test/check/advice/followed.txt")
 const VERB =
   /^(?:then )?(?:add|bind|build|bundle|choose|correct|declare|drop|get|give|keep|list|lower|make|mark|move|name|pass|put|quote|raise|remove|rename|run|sandbox|set|shorten|split|start|use|write) /;
 
-/** They take a build, which test/plan/binary-package.test.ts makes. */
-const NEEDS_A_PACKAGE = /'mkapp -b'/;
+/** Not followed here: they take a build, which test/plan/binary-package.test.ts makes, or tools that are not ours. */
+const OUT_OF_REACH = /'mkapp -b'|own tools/;
 
 async function setVariable(world: World, problem: Diagnostic, name: string) {
   // A variable that stands for a whole entry names something that exists; any other, a folder or a part of a name.
@@ -137,7 +137,7 @@ test.for(examples)("%s", async ([, example]) => {
       await expectMended(example, index, problem.fix.title, (world, { fix }) => world.apply(fix));
     for (const [position, advice] of adviceOf(problem).entries()) {
       const isInWords = inWords.some(([heading]) => advice.startsWith(heading));
-      if (isInWords || NEEDS_A_PACKAGE.test(advice) || followed.has(advice)) continue;
+      if (isInWords || OUT_OF_REACH.test(advice) || followed.has(advice)) continue;
       followed.add(advice);
       const [pattern, follow] = FOLLOWERS.find(([each]) => each.test(advice)) ?? [];
       expect.soft(follow, `nothing follows "${advice}"; add it to followed.txt`).toBeDefined();
