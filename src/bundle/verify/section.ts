@@ -5,6 +5,7 @@ import {
   APP_CONFIG,
   APPS_CONFIG,
   isOlderThan,
+  isPackedByUs,
   legatoVersionOf,
   mtimeOf,
   propertiesOf,
@@ -62,11 +63,12 @@ function recomputeMd5(part: Part, header: ArchiveHeader): string {
 
 /** Why a section that is just as the original tools packed it may have an md5 that cannot be recomputed. */
 function originalExcuse(part: Part): string | undefined {
-  const mtime = mtimeOf(part);
-  if ([...part.items.values()].some((item) => item.mtime !== mtime)) return undefined;
-  if (isOlderThan(part, "17.08")) {
+  if (isOlderThan(part, "17.08") && !isPackedByUs(part)) {
     return `the tools of Legato ${legatoVersionOf(part)} work out the md5 in another way`;
   }
+  // Later tools give every file one time.
+  const mtime = mtimeOf(part);
+  if ([...part.items.values()].some((item) => item.mtime !== mtime)) return undefined;
   if (!ORIGINAL_APPS_CONFIG.test(textOf(part, APPS_CONFIG) ?? "")) return undefined;
   return "on a rebuild, the original mksys also hashes a file of the build before; a clean build can be proven";
 }
