@@ -1,11 +1,10 @@
-import { lstatSync, readlinkSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quote } from "shlex";
 import { dataEntry, type Entry, linkEntry } from "../bundle/entry.ts";
 import { ANY_VERSION } from "../bundle/properties.ts";
 import { type Staged, stageSystem } from "../bundle/stage.ts";
 import { printConfig } from "../config/print.ts";
-import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step, Task } from "../execute/step.ts";
 import { systemConfigs } from "../generate/config/system.ts";
@@ -19,6 +18,7 @@ import { planComponent } from "./component.ts";
 import { type PlanContext, type Product, workPath } from "./context.ts";
 import { copyEntry } from "./copies.ts";
 import { fillFolder } from "./fill-folder.ts";
+import { frameworkEntries } from "./framework.ts";
 import { moduleEntries, planModule } from "./kernel/modules.ts";
 import { packTask, precompressTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
@@ -115,26 +115,6 @@ function checkPinnedHash({ app: { name, preloaded }, staged }: PlannedApp): Diag
   const message = `app '${name}' is pinned to ${preloaded.md5}, but its sources build to ${md5}`;
   const notes = [{ message: "a device takes this system only if it already holds the pinned version" }];
   return [warning("preloaded-hash-mismatch", message, preloaded.span, { notes })];
-}
-
-function frameworkEntries(context: PlanContext, disk: Disk): Entry[] {
-  const { sdk } = context;
-  if (sdk.kind === "built-in") {
-    const { path } = planSdkLibrary(context);
-    return [copyEntry(context, disk, `lib/${basename(path)}`, path, PROGRAM_MODE)];
-  }
-  return ["bin", "lib"].flatMap((folder) => {
-    const names = [...disk.list(join(sdk.frameworkDir, folder))].filter((name) => !name.startsWith("."));
-    return names.flatMap((name) => {
-      const [path, source] = [`${folder}/${name}`, join(sdk.frameworkDir, folder, name)];
-      disk.observe(source);
-      const stats = lstatSync(source);
-      if (stats.isSymbolicLink()) return linkEntry(path, readlinkSync(source));
-      // The umask of whoever built or unpacked the SDK must not reach the bundle.
-      const mode = stats.mode & 0o100 ? PROGRAM_MODE : 0o644;
-      return stats.isFile() ? copyEntry(context, disk, path, source, mode) : [];
-    });
-  });
 }
 
 /** Before 19.02, a command is the program itself, run outside its app. */

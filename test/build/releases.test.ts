@@ -1,11 +1,13 @@
-import { chmodSync } from "node:fs";
+import { chmodSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
+import { execa } from "execa";
 import { expect, test } from "vitest";
 import { build } from "../../src/build/build.ts";
 import type { Release } from "../../src/toolchain/release.ts";
 import { contentsOf } from "../support/contents.ts";
-import { cleanEnv, makeFolder } from "../support/project.ts";
+import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { standInLegato } from "../support/stand-in-legato.ts";
+import { lacks } from "../support/tools.ts";
 
 // Each value is what the release's own tools give, or for a release that was not built, what its source says.
 
@@ -18,10 +20,15 @@ const project = {
   ...{ script: "#!/bin/sh\n", data: "", "radio.ko": "" },
 };
 
+const FRAMEWORK = {
+  "build/localhost/framework/lib/python2.7/site-packages/liblegato.py": "",
+  "build/localhost/framework/lib/pkgconfig/jansson.pc": "",
+};
+
 async function factsFor(release: Release) {
   const cwd = makeFolder(project);
   for (const file of ["script", "radio.ko"]) chmodSync(join(cwd, file), 0o755);
-  const variables = { ...cleanEnv, LEGATO_ROOT: standInLegato(release) };
+  const variables = { ...cleanEnv, LEGATO_ROOT: standInLegato(release, FRAMEWORK) };
   const { diagnostics } = await build({ subject: { kind: "file", path: "system.sdef" }, cwd, variables });
   expect(diagnostics).toEqual([]);
   const { system, tool } = await contentsOf(join(cwd, "system.localhost.update"));
@@ -32,6 +39,7 @@ async function factsFor(release: Release) {
     modes: bundled.map((path) => modeOf(tool[path])).join(" "),
     moduleMode: modeOf(system["/modules/radio.ko"]),
     moduleKeys: Object.keys(system["/config/modules.cfg"]["radio.ko"]).join(" "),
+    libraries: Object.keys(system).filter((path) => /^\/lib\/.*\.(?:so|py|pc)$/.test(path)),
     hasFrameworkConfig: "/config/framework.cfg" in system,
     deviceIsReadable: tool["/root.cfg"].requires.devices[0].includes("isReadable"),
   };
@@ -42,6 +50,7 @@ const oldest = {
   modes: "775 775 664 666",
   moduleMode: "644",
   moduleKeys: "params",
+  libraries: ["/lib/liblegato.so", "/lib/python2.7/site-packages/liblegato.py"],
   hasFrameworkConfig: false,
   deviceIsReadable: true,
 };
@@ -59,6 +68,7 @@ const changes: [Release, Partial<typeof oldest>][] = [
   ["18.09", { deviceIsReadable: false }],
   ["18.10", {}],
   ["19.02", { command: "a script" }],
+  ["master", { libraries: ["/lib/liblegato.so"] }],
 ];
 
 test.for(changes.map(([release], index) => [release, index] as const))(
@@ -68,3 +78,18 @@ test.for(changes.map(([release], index) => [release, index] as const))(
     expect(await factsFor(release)).toEqual(Object.assign({}, oldest, ...soFar));
   },
 );
+
+test.skipIf(lacks("bzip2"))("verify only warns of the md5 that 16.10's tools give", async () => {
+  const md5 = "0".repeat(32);
+  const cwd = makeFolder({
+    "app/info.properties": `app.name=a\napp.md5=${md5}\napp.version=1\nlegato.version=16.10.4\n`,
+    "app/root.cfg": "{ }",
+  });
+  utimesSync(join(cwd, "app/root.cfg"), 1, 1);
+  await execa("tar", ["cjf", "payload", "--owner=builder:1000", "-C", "app", "."], { cwd });
+  const payload = readFileSync(join(cwd, "payload"));
+  const header = JSON.stringify({ command: "updateApp", name: "a", version: "1", md5, size: payload.length });
+  writeFiles(cwd, { "a.update": Buffer.concat([Buffer.from(header), payload]) });
+  const { exitCode, stderr } = await runTool("mk", ["bundle", "verify", "a.update"], { cwd });
+  expect([exitCode, stderr]).toEqual([0, expect.stringContaining("[md5-unproven]")]);
+});
