@@ -20,7 +20,7 @@ export function sourcesOf({ objects }: KernelModule): string[] {
 export function reuseOf(module: KernelModule, kernel: string): Pick<Task, "doubt" | "lookups"> {
   const flags = parseFlags(module.flags.c, kernel);
   const linkFlag = module.flags.link.find((flag) => !LINKER_FLAG.test(flag));
-  const folders = [...foldersOf(flags), ...sourcesOf(module).map((source) => dirname(source))];
+  const folders = ownFolders(module, kernel);
   return {
     doubt:
       effectsOf(flags).doubt ?? (linkFlag && `'${linkFlag}' may read or write something that is not tracked`),
@@ -35,7 +35,10 @@ export function moduleInputs(
   headers: readonly string[],
   disk: Disk,
 ): TaskResult {
-  const ownFiles = [...sourcesOf(module), ...headers.filter((header) => !isWithin(kernel, header))];
+  // A kernel's own headers may lie outside its build folder, so the module's are picked out by its folders.
+  const folders = ownFolders(module, kernel).filter((folder) => !isWithin(kernel, folder));
+  const ownHeaders = headers.filter((header) => folders.some((folder) => isWithin(folder, header)));
+  const ownFiles = [...sourcesOf(module), ...ownHeaders];
   const hints = ownFiles.map((path) => ({ path, ...hintsOf(path, false, disk) }));
   const sought = hints.flatMap(({ path, askedAfter }) =>
     askedAfter.map((name) => fromFolder(dirname(path), name)),
@@ -44,4 +47,9 @@ export function moduleInputs(
   const doubt =
     unsure && `'${displayPath(unsure.path, dirname(module.file))}' may read a file that kbuild does not list`;
   return { found: [...new Set([...headers, ...sought])], doubt };
+}
+
+function ownFolders(module: KernelModule, kernel: string): string[] {
+  const sourceFolders = sourcesOf(module).map((source) => dirname(source));
+  return [...foldersOf(parseFlags(module.flags.c, kernel)), ...sourceFolders];
 }
