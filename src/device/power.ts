@@ -58,6 +58,7 @@ export async function withPower<T>(place: DevicePlace, use: (powered: Powered) =
   } finally {
     control.stopListening();
     await device.close().finally(() => {
+      device.standIns?.close();
       run?.remove();
       release();
       control.hangUp();

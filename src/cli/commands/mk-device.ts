@@ -3,6 +3,7 @@ import { takeJsonAnywhere } from "../json-option.ts";
 import { addAvcCommands } from "./mk-device-avc.ts";
 import { addConfigCommands } from "./mk-device-config.ts";
 import { addRunningCommands } from "./mk-device-running.ts";
+import { addStandInCommands } from "./mk-device-stand-in.ts";
 import { addUpdateCommands } from "./mk-device-update.ts";
 
 export function define(command: Command): void {
@@ -19,4 +20,5 @@ export function define(command: Command): void {
   addRunningCommands(command);
   addConfigCommands(command);
   addAvcCommands(command);
+  addStandInCommands(command);
 }

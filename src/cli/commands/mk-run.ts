@@ -24,14 +24,14 @@ import { collect } from "../collect.ts";
 import { showProgress } from "../progress.ts";
 import { printJson } from "../report.ts";
 import { note, parseDuration, printLines, stopSignal } from "./mk-device-shared.ts";
+import { addStandInOptions, provideStandIns, type StandInFlags } from "./mk-run-stand-ins.ts";
 import { addWorkbenchOptions, equip, type WorkbenchFlags } from "./mk-run-workbench.ts";
 
-interface RunFlags extends BuildFlags, WorkbenchFlags {
+interface RunFlags extends BuildFlags, StandInFlags, WorkbenchFlags {
   readonly root?: string;
   readonly watch?: boolean;
   readonly test?: boolean;
   readonly timeout: number;
-  readonly standIns: boolean;
 }
 
 export function define(command: Command): void {
@@ -47,7 +47,6 @@ export function define(command: Command): void {
         .default(10 * MINUTE, "10m"),
     )
     .option("--json", "print the tests' results as JSON, and the log on standard error")
-    .option("--no-stand-ins", "let a client wait if its server is absent")
     .option("--root <dir>", "the device's folder (default: 'device' in the work folder)")
     .option("-t, --target <name>", "another processor's target runs under qemu-user", HOST_TARGET)
     .option("-w, --object-dir <dir>", "the work folder")
@@ -59,6 +58,7 @@ export function define(command: Command): void {
     .option("--allow <code>", "do not report the diagnostic with this code (repeatable)", collect)
     .addHelpText("after", "\nExample:\n  mk run --watch system.sdef")
     .action(run);
+  addStandInOptions(command);
   addWorkbenchOptions(command);
 }
 
@@ -88,11 +88,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
       if (pack) await installForDevelopment(powered.device, pack);
       const wanted = pack ? await appsWantedBy(pack) : [];
       powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
-      if (flags.standIns) {
-        const { StandIns } = await import("../../device/stand-ins/stand-ins.ts");
-        powered.device.standIns = new StandIns(powered);
-        if (first.apps) await powered.device.standIns.follow(first.apps);
-      }
+      await provideStandIns(powered, path, first, flags);
       equip(powered, flags);
       if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
       note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);

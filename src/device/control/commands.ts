@@ -15,6 +15,7 @@ import { parseAddress } from "../config/path.ts";
 import type { Device } from "../device.ts";
 import { namesIn } from "../disk.ts";
 import type { LogLine } from "../log.ts";
+import type { Requests } from "../stand-ins/requests.ts";
 import { type StatusReport, statusOf } from "../status.ts";
 import { SHIPPED } from "../store/layout.ts";
 import { plainTextIn } from "../store/system.ts";
@@ -205,6 +206,19 @@ export class Commands {
     if (!this.device.supervisor) this.device.connector.powerOn();
     await this.device.advance(milliseconds);
     return this.avcStatus();
+  }
+
+  async standIns(name: keyof Requests, args: unknown[]): Promise<unknown> {
+    const standIns =
+      this.device.standIns ??
+      fail(
+        "no-stand-ins",
+        "the device has no stand-ins",
+        "they exist while 'mk run' runs without --no-stand-ins",
+      );
+    const { Requests } = await import("../stand-ins/requests.ts");
+    const requests = new Requests(standIns);
+    return Reflect.apply(requests[name], requests, args);
   }
 }
 

@@ -42,7 +42,8 @@ export class Connection implements Client {
   }
 
   onClose(cleanUp: () => void): void {
-    this.cleanUps.push(cleanUp);
+    if (this.isClosed) cleanUp();
+    else this.cleanUps.push(cleanUp);
   }
 
   expel(reason: string): void {

@@ -44,7 +44,7 @@ export async function keepUpToDate(
 ): Promise<void> {
   const say = device.log.voice("watch");
   let { sources, startedAt } = first;
-  while (await untilChanged(sources, startedAt, stopping)) {
+  while (await untilChanged([...sources, ...(device.standIns?.sources ?? [])], startedAt, stopping)) {
     startedAt = Date.now();
     try {
       const build = await rebuild();

@@ -129,6 +129,7 @@ export async function runTests(
   if (tallies.size === 0 && problems.length === 0) problems.push("no app has a process to run");
   const all = [...tallies.values()];
   problems.push(...new Set(all.flatMap((tally) => tally.problems(excusesRestarts(tally.app)))));
+  problems.push(...(device.standIns?.mistakes ?? []));
   const results = all
     .filter((tally) => tally.isTest)
     .map(({ name, passed, failures }) => ({ process: name, passed, failed: failures.length }));

@@ -4,7 +4,7 @@ import type { Api, ApiFunction } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { inputsOf } from "../ipc/marshal.ts";
 import type { Value, Values } from "../ipc/scalars.ts";
-import type { Client, Functions, Offer, Server } from "../ipc/service.ts";
+import type { Client, Functions, Offer } from "../ipc/service.ts";
 import { Automatic, hasFailed } from "./automatic.ts";
 import { contentOf } from "./files.ts";
 import type { Journal } from "./journal.ts";
@@ -22,14 +22,14 @@ interface Handler {
 }
 
 /** Takes the place of one server. The first to answer a call is: the user, the script, the model, `Automatic`. */
-export class StandIn implements Server, Controls {
-  readonly offer: Offer;
+export class StandIn implements Controls {
   script: Behaviour | undefined;
   model: Behaviour | undefined;
   private readonly automatic: Automatic;
   private readonly answers = new Map<string, { readonly values: Values; times: number }>();
   /** Those of events, by reference. */
   private readonly handlers = new Map<Value, Handler>();
+  private callerCount = 0;
 
   constructor(
     readonly name: string,
@@ -37,13 +37,19 @@ export class StandIn implements Server, Controls {
     private readonly journal: Journal,
     newReference: () => number,
   ) {
-    this.offer = { api, server: this };
     this.automatic = new Automatic(newReference);
   }
 
-  connect(client: Client): Functions {
+  /** `name` is that of an app's client interface. */
+  offerTo(name: string): Offer {
+    return { api: this.api, server: { connect: (client): Functions => this.connect(client, name) } };
+  }
+
+  private connect(client: Client, name: string): Functions {
     const caller: Caller = {
+      id: ++this.callerCount,
       app: client.app,
+      client: name,
       pid: client.pid,
       disconnect: () => client.expel("its stand-in was told to"),
       onClose: (cleanUp) => client.onClose(cleanUp),

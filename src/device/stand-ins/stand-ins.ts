@@ -1,33 +1,114 @@
+import { basename } from "node:path";
 import type { BuiltApps } from "../../build/built-apps.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { displayPath } from "../../text/paths.ts";
+import { nearest, shortList } from "../../text/suggest.ts";
+import { textIn } from "../disk.ts";
 import type { Offer } from "../ipc/service.ts";
 import type { Powered } from "../power.ts";
 import { isOwnService } from "../supervisor/wiring.ts";
-import { type AbsentServer, absentServers } from "./absent.ts";
+import { type AbsentServer, absentServers, namesOf } from "./absent.ts";
+import { startBehaviour } from "./behaviour.ts";
 import { Journal } from "./journal.ts";
+import { modelFor } from "./models/models.ts";
+import type { ScriptChoices } from "./scripts/choice.ts";
+import { ScriptThread } from "./scripts/thread.ts";
 import { StandIn } from "./stand-in.ts";
+import type { Surroundings } from "./types.ts";
+import { failUnknown } from "./values.ts";
+
+export interface StandInReport {
+  readonly name: string;
+  /** The path of its .api file. */
+  readonly api: string;
+  /** As `app.interface`. */
+  readonly clients: readonly string[];
+  readonly model?: string;
+  readonly script?: string;
+  /** The file, the script and the model, in words. */
+  readonly summary: string;
+}
+
+interface Member {
+  readonly standIn: StandIn;
+  readonly report: StandInReport;
+  readonly thread?: ScriptThread;
+}
 
 /** All the stand-ins of one run. */
 export class StandIns {
   readonly journal: Journal;
-  private readonly members = new Map<string, StandIn>();
+  /** Those of scripts, each with its file and line. */
+  readonly mistakes: Set<string> = new Set();
+  private members = new Map<string, Member>();
+  /** By the script's path. */
+  private readonly threads = new Map<string, ScriptThread>();
   private readonly say: (message: string) => void;
   private lastReference = -1;
 
-  constructor(private readonly powered: Powered) {
+  constructor(
+    private readonly powered: Pick<Powered, "device" | "services">,
+    private readonly scripts: ScriptChoices,
+    private readonly cwd: string,
+  ) {
     this.say = powered.device.log.voice("stand-in");
     this.journal = new Journal(this.say);
   }
 
+  /** A change to any of these calls for `follow`. */
+  get sources(): string[] {
+    const { folder, named } = this.scripts;
+    return [folder, ...[...named, ...this.scripts.inFolder()].map(({ path }) => path)];
+  }
+
+  list(): StandInReport[] {
+    return Array.from(this.members.values(), ({ report }) => report);
+  }
+
+  find(name: string): StandIn {
+    const all = Array.from(this.members.values(), ({ standIn }) => standIn);
+    const ranked = [0, 1, 2].map((rank) => all.filter((standIn) => namesOf(standIn)[rank] === name));
+    const matches = ranked.find((some) => some.length > 0) ?? [];
+    if (matches.length > 1) {
+      const choices = shortList(matches.map((standIn) => standIn.name));
+      fail("unknown-name", `${matches.length} stand-ins are called '${name}'`, `name one of: ${choices}`);
+    }
+    return matches[0] ?? failNoStandIn(name, all);
+  }
+
   /** Called before the apps are installed. A stand-in that is still wanted keeps its state. */
   async follow(apps: BuiltApps): Promise<void> {
+    const absent = this.absentFrom(apps);
+    this.checkScriptNames(absent);
+    const earlier = this.members;
+    const members = new Map<string, Member>();
     const offers = new Map<string, Map<string, Offer>>();
-    for (const server of this.absentFrom(apps)) {
-      const clients = server.clients.filter(({ optional }) => !optional);
+    for (const server of absent) {
+      const script = this.scripts.pathFor(namesOf(server));
+      const clients = server.clients.filter(({ optional }) => script || !optional);
       if (clients.length === 0) continue;
-      const { offer } = this.standInFor(server);
-      for (const { app, name } of clients) offers.set(app, (offers.get(app) ?? new Map()).set(name, offer));
+      const member = await this.memberFor({ ...server, clients }, script);
+      members.set(server.name, member);
+      for (const { app, name } of clients)
+        offers.set(app, (offers.get(app) ?? new Map()).set(name, member.standIn.offerTo(name)));
     }
+    this.members = members;
     this.powered.services.standIns = offers;
+
+    // Only now, since a script may begin by calling on any other stand-in.
+    const isNew = ({ standIn, thread }: Member): boolean => {
+      const before = earlier.get(standIn.name);
+      return before?.standIn !== standIn || before.thread !== thread;
+    };
+    const fresh = [...members.values()].filter(isNew);
+    for (const { report } of fresh) this.say(`standing in for ${report.name} ${report.summary}`);
+    for (const { standIn, thread } of fresh)
+      standIn.script = await thread?.start(this.surroundingsOf(standIn));
+    this.stopThreads(Array.from(members.values(), ({ thread }) => thread));
+  }
+
+  close(): void {
+    this.stopThreads([]);
   }
 
   private absentFrom(apps: BuiltApps): AbsentServer[] {
@@ -42,12 +123,90 @@ export class StandIns {
     );
   }
 
-  private standInFor({ name, api }: AbsentServer): StandIn {
-    const known = this.members.get(name);
-    if (known?.api.hash === api.hash) return known;
-    const standIn = new StandIn(name, api, this.journal, () => (this.lastReference += 2));
-    this.members.set(name, standIn);
-    this.say(`standing in for ${name} (${api.name}.api)`);
-    return standIn;
+  /** The folder may serve several apps and hold what scripts import, so only a likely slip is named there. */
+  private checkScriptNames(absent: readonly AbsentServer[]): void {
+    const known = absent.flatMap(namesOf);
+    for (const { name } of this.scripts.named) if (!known.includes(name)) failNoStandIn(name, absent);
+    for (const { name, path } of this.scripts.inFolder()) {
+      const match = known.includes(name) ? undefined : nearest(name, known);
+      if (match)
+        this.say(
+          `${displayPath(path, this.cwd)} is not used: no stand-in has its name; did you mean '${match}'?`,
+        );
+    }
   }
+
+  private async memberFor({ name, api, clients }: AbsentServer, script: string | undefined): Promise<Member> {
+    const model = modelFor(api);
+    let standIn = this.members.get(name)?.standIn;
+    if (standIn?.api.hash !== api.hash) {
+      standIn = new StandIn(name, api, this.journal, () => this.newReference());
+      const report: Surroundings["report"] = ({ message }) =>
+        this.say(`the model of ${name} cannot answer: ${message}`);
+      standIn.model =
+        model && (await startBehaviour(model.script, { ...this.surroundingsOf(standIn), report }));
+    }
+    const names = clients.map((client) => `${client.app}.${client.name}`);
+    const helpers = [script && displayPath(script, this.cwd), model && `the model of ${model.name}`].filter(
+      Boolean,
+    );
+    const summary = `(${basename(api.path)}), with ${helpers.join(" and ") || "automatic answers"}`;
+    const report = { name, api: api.path, clients: names, model: model?.name, script, summary };
+    return { standIn, report, thread: script === undefined ? undefined : this.threadFor(script) };
+  }
+
+  /** A script that has been edited starts afresh. */
+  private threadFor(path: string): ScriptThread {
+    const text = textIn(path) ?? "";
+    const known = this.threads.get(path);
+    if (known?.text === text) return known;
+    known?.stop();
+    const thread = new ScriptThread(path, text, {
+      print: (line): void => this.say(`${basename(path)}: ${line}`),
+      report: ({ file, line }, message): void => {
+        const mistake = `${displayPath(file, this.cwd)}:${line}: error: ${message}`;
+        this.mistakes.add(mistake);
+        this.say(mistake);
+      },
+    });
+    this.threads.set(path, thread);
+    return thread;
+  }
+
+  private stopThreads(except: readonly (ScriptThread | undefined)[]): void {
+    for (const [path, thread] of this.threads) {
+      if (except.includes(thread)) continue;
+      thread.stop();
+      this.threads.delete(path);
+    }
+  }
+
+  private surroundingsOf(own: StandIn): Omit<Surroundings, "report"> {
+    const control: Surroundings["control"] = async (name, verb, args) => {
+      const standIn = name === own.name ? own : this.find(name);
+      return Reflect.apply(standIn[verb], standIn, args);
+    };
+    return {
+      name: own.name,
+      api: own.api,
+      control,
+      newReference: (): number => this.newReference(),
+      log: this.say,
+    };
+  }
+
+  private newReference(): number {
+    this.lastReference += 2;
+    return this.lastReference;
+  }
+}
+
+function failNoStandIn(name: string, all: readonly Pick<AbsentServer, "name" | "api">[]): never {
+  const message = `there is no stand-in called '${name}'`;
+  if (all.length === 0) fail("unknown-name", message, "no client has an absent server");
+  return failUnknown(
+    message,
+    name,
+    nearest(name, all.flatMap(namesOf)) ? all.flatMap(namesOf) : all.map((each) => each.name),
+  );
 }

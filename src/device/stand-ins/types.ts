@@ -1,3 +1,4 @@
+import type { Api } from "../../model/api/types.ts";
 import type { Values } from "../ipc/scalars.ts";
 
 // What a script sees. `typings.ts` writes the same for users, with the names and types of one .api file.
@@ -7,7 +8,11 @@ export type Given = Record<string, unknown>;
 
 /** One connection of an app. */
 export interface Caller {
+  /** Tells it from the other connections to this stand-in. */
+  readonly id: number;
   readonly app: string;
+  /** The name of the app's client interface. */
+  readonly client: string;
   readonly pid: number;
   /** Hangs up, as a server that has died does. */
   disconnect(): void;
@@ -37,8 +42,11 @@ export interface Controls {
 
 export interface Signature {
   readonly inputs: readonly string[];
-  /** The keys of an answer: the result's, if there is a result, then the outputs'. */
+  /** Its key in an answer. */
+  readonly result?: string;
   readonly outputs: readonly string[];
+  /** The parameters of the handler that it takes. */
+  readonly handler: readonly string[];
 }
 
 export interface Handle extends Controls {
@@ -71,7 +79,15 @@ export interface Behaviour {
 /** What a behaviour needs of the device. */
 export interface Surroundings {
   readonly name: string;
-  controls(name: string): Controls;
+  readonly api: Api;
+  control(standIn: string, verb: keyof Controls, args: unknown[]): Promise<unknown>;
   newReference(): number;
   log(message: string): void;
+  /** `name` is that of the function at fault. */
+  report(mistake: Mistake, name?: string): void;
+}
+
+export interface Mistake {
+  readonly message: string;
+  readonly stack?: string;
 }
