@@ -30,6 +30,8 @@ export interface BuildRequest {
   readonly binaryPackage?: boolean;
   /** Ships the apps that are marked `preloaded` too, for a device that holds none yet. */
   readonly shipPreloaded?: boolean;
+  /** For the virtual device, where stand-ins take the place of the servers that a system lacks. */
+  readonly standIns?: boolean;
   readonly sign?: boolean;
   readonly key?: string;
   readonly certificate?: string;

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { checkModel } from "../check/rules.ts";
 import { isBeyondRepair } from "../check/stock-files.ts";
+import { withStandIns } from "../check/stood-in.ts";
 import { loadModel } from "../model/load.ts";
 import type { ModelOptions } from "../model/reader.ts";
 import type { Model } from "../model/types.ts";
@@ -42,6 +43,7 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   const path = subject.kind === "executable" ? cwd : resolve(cwd, subject.path);
   const mendable = all.filter((diagnostic) => !isBeyondRepair(diagnostic, path, sdk.root, files));
   let diagnostics = withoutSwitchedOff(mendable, model, sdk, options.files);
+  if (options.standIns) diagnostics = withStandIns(diagnostics, model);
   // Advice searches the repository, which a build that succeeds should not come to depend on.
   if (diagnostics.some(wantsAdvice) && (options.purpose === "check" || hasErrors(diagnostics))) {
     const { Scene, withAdvice } = await import("./advice/advise.ts");

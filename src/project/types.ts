@@ -36,6 +36,8 @@ export interface ProjectOptions {
   readonly versionSuffix?: string;
   /** Lends the subject the search paths and variables of a system or app that it is a part of. */
   readonly partOf?: Model;
+  /** Stand-ins will take the place of the servers that a system lacks. */
+  readonly standIns?: boolean;
   /** For a build, the compiler and the SDK's framework must exist, and gcc is asked for its sysroot. */
   readonly purpose: "build" | "check";
 }

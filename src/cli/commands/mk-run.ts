@@ -104,8 +104,8 @@ async function run(path: string, flags: RunFlags): Promise<void> {
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
   const variables = { ...process.env, ...ON_BUILT_IN_SDK };
-  const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow } = flags;
-  const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow };
+  const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow, standIns } = flags;
+  const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow, standIns };
   const cwd = process.cwd();
   const subject = { kind: "file", path } as const;
   // Not the folder of mksys, whose builds may be on another SDK.
