@@ -33,10 +33,10 @@ function run(root: string, name: string, env = {}) {
   return (stdout + stderr).trim();
 }
 
-function expectAdopted(root: string) {
-  expect(OURS.map((name) => run(root, name))).toEqual(OURS.map((name) => `ours ${name}`));
+function expectAdopted(root: string, names = ["mk", "mksys", "ifgen"]) {
+  expect(names.map((name) => run(root, name))).toEqual(names.map((name) => `ours ${name}`));
   for (const name of ["mkedit", "av-pack"]) expect(run(root, name)).toBe(`original ${name}`);
-  for (const name of OURS.slice(1))
+  for (const name of names.slice(1))
     expect(run(root, name, { MK_USE_ORIGINAL: "1" })).toBe(`original ${name}`);
 }
 
@@ -45,7 +45,7 @@ describe("adopting a tree", () => {
     const root = makeTree();
     const before = listTree(root);
     await adopt(optionsFor(root));
-    expectAdopted(root);
+    expectAdopted(root, OURS);
     expect((await adopt(optionsFor(root))).changes).toEqual([]);
     await undoAdoption(optionsFor(root));
     expect(listTree(root)).toEqual(before);
@@ -149,7 +149,7 @@ describe("a stand-in", () => {
 
   test("runs our tools, changes nothing in the SDK, and goes without a trace", async () => {
     const { sdk, link, before, folder } = await standIn();
-    expectAdopted(folder);
+    expectAdopted(folder, OURS);
     for (const options of [optionsFor(link, folder), optionsFor(folder, folder), optionsFor(folder)]) {
       expect((await adopt(options)).changes).toEqual([]);
     }
