@@ -18,16 +18,36 @@ void session_RequireMine(const Session* session) {
                 session->interface.name);
 }
 
+/// A server that cannot pass descriptors offers a ticket instead, for a connection that stands for one.
+static bool mayOfferTickets(const Session* session) {
+    return session->peerTakesNoDescriptors && session->role->transactionType == FRAME_RESPONSE;
+}
+
+/// -1 on failure.
+static int redeemTicket(const Session* session, uint32_t ticket) {
+    int socket;
+    if (rendezvous_Connect(session->interface.name, &socket) != LE_OK) return -1;
+    Channel* channel = channel_Open(socket, 0);
+    channel_Send(channel, (Frame){.type = FRAME_STREAM, .ticket = ticket, .fd = -1});
+    int fd = dup(socket);
+    channel_Close(channel);
+    return fd;
+}
+
 static bool isInPlace(const Session* session, const Frame* frame) {
     bool isTransaction = frame->type == session->role->transactionType && frame->transaction != 0;
     bool isPlain = frame->type == FRAME_MESSAGE && frame->transaction == 0;
-    return (isTransaction || isPlain) && frame->ticket == 0 &&
+    return (isTransaction || isPlain) && (frame->ticket == 0 || mayOfferTickets(session)) &&
            frame->length <= session->interface.protocol->payloadSize;
 }
 
 /// What to make of an attempt to receive on an open session: a message, or NULL if the session is lost.
 static Message* toMessage(Session* session, le_result_t result, const Frame* frame) {
-    if (result == LE_OK && isInPlace(session, frame)) return message_FromFrame(session, frame);
+    if (result == LE_OK && isInPlace(session, frame)) {
+        Message* message = message_FromFrame(session, frame);
+        if (frame->ticket != 0) message->receivedFd = redeemTicket(session, frame->ticket);
+        return message;
+    }
     if (result == LE_OK && frame->fd >= 0) close(frame->fd);
     LE_ERROR_IF(result != LE_CLOSED, "The peer of '%s' sent a malformed message.", session->interface.name);
     return NULL;

@@ -1,10 +1,10 @@
 import type { Socket } from "node:net";
-import type { Api, ApiFunction } from "../../model/api/types.ts";
+import type { Api, ApiFunction, Field } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { explain } from "../problems.ts";
 import { Turns } from "../turns.ts";
 import { type Frame, FrameType, words, writeFrame } from "./frames.ts";
-import { decodeRequest, encodeFields, encodeResponse, inputsOf } from "./marshal.ts";
+import { decodeRequest, encodeFields, encodeResponse, inputsOf, outputsOf } from "./marshal.ts";
 import type { Value } from "./scalars.ts";
 import { type Client, type Functions, References, type Server, type Undo } from "./service.ts";
 
@@ -16,6 +16,8 @@ export interface Peer {
   readonly pid: number;
   /** The data of the descriptors that the app is about to send, by ticket. */
   readonly streams: References<Socket>;
+  /** The data of the descriptors that the app has been sent, and is about to fetch. */
+  readonly parcels: References<Buffer>;
 }
 
 /** Serves one client of one service, once the hellos have been exchanged. */
@@ -72,8 +74,20 @@ export class Connection implements Client {
     const request = decodeRequest(declared, payload.subarray(ID_BYTES));
     const returned = await this.call(declared, this.argumentsFor(id, declared, request.inputs, descriptor));
     const values = (Array.isArray(returned) ? returned : [returned]) as Value[];
+    const ticket = this.ticketFor(outputsOf(declared), values.slice(declared.result ? 1 : 0));
     const response = Buffer.concat([words(id), encodeResponse(declared, request, values)]);
-    writeFrame(this.peer.socket, { type: FrameType.response, transaction, body: response });
+    writeFrame(this.peer.socket, {
+      type: FrameType.response,
+      transaction,
+      descriptor: ticket,
+      body: response,
+    });
+  }
+
+  /** The value of a `file` is the list of its bytes; any other stands for no descriptor. */
+  private ticketFor(fields: readonly Field[], values: readonly Value[]): number {
+    const bytes = values[fields.findIndex(({ type }) => type.name === "file")];
+    return Array.isArray(bytes) ? this.peer.parcels.add(Buffer.from(bytes)) : 0;
   }
 
   private call({ name, role }: ApiFunction, inputs: unknown[]): unknown {
@@ -92,7 +106,8 @@ export class Connection implements Client {
       if (type.kind !== "handler") return input;
       return (...values: Value[]): void => {
         const body = Buffer.concat([words(id, Number(input)), encodeFields(type.parameters, values)]);
-        void this.turns.take(() => writeFrame(this.peer.socket, { type: FrameType.message, body }));
+        const frame = { type: FrameType.message, descriptor: this.ticketFor(type.parameters, values), body };
+        void this.turns.take(() => writeFrame(this.peer.socket, frame));
       };
     });
   }

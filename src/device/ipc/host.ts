@@ -74,6 +74,7 @@ class Outlet {
   private readonly server: Server;
   private readonly sockets = new Map<Socket, Connection | undefined>();
   private readonly streams = new References<Socket>();
+  private readonly parcels = new References<Buffer>();
 
   constructor(
     folder: SocketFolder,
@@ -100,7 +101,10 @@ class Outlet {
     socket.on("error", () => {}).on("close", () => this.sockets.delete(socket));
     readFrames(socket, ID_BYTES + this.offer.api.messageSize, (frame) => {
       if (connection) connection.receive(frame);
-      else if (frame.type === FrameType.stream) {
+      else if (frame.type === FrameType.stream && frame.descriptor !== 0) {
+        // Reading is paused after this frame; what the app writes has to be drained, or it would block.
+        socket.end(this.parcels.take(frame.descriptor) ?? "", () => socket.resume());
+      } else if (frame.type === FrameType.stream) {
         writeFrame(socket, { type: FrameType.stream, descriptor: this.streams.add(socket) });
       } else {
         connection = this.answerHello(frame, socket);
@@ -116,7 +120,8 @@ class Outlet {
     const theirs = frame.type === FrameType.hello ? parseHello(frame.body) : undefined;
     writeFrame(socket, { type: FrameType.hello, body: printHello(ours) });
     if (theirs?.protocol === ours.protocol && theirs.maxPayload === ours.maxPayload) {
-      return new Connection({ socket, app, pid: theirs.pid, streams: this.streams }, api, server, log);
+      const { streams, parcels } = this;
+      return new Connection({ socket, app, pid: theirs.pid, streams, parcels }, api, server, log);
     }
     log(`app '${app}' cannot connect: it was not built with ${api.path}`);
     socket.destroySoon();
