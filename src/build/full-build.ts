@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Cache } from "../execute/cache.ts";
 import { Disk } from "../execute/disk.ts";
 import { Executor } from "../execute/executor.ts";
@@ -21,7 +21,7 @@ import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
 import { resolveSettings } from "./settings.ts";
 import { statePath, workDirFor } from "./state.ts";
 import { Stopped, Transcript } from "./transcript.ts";
-import type { BuildOptions, BuildResult } from "./types.ts";
+import type { BuildOptions, BuildResult, Searched } from "./types.ts";
 import { requireWritable } from "./writable.ts";
 
 /** What the phases of one build share. */
@@ -33,6 +33,8 @@ interface Run {
   readonly transcript: Transcript;
   /** Known once the work folder is locked. */
   external?: ExternalWatch;
+  /** Known once there is a plan: what external builds may read, and the folders of the project's own code. */
+  trees?: { readonly unseen: readonly string[]; readonly own: readonly string[] };
 }
 
 export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
@@ -84,7 +86,12 @@ function plan(run: Run, project: Project): Plan {
   const skipsExternalBuilds = (): boolean =>
     run.external?.isUnchanged === true && transcript.steps.length === 0;
   const inputs = { model, toolchain, sdk, settings, files, cache, report, stopOnErrors, skipsExternalBuilds };
-  return makePlan(inputs, model.root);
+  const made = makePlan(inputs, model.root);
+  run.trees = {
+    unseen: [...made.unseenInputs],
+    own: [settings.topDir, ...model.components.map(({ dir }) => dir)],
+  };
+  return made;
 }
 
 async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
@@ -148,10 +155,8 @@ async function execute(
 }
 
 /** `outputs` is absent after a failure. */
-function resultOf(
-  { options, disk, files, transcript }: Run,
-  outputs: readonly string[] | undefined,
-): BuildResult {
+function resultOf(run: Run, outputs: readonly string[] | undefined): BuildResult {
+  const { options, disk, files, transcript } = run;
   const folders = [...disk.listings].filter(([, { isWhole }]) => isWhole).map(([path]) => path);
   const missing = files.answers().flatMap(([, path, answer]) => (answer === "missing" ? [path] : []));
   const generated = join(workDirFor(options), "component/");
@@ -162,5 +167,18 @@ function resultOf(
     diagnostics: transcript.diagnostics,
     steps: transcript.steps,
     sources: [...paths].filter((path) => !disk.products.has(path) && !path.startsWith(generated)),
+    searched: searchedBy(run, outputs === undefined),
+  };
+}
+
+function searchedBy({ disk, files, trees }: Run, hasFailed: boolean): Searched {
+  // As by `#if file_exists`: that these are there may matter, although nothing read them.
+  const seen = files.answers().flatMap(([question, path, answer]) => {
+    return question === "kind" && answer !== "missing" ? [path] : [];
+  });
+  return {
+    folders: [...new Set([...disk.listings.keys(), ...seen.map(dirname)])],
+    names: [...new Set([...disk.sought, ...seen.map((path) => basename(path))])],
+    trees: trees ? [...trees.unseen, ...(hasFailed ? trees.own : [])] : [],
   };
 }

@@ -1,3 +1,4 @@
+import type { Stats } from "node:fs";
 import { join } from "node:path";
 import { digestOf, digestOfFile } from "../execute/digest.ts";
 import { namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
@@ -19,18 +20,25 @@ const MOST_FILES = 20_000;
 const NO_SOURCE = /^(?:\.git|_build.*|.*\.update)$/;
 
 /** Changes when any file in the trees does. Nothing if that cannot be promised, or would take too long. */
-export function treeStamp({ roots, excluded, passedOver, pastOutputs }: Trees): string | undefined {
+export function treeStamp(trees: Trees): string | undefined {
   const now = Date.now();
+  const files = filesInTrees(trees)?.filter(([path, { size }]) => {
+    return trees.roots.includes(path) || !hasContentOf(trees.pastOutputs, path, size);
+  });
+  if (!files || files.some(([, stats]) => settlesAt(stats) >= now)) return undefined;
+  return digestOf(files.map(([path, stats]) => `${path} ${stampOf(stats)}`).join("\0"));
+}
+
+/** Nothing if there are too many. */
+export function filesInTrees(trees: Omit<Trees, "pastOutputs">): [path: string, stats: Stats][] | undefined {
+  const { roots, excluded, passedOver } = trees;
   const paths = new Set(roots.filter((root) => !excluded.some((folder) => isWithin(folder, root))));
   const skipped = new Set([...excluded, ...passedOver]);
   const foldersSeen = new Set<string>();
-  const stamps: string[] = [];
+  const files: [string, Stats][] = [];
   for (const path of paths) {
     const stats = statOf(path);
-    if (stats?.isFile() && (roots.includes(path) || !hasContentOf(pastOutputs, path, stats.size))) {
-      if (settlesAt(stats) >= now) return undefined;
-      stamps.push(`${path} ${stampOf(stats)}`);
-    }
+    if (stats?.isFile()) files.push([path, stats]);
     const identity = `${stats?.dev} ${stats?.ino}`;
     if (!stats?.isDirectory() || foldersSeen.has(identity)) continue;
     foldersSeen.add(identity);
@@ -40,7 +48,7 @@ export function treeStamp({ roots, excluded, passedOver, pastOutputs }: Trees): 
     }
     if (paths.size > MOST_FILES) return undefined;
   }
-  return digestOf(stamps.join("\0"));
+  return files;
 }
 
 function hasContentOf(contents: readonly KnownContent[], path: string, size: number): boolean {

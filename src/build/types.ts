@@ -74,4 +74,14 @@ export interface BuildResult {
   readonly steps: readonly StepReport[];
   /** Each file that the build read, or sought and did not find, and each folder that it listed. */
   readonly sources: readonly string[];
+  readonly searched?: Searched;
+}
+
+/** Where else a file that comes or goes could change the result. */
+export interface Searched {
+  /** Any of the `names` in any of the `folders`. The folders need not exist. */
+  readonly folders: readonly string[];
+  readonly names: readonly string[];
+  /** Any file at all below these: nobody knows what an external build, or a command that failed, has read. */
+  readonly trees: readonly string[];
 }

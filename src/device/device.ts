@@ -6,6 +6,7 @@ import { connectorHost, usesConnector } from "./avc/host.ts";
 import { Records } from "./avc/records.ts";
 import { Clock, MINUTE, SECOND } from "./clock.ts";
 import { ConfigTrees } from "./config/trees.ts";
+import { deviceHint } from "./hints.ts";
 import { DeviceLog } from "./log.ts";
 import { Probation } from "./probation.ts";
 import { explain } from "./problems.ts";
@@ -91,9 +92,9 @@ export class Device {
   }
 
   requireSupervisor(): Supervisor {
-    return (
-      this.supervisor ?? fail("device-stopped", "the device is not running", "'mk device start' starts it")
-    );
+    if (this.supervisor) return this.supervisor;
+    const start = deviceHint(this.store.layout.root, "start", "--background");
+    return fail("device-stopped", "the device is not running", `${start} starts it`);
   }
 
   /** Moves the clock of probation and of the AirVantage connector. */

@@ -6,6 +6,7 @@ import { type DevicePlace, reach } from "./control/reach.ts";
 import { ControlServer } from "./control/server.ts";
 import type { Device } from "./device.ts";
 import { ifPresent, removeTree } from "./disk.ts";
+import { deviceHint } from "./hints.ts";
 import { ServiceHost } from "./ipc/host.ts";
 import type { Service } from "./ipc/service.ts";
 import { SocketFolder } from "./ipc/sockets.ts";
@@ -35,7 +36,11 @@ export async function withPower<T>(place: DevicePlace, use: (powered: Powered) =
   const reached = await reach(place);
   if ("socket" in reached) {
     reached.socket.destroy();
-    fail("device-running", `the device in '${place.root}' is running already`, "'mk device stop' stops it");
+    fail(
+      "device-running",
+      `the device in '${place.root}' is running already`,
+      `${deviceHint(place.root, "stop")} stops it`,
+    );
   }
   const { device, release } = reached;
   const stop = new AbortController();

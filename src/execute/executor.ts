@@ -7,6 +7,7 @@ import { error, Failure } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import type { Cache } from "./cache.ts";
 import type { Disk, Observation } from "./disk.ts";
+import { seekWhatIsNamed } from "./failure-clues.ts";
 import { pathsOf, recipeDigest, rivalsOf, type Staleness, staleness } from "./freshness.ts";
 import { Journal, type TaskRecord } from "./journal.ts";
 import { runCommand } from "./process.ts";
@@ -164,6 +165,7 @@ export class Executor {
         if (output.failure === undefined) return output;
         const text = (command.isStdoutData ? "" : output.stdout) + output.stderr;
         show(text);
+        seekWhatIsNamed(text, task, command.cwd, disk);
         const message = `${task.title} failed: ${command.args[0]} ${output.failure}`;
         throw new Failure([error("command-failed", message, undefined, { notes: command.advise?.(text) })]);
       },

@@ -36,6 +36,19 @@ export function escapeAfter(before: string, text: string): string {
   return text.replace(openQuote ? /["\\$`]/g : /[\s'"\\$`;&|<>()*?[\]{}#]/g, "\\$&");
 }
 
+/** One word for a shell. It has backslashes rather than quotes, since messages put quotes around commands. */
+export function shellWord(text: string): string {
+  if (text === "") return '""';
+  return text.replace(/[^\w./=+:,@%\u0080-\uffff-]|^=/g, (special) =>
+    special === "\n" ? "$'\\n'" : `\\${special}`,
+  );
+}
+
+/** A command as a message names it: what stands between the outer quotes can be pasted into a shell. */
+export function commandHint(...words: readonly string[]): string {
+  return `'${words.map(shellWord).join(" ")}'`;
+}
+
 /** For the values of `-C`, `-X` and `-L`, which are joined by spaces and then split. */
 export function splitFlags(text: string): string[] {
   const words = splitWords(text);

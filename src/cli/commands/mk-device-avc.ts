@@ -2,6 +2,7 @@ import { Argument, type Command } from "commander";
 import type { Job, Outcome } from "../../device/avc/records.ts";
 import type { AvcReport } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
+import { deviceHint } from "../../device/hints.ts";
 import type { Chunks } from "../../host/content.ts";
 import { printJson } from "../report.ts";
 import {
@@ -28,7 +29,7 @@ export function addAvcCommands(device: Command): void {
     return self.action(async () => {
       const report = await act(self);
       if (self.opts().json) printJson(report);
-      else show(report);
+      else show(report, placeOf(self).root);
     });
   };
 
@@ -62,7 +63,7 @@ function enqueue(self: Command, job: Job | null, input: Chunks = []): Promise<Av
   return command({ ...placeOf(self, { creates: true }), input }, "avcQueue", job);
 }
 
-function show({ session, network, blocks, pollingMinutes, queue, outcomes }: AvcReport): void {
+function show({ session, network, blocks, pollingMinutes, queue, outcomes }: AvcReport, root: string): void {
   const polling = pollingMinutes > 0 ? `every ${pollingMinutes} min` : "off";
   printLines([
     `Session ${session}, network ${network}, polling ${polling}${blocks > 0 ? ", installs blocked" : ""}.`,
@@ -70,7 +71,9 @@ function show({ session, network, blocks, pollingMinutes, queue, outcomes }: Avc
     ...queue.map((job) => `[${job.step ? `${job.step} ${job.phase}` : "queued"}] ${describe(job)}`),
   ]);
   if (session === "closed" && queue.length > 0 && !queue[0]?.step) {
-    note("jobs wait for a session, which an app, the polling timer or 'mk device avc connect' opens");
+    note(
+      `jobs wait for a session, which an app, the polling timer or ${deviceHint(root, "avc", "connect")} opens`,
+    );
   }
 }
 

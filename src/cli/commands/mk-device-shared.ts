@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { DevicePlace } from "../../device/control/reach.ts";
 import { fail } from "../../text/diagnostic.ts";
+import { commandHint } from "../../text/shell.ts";
 
 const UNITS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const LONGEST_DAYS = 366;
@@ -46,7 +47,7 @@ export function placeOf(
     fail(
       "no-root",
       "name the device's folder with --root, or in MK_DEVICE_ROOT",
-      "mk device --root dev status",
+      `as in ${commandHint("mk", "device", "--root", "dev", ...process.argv.slice(3))}`,
     );
   const { creates = false, signal = new AbortController().signal } = choices;
   return { root: resolve(root), variables: { ...process.env }, creates, signal, onNote: note };

@@ -5,24 +5,30 @@ import { build } from "../../build/build.ts";
 import { builtApps } from "../../build/built-apps.ts";
 import type { BuildOptions } from "../../build/types.ts";
 import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
+import type { DevicePlace } from "../../device/control/reach.ts";
+import type { Device } from "../../device/device.ts";
 import { removeTree } from "../../device/disk.ts";
+import { deviceHint } from "../../device/hints.ts";
 import { printLogLine } from "../../device/log.ts";
-import { withPower } from "../../device/power.ts";
+import { type Powered, withPower } from "../../device/power.ts";
 import {
+  afterBuild,
   appsWantedBy,
   installForDevelopment,
   keepUpToDate,
   type TimedBuild,
+  withScripts,
 } from "../../device/run/develop.ts";
 import { runTests, type TestReport } from "../../device/run/tests.ts";
+import { type Watched, Watcher } from "../../device/run/watch.ts";
+import { cacheFolder } from "../../host/locations.ts";
 import { workDirOf } from "../../project/work-dir.ts";
-import { displayPath } from "../../text/paths.ts";
 import { ON_BUILT_IN_SDK } from "../../toolchain/borrowed.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
 import type { BuildFlags } from "../build-command.ts";
 import { collect } from "../collect.ts";
 import { showProgress } from "../progress.ts";
-import { printJson } from "../report.ts";
+import { printJson, reportFailure } from "../report.ts";
 import { note, parseDuration, printLines, stopSignal } from "./mk-device-shared.ts";
 import { addStandInOptions, provideStandIns, type StandInFlags } from "./mk-run-stand-ins.ts";
 import { addWorkbenchOptions, equip, type WorkbenchFlags } from "./mk-run-workbench.ts";
@@ -34,13 +40,19 @@ interface RunFlags extends BuildFlags, StandInFlags, WorkbenchFlags {
   readonly timeout: number;
 }
 
+interface Job {
+  readonly path: string;
+  readonly flags: RunFlags;
+  readonly options: BuildOptions & { readonly workDir: string; readonly signal: AbortSignal };
+}
+
+const FAILED_BUILD: TestReport = { passed: false, results: [], problems: ["the build failed"] };
+
 export function define(command: Command): void {
   command
     .argument("<file>", "an .sdef or .adef", definitionFile)
-    .option("--watch", "after each edit, rebuild, and restart the apps that changed")
-    .addOption(
-      new Option("--test", "end with the apps' tests, and exit with 1 if one failed").conflicts("watch"),
-    )
+    .option("--watch", "after each edit, rebuild, and restart the apps that changed or test again")
+    .option("--test", "end with the apps' tests, and exit with 1 if one failed")
     .addOption(
       new Option("--timeout <time>", "how long the tests may take")
         .argParser(parseDuration)
@@ -70,36 +82,88 @@ function definitionFile(path: string): string {
 async function run(path: string, flags: RunFlags): Promise<void> {
   const signal = stopSignal();
   const options = { ...buildOptions(path, flags), signal };
-  const { workDir, variables, cwd } = options;
+  const job = { path, flags, options };
   const first = await buildOnce(options);
-  const [pack] = first.outputs;
-  if (signal.aborted || (!pack && !flags.watch)) {
-    process.exitCode = 1;
-    return;
-  }
+  if (signal.aborted || (first.outputs.length === 0 && !flags.watch)) process.exitCode = 1;
+  else if (!flags.test) await runApps(job, first);
+  else if (flags.watch) await testAfterEachEdit(job, first);
+  else showTests(await test(job, first, signal), flags);
+}
 
-  // Tests start from a new device, so that no earlier run can sway them.
-  const scratch = flags.test && !flags.root ? mkdtempSync(join(workDir, "test-device-")) : undefined;
-  const root = scratch ?? resolve(flags.root ?? join(workDir, "device"));
-  const logStream = flags.json ? process.stderr : process.stdout;
+async function runApps(job: Job, first: TimedBuild): Promise<void> {
+  const { flags, options } = job;
+  const root = resolve(flags.root ?? join(options.workDir, "device"));
+  await withPower(placeAt(root, job, options.signal), async (powered) => {
+    const wanted = await prepare(powered, job, first);
+    note(`Ctrl-C stops the device; ${deviceHint(root, "status")} shows it from another terminal`);
+    await powered.boot(wanted);
+    if (flags.watch) await keepUpToDate(powered, watcherFor(job), first, () => buildOnce(options));
+    else await powered.untilStopping();
+  });
+}
+
+/** Tests start from a new device, so that no earlier run can sway them. `onPrepared` is called even if that failed. */
+async function test(
+  job: Job,
+  built: TimedBuild,
+  signal: AbortSignal,
+  onPrepared?: (device: Device) => void,
+): Promise<TestReport> {
+  const { flags, options } = job;
+  const root = flags.root ? resolve(flags.root) : mkdtempSync(join(options.workDir, "test-device-"));
   try {
-    const place = { root, variables, creates: true, signal, onNote: (): void => {} };
-    const report = await withPower(place, async (powered) => {
-      if (pack) await installForDevelopment(powered.device, pack);
-      const wanted = pack ? await appsWantedBy(pack) : [];
-      powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
-      await provideStandIns(powered, path, first, flags);
-      equip(powered, flags);
-      if (flags.test) return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
-      note(`Ctrl-C stops the device; 'mk device --root ${displayPath(root, cwd)}' controls it`);
-      await powered.boot(wanted);
-      await (flags.watch ? keepUpToDate(powered, first, () => buildOnce(options)) : powered.untilStopping());
-      return undefined;
+    return await withPower(placeAt(root, job, signal), async (powered) => {
+      const wanted = await prepare(powered, job, built).finally(() => onPrepared?.(powered.device));
+      return runTests(powered, wanted, Math.min(flags.timeout, LONGEST_WAIT));
     });
-    if (report) showTests(report, flags);
   } finally {
-    if (scratch) removeTree(scratch);
+    if (!flags.root) removeTree(root);
   }
+}
+
+/** An edit cuts short the tests that are running. The exit code is that of the last verdict. */
+async function testAfterEachEdit(job: Job, first: TimedBuild): Promise<void> {
+  const { flags, options } = job;
+  const watcher = watcherFor(job);
+  process.exitCode = 1;
+  for (let built = first; !options.signal.aborted; built = afterBuild(built, await buildOnce(options))) {
+    const over = new AbortController();
+    let edit: Promise<boolean> | undefined;
+    const watch = (watched: Watched): Promise<boolean> => {
+      edit ??= watcher.untilChanged(watched, options.signal).finally(() => over.abort());
+      return edit;
+    };
+    try {
+      const report =
+        built.outputs.length > 0
+          ? await test(job, built, over.signal, (device) => void watch(withScripts(built, device)))
+          : FAILED_BUILD;
+      if (!over.signal.aborted) showTests(report, flags);
+    } catch (cause) {
+      reportFailure(cause);
+    }
+    if (!over.signal.aborted) note("waiting for an edit; Ctrl-C ends the watch");
+    if (!(await watch(built))) return;
+  }
+}
+
+/** Makes the device ready to boot, and gives the apps that are wanted even if they start manually. */
+async function prepare(powered: Powered, { path, flags }: Job, built: TimedBuild): Promise<string[]> {
+  const [pack] = built.outputs;
+  const logStream = flags.json ? process.stderr : process.stdout;
+  if (pack) await installForDevelopment(powered.device, pack);
+  powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
+  await provideStandIns(powered, path, built, flags);
+  equip(powered, flags);
+  return pack ? appsWantedBy(pack) : [];
+}
+
+function placeAt(root: string, { options }: Job, signal: AbortSignal): DevicePlace {
+  return { root, variables: options.variables, creates: true, signal, onNote: (): void => {} };
+}
+
+function watcherFor({ flags, options: { workDir, variables, cwd } }: Job): Watcher {
+  return new Watcher([workDir, cacheFolder(variables, cwd), ...(flags.root ? [resolve(flags.root)] : [])]);
 }
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
@@ -130,7 +194,7 @@ async function buildOnce(options: BuildOptions): Promise<TimedBuild> {
 }
 
 function showTests(report: TestReport, { json }: RunFlags): void {
-  if (!report.passed) process.exitCode = 1;
+  process.exitCode = report.passed ? 0 : 1;
   const counts = report.results.map(({ process, passed, failed }) => {
     return `${process}: ${passed} passed, ${failed} failed`;
   });

@@ -5,6 +5,7 @@ import { lockFolder } from "../../execute/lock.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { Device } from "../device.ts";
+import { deviceHint } from "../hints.ts";
 import { Layout } from "../store/layout.ts";
 import { holdsDevice } from "../store/store.ts";
 import { callDevice, connectToDevice } from "./client.ts";
@@ -35,7 +36,11 @@ export interface HeldDevice {
 export async function reach(place: DevicePlace): Promise<HeldDevice | { readonly socket: Socket }> {
   if (!holdsDevice(new Layout(place.root))) {
     if (!place.creates)
-      fail("no-device", `there is no device in '${place.root}'`, "'mk device install' makes one");
+      fail(
+        "no-device",
+        `there is no device in '${place.root}'`,
+        `${deviceHint(place.root, "start")} makes one, as does installing a bundle`,
+      );
     mkdirSync(place.root, { recursive: true });
   }
   const layout = new Layout(realpathSync(place.root));

@@ -7,11 +7,9 @@ import { Failure } from "../../text/diagnostic.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";
 import { explain } from "../problems.ts";
-import { untilChanged } from "./watch.ts";
+import type { Watched, Watcher } from "./watch.ts";
 
-/** One build, and when it began to read its sources. */
-export interface TimedBuild extends Pick<BuildResult, "outputs" | "sources"> {
-  readonly startedAt: number;
+export interface TimedBuild extends Watched, Pick<BuildResult, "outputs"> {
   /** Of a build that has succeeded. */
   readonly apps?: BuiltApps;
 }
@@ -36,21 +34,32 @@ async function firstHeader(pack: string): Promise<Header | undefined> {
   return (await readFrames(pack))[0]?.header;
 }
 
+/** A build that stops early has not looked at everything that matters. */
+export function afterBuild(before: Watched, build: TimedBuild): TimedBuild {
+  if (build.outputs.length > 0) return build;
+  return { ...build, sources: [...new Set([...before.sources, ...build.sources])] };
+}
+
+/** Adds what the stand-ins were made from. */
+export function withScripts(watched: Watched, { standIns }: Device): Watched {
+  return { ...watched, sources: [...watched.sources, ...(standIns?.sources ?? [])] };
+}
+
 /** Until the device stops, builds again after each edit, and installs what has changed. */
 export async function keepUpToDate(
   { device, stopping }: Powered,
+  watcher: Watcher,
   first: TimedBuild,
   rebuild: () => Promise<TimedBuild>,
 ): Promise<void> {
   const say = device.log.voice("watch");
-  let { sources, startedAt } = first;
-  while (await untilChanged([...sources, ...(device.standIns?.sources ?? [])], startedAt, stopping)) {
-    startedAt = Date.now();
+  let watched: Watched = first;
+  while (await watcher.untilChanged(withScripts(watched, device), stopping)) {
+    watched = { ...watched, startedAt: Date.now() };
     try {
       const build = await rebuild();
       const [pack] = build.outputs;
-      // A build that stops early has not looked at everything that matters.
-      sources = pack ? build.sources : [...new Set([...sources, ...build.sources])];
+      watched = afterBuild(watched, build);
       if (build.apps) await device.standIns?.follow(build.apps);
       if (pack) await installForDevelopment(device, pack);
       else if (!stopping.aborted) say("the build failed; the apps go on as they were");

@@ -4,6 +4,7 @@ import { writeFileWhole } from "../../host/whole.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { nearest } from "../../text/suggest.ts";
 import { isPresent, namesIn, removeTree, textIn } from "../disk.ts";
+import { deviceHint } from "../hints.ts";
 import { Journal, replayJournal } from "./journal.ts";
 import type { Layout } from "./layout.ts";
 import { readSystem, type System, type SystemStatus, writeFactorySystem } from "./system.ts";
@@ -60,7 +61,9 @@ export class Store {
     const md5 = this.current.apps.get(name);
     if (md5 !== undefined) return md5;
     const match = nearest(name, this.current.apps.keys());
-    const hint = match ? `did you mean '${match}'?` : "'mk device app list' names the apps";
+    const hint = match
+      ? `did you mean '${match}'?`
+      : `${deviceHint(this.layout.root, "app", "list")} names the apps`;
     return fail("unknown-app", `the device has no app '${name}'`, hint);
   }
 

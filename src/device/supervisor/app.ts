@@ -56,12 +56,43 @@ export class RunningApp {
   }
 }
 
-/** Asks first, and insists after a second. All at once, so that none takes another's going for a fault. */
-export async function stopApps(apps: readonly RunningApp[]): Promise<void> {
-  if (apps.length === 0) return;
+/** Clients go before their servers, since losing a server is fatal. Gives the apps in the order of stopping. */
+export async function stopApps(apps: readonly RunningApp[]): Promise<RunningApp[]> {
+  // From the start, so that none takes another's going for a fault.
+  for (const app of apps) for (const process of app.processes) process.isDoomed = true;
+  const stopped: RunningApp[] = [];
+  for (let left = apps; left.length > 0; left = left.filter((app) => !stopped.includes(app))) {
+    const next = outermostOf(left);
+    await stopTogether(next);
+    stopped.push(...next);
+  }
+  return stopped;
+}
+
+/** The apps that serve none of the others, except in a circle. There is always one. */
+function outermostOf(apps: readonly RunningApp[]): RunningApp[] {
+  const byName = new Map(apps.map((app) => [app.name, app]));
+  const needs = new Map(apps.map((app) => [app, neededBy(app, byName)]));
+  const uses = (client: RunningApp, server: RunningApp): boolean => needs.get(client)?.has(server) ?? false;
+  return apps.filter((app) => apps.every((other) => !uses(other, app) || uses(app, other)));
+}
+
+/** The app itself, its servers, and theirs. */
+function neededBy(app: RunningApp, byName: ReadonlyMap<string, RunningApp>): Set<RunningApp> {
+  const needed = new Set([app]);
+  for (const client of needed) {
+    for (const binding of client.site.app.bindings.values()) {
+      const server = "app" in binding && byName.get(binding.app);
+      if (server) needed.add(server);
+    }
+  }
+  return needed;
+}
+
+/** Asks first, and insists after a second. */
+async function stopTogether(apps: readonly RunningApp[]): Promise<void> {
   const membership = membershipOf(apps);
   const processes = apps.flatMap((app) => [...app.processes]);
-  for (const process of processes) process.isDoomed = true;
   await untilGone(signalAll(findMembers(membership), "SIGTERM"));
   await untilGone(killMembers(membership));
   await Promise.all(processes.map((process) => process.exit));
