@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { execaSync } from "execa";
 import glob from "fast-glob";
 import { describe, expect, test } from "vitest";
 import { crossSettings } from "../../src/plan/kernel/tree.ts";
@@ -123,6 +124,28 @@ describe.skipIf(lacksKernel)("through kbuild", () => {
     writeFiles(cwd, { "user.h": '#define EDITION "new"\n' });
     expect(await built()).toEqual(["Building kernel module users"]);
     expect(second()).toContain("#1 $5 new");
+  });
+
+  test("a module is built again for other KCFLAGS, and for a kernel that has only a new release", async () => {
+    const cwd = makeFolder({
+      "system.sdef": "kernelModules: { m }",
+      "m.mdef": "sources: { m.c }",
+      "m.c": source("MODULE_VERSION(__stringify(EDITION));"),
+    });
+    const ownKernel = join(cwd, "kernel");
+    execaSync("cp", ["-rs", String(kernel), ownKernel]);
+    const release = "include/generated/utsrelease.h";
+    const built = async (edition: number, name?: string) => {
+      if (name) rmSync(join(ownKernel, release));
+      if (name) writeFiles(ownKernel, { [release]: `#define UTS_RELEASE "${name}"\n` });
+      const { stderr } = await mksys(cwd, { LEGATO_KERNELROOT: ownKernel, KCFLAGS: `-DEDITION=${edition}` });
+      expect(stderr).not.toContain("error");
+      const module = readFileSync(join(cwd, "_build_system/localhost/staging/modules/m.ko"), "latin1");
+      return module.match(/(?<=\0|^)(?:version|vermagic)=[^\0 ]*/g)?.sort();
+    };
+    await built(1, "first");
+    expect(await built(2)).toEqual(["vermagic=first", "version=2"]);
+    expect(await built(2, "second")).toEqual(["vermagic=second", "version=2"]);
   });
 
   test("a compiler's error names the user's own file", async () => {

@@ -11,11 +11,12 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { quote } from "shlex";
 import type { Task, TaskContext, TaskResult } from "../../execute/step.ts";
+import { statOf } from "../../host/stamp.ts";
 import type { KernelModule } from "../../model/types.ts";
 import { error, Failure } from "../../text/diagnostic.ts";
 import { fromFolder } from "../c/depfile.ts";
 import type { PlanContext } from "../context.ts";
-import { moduleInputs, reuseOf, sourcesOf } from "./inputs.ts";
+import { kbuildSettings, moduleInputs, reuseOf, sourcesOf } from "./inputs.ts";
 import { crossSettings, kernelTree } from "./tree.ts";
 
 /** What a module exports, for those that require it. */
@@ -58,14 +59,15 @@ export function kbuildTask(
   const outputs = names.map((name) => join(folder, name));
   const job: Job = { module, kernel, standIns: standInsOf(module), symbols, outputs };
   const compiler = context.toolchain.tools.CC.path;
+  const { variables } = context.model;
   const kernelFiles = [".config", "Makefile", SYMBOLS_FILE].map((name) => join(kernel, name));
   return {
     title: `Building kernel module ${module.name}`,
     inputs: [...sourcesOf(module), ...symbols, ...kernelFiles, ...(compiler ? [compiler] : [])],
     outputs,
-    recipe: [kbuildFile(job), ...crossSettings(context.toolchain)],
+    recipe: [kbuildFile(job), ...crossSettings(context.toolchain), ...kbuildSettings(variables)],
     reuse: "local",
-    ...reuseOf(module, kernel),
+    ...reuseOf(module, kernel, variables),
     async run(taskContext: TaskContext): Promise<TaskResult> {
       // A lasting place is better, since compilers before gcc 8 cannot keep it out of the module.
       const place = PLAIN_PATH.test(folder)
@@ -143,7 +145,13 @@ async function runKbuild(
     throw new Failure([error("command-failed", message.trimEnd(), job.module.span)]);
   }
   for (const output of job.outputs) copyFileSync(join(place, basename(output)), draft(output));
-  const headers = standIns.flatMap(({ object }) => headersOf(join(place, object)));
+  // kbuild adds objects of its own, which hold the release of the kernel that will accept the module.
+  const added = [...Array.from(job.standIns.keys(), (name) => `${name}.mod.o`), ".module-common.o"];
+  const objects = [
+    ...standIns.map(({ object }) => object),
+    ...added.filter((name) => statOf(join(place, name))),
+  ];
+  const headers = objects.flatMap((object) => headersOf(join(place, object)));
   const paths = headers.map((header) => fromFolder(job.kernel, withRealPaths(header)));
   const lasting = paths.filter((path) => !path.startsWith(`${place}/`));
   return { ...moduleInputs(job.module, job.kernel, lasting, disk), messages };
