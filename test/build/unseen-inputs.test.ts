@@ -119,3 +119,42 @@ test("a compiler that is a script is asked in every build what it would run", as
   writeFiles(cwd, { flags: "-DVALUE=mark2" });
   expect((await buildPart(cwd, { variables })).marks).toBe("mark2");
 });
+
+test("so is one behind a shell, and a launcher that is not known", async () => {
+  const cwd = makeFolder({ ...component("int VALUE;"), wrapper: 'exec gcc -DVALUE=$MARK "$@"' });
+  const launcher = writeScript(cwd, "launcher", 'exec "$@" -DVALUE=$MARK');
+  for (const setting of [{ CC: `sh ${cwd}/wrapper` }, { CCACHE: launcher }]) {
+    for (const MARK of ["mark1", "mark2"]) {
+      expect((await buildPart(cwd, { variables: { ...setting, MARK } })).marks).toBe(MARK);
+    }
+  }
+});
+
+test("an embedded file counts when a script adds -flto", async () => {
+  const cwd = makeFolder(component('__asm__(".data\\n.incbin \\"data\\"\\n.text");'));
+  const variables = { CC: writeScript(cwd, "wrapper", 'exec gcc -flto "$@"') };
+  for (const data of ["mark1", "mark2"]) {
+    writeFiles(cwd, { data });
+    expect((await buildPart(cwd, { variables })).marks).toBe(data);
+  }
+});
+
+test("a sanitizer's reports name the sources of this checkout", async () => {
+  const files = component("int next(int n) { return n + 1; }", "cflags: { -fsanitize=undefined }");
+  const [first, second] = [makeFolder(files), makeFolder(files)];
+  for (const cwd of [first, second]) await buildPart(cwd);
+  expect(readFileSync(join(second, "libComponent_part.so"), "latin1")).not.toContain(first);
+});
+
+test("a folder in CC, and the device's folders in flags, leave results shared", async () => {
+  const vendor = makeFolder({ "value.h": value(1) });
+  const files = component(
+    `#include <stdio.h>\n${SHOWS_VALUE}`,
+    `cflags: { '-DPREFIX="/usr"' } ldflags: { "-Wl,-rpath,/usr/lib" }`,
+  );
+  const variables = { CC: `gcc -isystem ${vendor}` };
+  await buildPart(makeFolder(files), { variables });
+  expect((await buildPart(makeFolder(files), { variables })).ran).toEqual([]);
+  writeFiles(vendor, { "value.h": value(2) });
+  expect((await buildPart(makeFolder(files), { variables })).marks).toBe("mark2");
+});

@@ -1,4 +1,4 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, isAbsolute } from "node:path";
 import type { Disk } from "../../execute/disk.ts";
 import type { TaskResult } from "../../execute/step.ts";
 import { MISSING } from "../../host/stamp.ts";
@@ -68,7 +68,11 @@ export function compileInputs(compiled: Compiled, disk: Disk): TaskResult {
     ...compiled.macros.flatMap(absolutePathsIn),
     ...inTexts.filter((path) => search.folders.some((folder) => isWithin(folder, path))),
   ];
-  return { found, isTied: isTied([...listed, ...sought], writtenOut) };
+  // The compiler's own folders are the same in every checkout that it serves, whatever `-DPREFIX="/usr"` says.
+  const isCommon = (path: string): boolean =>
+    isAbsolute(path) && isOfSystem(search, path) && !search.folders.some((folder) => isWithin(folder, path));
+  const own = [...listed, ...sought].filter((path) => writtenOut.length === 0 || !isCommon(path));
+  return { found, isTied: isTied(own, writtenOut) };
 }
 
 function allHints({ sourceText, macros, headers, search }: Compiled, disk: Disk): Hints[] {

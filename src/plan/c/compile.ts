@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { Places } from "../../execute/places.ts";
 import type { Step, Task, TaskResult } from "../../execute/step.ts";
@@ -6,7 +6,15 @@ import { statOf } from "../../host/stamp.ts";
 import type { SourceFile } from "../../model/types.ts";
 import { displayPath } from "../../text/paths.ts";
 import type { PlanContext, Product } from "../context.ts";
-import { type Argument, fileArgument, foldersOf, portable, someFlag, spell } from "./arguments.ts";
+import {
+  type Argument,
+  fileArgument,
+  foldersOf,
+  parseFlags,
+  portable,
+  someFlag,
+  spell,
+} from "./arguments.ts";
 import { type Compiler, canMapFileNames, planCompiler } from "./compiler.ts";
 import { fileNames, type Owner } from "./file-names.ts";
 import { effectsOf, flagsIn } from "./flag-effects.ts";
@@ -32,6 +40,8 @@ export interface Unit {
 /** Tools such as gcov have to find the real sources by the names in what these write. */
 const NEEDS_REAL_NAMES =
   /^(?:--coverage|-f(?:test-coverage|profile|auto-profile|dump|stack-usage|callgraph)|-gsplit-dwarf|--?save-temps)/;
+/** Its reports name sources by their real paths, which an LTO object holds compressed. */
+const SANITIZER = /^-fsanitize=/;
 const UNLISTED_HEADERS = "the compiler cannot list its headers as they are spelt";
 const COLOUR_FLAG = "-fdiagnostics-color=always";
 const START_UP_MS = 50;
@@ -70,8 +80,8 @@ function compileTask(
 ): Task {
   const { cwd, colour } = context.settings;
   const facts = compiler.facts();
-  const args = [...compiler.command, ...flags, "-c", fileArgument(source.path)];
-  const effects = effectsOf([...flagsIn(compiler.command), ...flags]);
+  const args = [...parseFlags(compiler.command, cwd), ...flags, "-c", fileArgument(source.path)];
+  const effects = effectsOf([...flagsIn(compiler.command, cwd), ...flags]);
   const search = { folders: foldersOf(args), systemFolders: facts.includeDirs, cwd };
   const folders = [...new Set([...search.folders, owner.dir])].filter((folder) => folder !== "/");
   const hidden = someFlag(args, NEEDS_REAL_NAMES) ? [] : folders;
@@ -87,17 +97,16 @@ function compileTask(
     reuse: "shared",
     doubt: effects.doubt ?? (facts.listing ? undefined : UNLISTED_HEADERS),
     lookups: (found) => lookupsFor(search, found),
-    run(taskContext): Promise<TaskResult> {
+    async run(taskContext): Promise<TaskResult> {
       context.expectChanges();
       const extras = [...names.flags, ...(colour && canMapFileNames(facts) ? [COLOUR_FLAG] : [])];
       // What an unknown flag writes is named after the object, and has to stay beside it.
       if (effects.doubt) mkdirSync(dirname(object), { recursive: true });
-      const outputFlags = effects.doubt ? ["-o", object] : ["-pipe", "-o", taskContext.draft(object)];
-      const { launcher } = context.toolchain;
-      return runCompiler(
+      const target = effects.doubt ? object : taskContext.draft(object);
+      const outputFlags = [...(effects.doubt ? [] : ["-pipe"]), "-o", target];
+      const result = await runCompiler(
         {
           compiler,
-          launcher,
           source: source.path,
           search,
           prelude,
@@ -107,6 +116,14 @@ function compileTask(
         },
         taskContext,
       );
+      if (result.doubt !== undefined || result.isTied) return result;
+      return { ...result, isTied: someFlag(args, SANITIZER) || namesAnyOf(target, folders) };
     },
   };
+}
+
+/** Not every name goes through the prefix maps: `__BASE_FILE__` before gcc 8, for one. */
+function namesAnyOf(object: string, folders: readonly string[]): boolean {
+  const content = readFileSync(object);
+  return folders.some((folder) => content.includes(`${folder}/`));
 }

@@ -44,6 +44,7 @@ const compilerFor: (context: PlanContext, key: string) => Compiler = oncePerBuil
     language,
     program: tool.path,
     command: [...tool.command, ...(toolchain.sysroot ? [`--sysroot=${toolchain.sysroot}`] : [])],
+    launcher: toolchain.launcher,
     toolchainFlags,
     surroundings: {
       cwd: settings.cwd,

@@ -1,4 +1,4 @@
-import type { Argument } from "./arguments.ts";
+import { type Argument, parseFlags } from "./arguments.ts";
 import * as known from "./known-flags.ts";
 
 /** What a command's flags make it read. */
@@ -47,9 +47,9 @@ export function effectsOf(args: readonly Argument[]): FlagEffects {
 }
 
 /** The flags in a setting such as `CC="ccache gcc -mthumb"`. */
-export function flagsIn(command: readonly string[]): string[] {
+export function flagsIn(command: readonly string[], cwd: string): Argument[] {
   const first = command.findIndex((word) => /^[-@]/.test(word));
-  return first < 0 ? [] : command.slice(first);
+  return first < 0 ? [] : parseFlags(command.slice(first), cwd);
 }
 
 /** Gives the flags that are unknown. */
@@ -63,7 +63,7 @@ function readCompilerFlags(
     const flag = args[at] ?? "";
     if (typeof flag !== "string") {
       if (flag.option === "-L") lists.libraryFolders.push(flag.path);
-      if (flag.option === "-include") lists.forcedHeaders.push(flag.path);
+      if (/^-(?:include|imacros)$/.test(flag.option)) lists.forcedHeaders.push(flag.path);
       continue;
     }
     const next = (): string => textOf(args[++at]);

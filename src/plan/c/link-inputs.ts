@@ -9,6 +9,8 @@ import { absolutePathsIn, isOfSystem, isTied, lookupsFor, type Search } from "./
 
 /** What the compiler makes of LTO objects in the middle of a link, and then removes. */
 const LTO_PRODUCT = /\.(?:ltrans\d*|lto|debug\.temp)\.o$|\/lto-llvm-\w+\.o$|\.lto\.tmp$/;
+/** The loader looks there, on the device. */
+const RUN_PATH = /^(?:-Wl,)?--?rpath[=,][^,]*$/;
 const MAGIC_BYTES = 8;
 
 /** From the files that the linker listed, less the `known` ones, to all that a link depends on. */
@@ -25,7 +27,7 @@ export function linkInputs(
   if (lost !== undefined) return { found, doubt: `the linker lists '${lost}', which is not there` };
 
   const userFiles = found.filter((path) => !isOfSystem(search, path));
-  const writtenOut = flags.filter((flag) => !flag.startsWith("-rpath=")).flatMap(absolutePathsIn);
+  const writtenOut = flags.filter((flag) => !RUN_PATH.test(flag)).flatMap(absolutePathsIn);
   for (const path of userFiles) {
     const magic = magicOf(path);
     const script = /^(?:.ELF|!<arch>|!<thin>|BC\xc0)/s.test(magic) ? "" : readFileSync(path, "latin1");

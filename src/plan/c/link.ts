@@ -60,7 +60,7 @@ function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
   const objects = link.objects.map(({ path }) => fileArgument(path));
   const debugFlags = debugDir === undefined ? [] : ["-Wl,--build-id", "-g"];
   const args = [...compiler.command, ...objects, ...flags, ...debugFlags];
-  const effects = effectsOf([...flagsIn(compiler.command), ...flags]);
+  const effects = effectsOf([...flagsIn(compiler.command, cwd), ...flags]);
   const search = {
     folders: effects.libraryFolders.map((folder) => fromFolder(cwd, folder)),
     systemFolders: [...compiler.facts().libraryDirs, ...ownDirs],

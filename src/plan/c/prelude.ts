@@ -57,10 +57,12 @@ export function planPrelude(
   ownFlags: readonly Argument[],
 ): Prelude | undefined {
   const allFlags = [...commonFlags, ...ownFlags];
-  const hasForcedInclude = allFlags.some((flag) => typeof flag !== "string" && /^-i[nm]/.test(flag.option));
   const compiler = planCompiler(context, language, allFlags);
-  const { doubt } = effectsOf([...flagsIn(compiler.command), ...allFlags]);
-  const isForbidden = hasForcedInclude || someFlag(allFlags, FORBIDDING_FLAG) || doubt !== undefined;
+  const { doubt, forcedHeaders } = effectsOf([
+    ...flagsIn(compiler.command, context.settings.cwd),
+    ...allFlags,
+  ]);
+  const isForbidden = forcedHeaders.length > 0 || someFlag(allFlags, FORBIDDING_FLAG) || doubt !== undefined;
   const opening = legatoOpening(context, undefined);
   // A launcher's own cache, or another machine, could not use the precompiled file.
   if (isForbidden || !opening || context.toolchain.launcher.length > 0) return undefined;

@@ -10,7 +10,6 @@ import { embedsFiles } from "./source-hints.ts";
 
 export interface Invocation {
   readonly compiler: Compiler;
-  readonly launcher: readonly string[];
   readonly source: string;
   readonly search: Search;
   readonly prelude?: Prelude;
@@ -25,9 +24,10 @@ const UNLISTED_EMBEDDING = "this assembler does not list the files of '.incbin' 
 
 /** Compiles one source, and has the compiler and its assembler say what they read. */
 export async function runCompiler(invocation: Invocation, taskContext: TaskContext): Promise<TaskResult> {
-  const { compiler, launcher, source, search, effects, args, outputFlags } = invocation;
+  const { compiler, source, search, effects, args, outputFlags } = invocation;
   const { disk, scratch } = taskContext;
-  const { listing } = compiler.facts();
+  const { launcher } = compiler;
+  const { listing, addsLto } = compiler.facts();
   const sourceText = readFileSync(source, "latin1");
   const precompiled = await invocation.prelude?.use(sourceText, search, taskContext);
   const [headerList, embeddedList] = [`${scratch()}/headers.d`, `${scratch()}/embedded.d`];
@@ -47,7 +47,7 @@ export async function runCompiler(invocation: Invocation, taskContext: TaskConte
   };
 
   // With LTO the assembler runs only in the link, and behind a launcher it may run elsewhere or not at all.
-  const isLto = args.some((flag) => flag.startsWith("-flto"));
+  const isLto = addsLto || args.some((flag) => flag.startsWith("-flto"));
   const asking = listing?.canAskAssembler && !effects.doubt ? assemblerDepfileFlags(embeddedList) : [];
   let output = await compile(launcher, isLto || launcher.length > 0 ? [] : asking);
   const listed = readDepfile(headerList);

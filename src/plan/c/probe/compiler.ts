@@ -8,7 +8,7 @@ import { MISSING, statOf } from "../../../host/stamp.ts";
 import type { SourceFile } from "../../../model/types.ts";
 import { fail } from "../../../text/diagnostic.ts";
 import { fromFolder } from "../depfile.ts";
-import { type Listing, tryListing } from "./listing.ts";
+import { isKnownLauncher, type Listing, tryListing } from "./listing.ts";
 
 export type Language = SourceFile["language"];
 
@@ -19,6 +19,8 @@ export interface Examined {
   readonly program?: string;
   /** The program and the flags that every run of it gets. */
   readonly command: readonly string[];
+  /** What is put before `command` in a compile. */
+  readonly launcher: readonly string[];
   /** The user's flags that its facts hold for. */
   readonly toolchainFlags: readonly string[];
   /** How to run it, and the tools that go with it. */
@@ -35,6 +37,8 @@ export interface CompilerFacts {
   readonly identity: readonly string[];
   readonly includeDirs: readonly string[];
   readonly libraryDirs: readonly string[];
+  /** It adds `-flto` by itself, as a script may. */
+  readonly addsLto: boolean;
   /** Absent if it cannot list the headers that it reads as they are spelt. */
   readonly listing?: Listing;
 }
@@ -44,7 +48,8 @@ export const LANGUAGE_NAMES: Readonly<Record<Language, string>> = { c: "c", cxx:
 /** The driver looks for these in its own folders, and then on PATH. */
 const HELPERS = ["as", "ld", "collect2"];
 
-const RELATIVE_FOLDER = /(?:^\w*PATH=(?:.*:)?|-(?:i?sysroot|gcc-toolchain)[= ]?)[^/= \n]/m;
+const RELATIVE_FOLDER =
+  /(?:^\w*PATH=(?:.*:)?|-(?:i?sysroot|gcc-toolchain)[= ]?|\s-(?:I|isystem|iquote|idirafter) ?)[^/= \n]/m;
 const TEMPORARY_FILE = String.raw`[^\s"=]*/(?:cc\w{6}|null-[0-9a-f]{6})\.`;
 
 /** Writes the compiler's facts to `output`. */
@@ -54,7 +59,7 @@ export function examineCompiler(compiler: Examined, output: string, disk: Disk):
   const command = [...compiler.command, ...compiler.toolchainFlags];
   const searchPath = foldersIn(variables.PATH, cwd);
   const programs = program === undefined ? [] : [program];
-  const behindScript = programs.some(isScript) ? [whatScriptRuns(command, compiler, disk)] : [];
+  const behindWrappers = wrappedCommands(compiler, command).map((it) => whatItRuns(it, compiler, disk));
   const hasRelativePaths = RELATIVE_FOLDER.test([...settings, command.join(" ")].join("\n"));
   return {
     title: `Examining ${[command[0], ...compiler.toolchainFlags].join(" ")}`,
@@ -66,7 +71,7 @@ export function examineCompiler(compiler: Examined, output: string, disk: Disk):
       ...command,
       ...settings,
       ...programs,
-      ...behindScript,
+      ...behindWrappers,
       ...searchPath,
       hasRelativePaths ? cwd : "",
     ],
@@ -98,9 +103,10 @@ export function examineCompiler(compiler: Examined, output: string, disk: Disk):
       const facts: CompilerFacts = {
         family: family as CompilerFacts["family"],
         majorVersion: Number(major ?? 0),
-        identity: [banner, ...behindScript, ...digests.filter((digest) => digest !== MISSING)],
+        identity: [banner, ...behindWrappers, ...digests.filter((digest) => digest !== MISSING)],
         includeDirs: includeDirsIn(report).map((folder) => fromFolder(cwd, folder)),
         libraryDirs: [...new Set(foldersIn(libraryPath, cwd))],
+        addsLto: setting(report, "COLLECT_GCC_OPTIONS").includes("'-flto"),
         listing,
       };
       writeFileSync(taskContext.draft(output), `${JSON.stringify(facts, null, 2)}\n`);
@@ -108,6 +114,16 @@ export function examineCompiler(compiler: Examined, output: string, disk: Disk):
       return { found, doubt: listing ? undefined : "it could not list the headers of a trial compile" };
     },
   };
+}
+
+/** The ways to run the compiler in which another program comes first: a script, `sh`, `env` or a launcher. */
+function wrappedCommands({ program, launcher }: Examined, command: readonly string[]): string[][] {
+  const hasSecondProgram = /^[^-@]/.test(command[1] ?? "");
+  const isWrapper = program !== undefined && (isScript(program) || isKnownLauncher(realpathSync(program)));
+  return [
+    ...(hasSecondProgram || isWrapper ? [[...command]] : []),
+    ...(launcher.every(isKnownLauncher) ? [] : [[...launcher, ...command]]),
+  ];
 }
 
 function isScript(program: string): boolean {
@@ -122,8 +138,8 @@ function isScript(program: string): boolean {
   }
 }
 
-/** A script may choose its compiler and flags by any file or variable, so every build asks it what it would run. */
-function whatScriptRuns(command: readonly string[], { surroundings }: Examined, disk: Disk): string {
+/** A wrapper may choose its compiler and flags by any file or variable, so every build asks it what it would run. */
+function whatItRuns(command: readonly string[], { surroundings }: Examined, disk: Disk): string {
   const { cwd, variables } = surroundings;
   const args = [...command, "-###", "-x", "c", "/dev/null", "-o", "/dev/null"];
   const settings = { LC_ALL: "C", PWD: variables.PWD };

@@ -24,6 +24,10 @@ const LISTINGS: readonly Listing[] = [
 /** These run the assembler on another machine, or not at all. */
 const LAUNCHER = /^(?:s?ccache|distcc|icecc)$/;
 
+export function isKnownLauncher(word: string): boolean {
+  return LAUNCHER.test(basename(word));
+}
+
 const SOURCE = '#include <trial.h>\n__asm__(".include \\"trial.s\\"");\n';
 
 /** Finds by trial compiles what this compiler and its assembler can tell. */
@@ -36,7 +40,7 @@ export async function tryListing(
   const folder = scratch();
   const roundabout = `${folder}/../${basename(folder)}`;
   const words = program === undefined ? command : [realpathSync(program), ...command];
-  const isLaunched = words.some((word) => LAUNCHER.test(basename(word)));
+  const isLaunched = words.some(isKnownLauncher);
   const [headers, embedded] = [`${folder}/headers.d`, `${folder}/embedded.d`];
   for (const name of ["trial.h", "trial.s"]) writeFileSync(`${folder}/${name}`, "");
 
