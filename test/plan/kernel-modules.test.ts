@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { execaSync } from "execa";
 import glob from "fast-glob";
 import { describe, expect, test } from "vitest";
+import { kbuildSettings } from "../../src/plan/kernel/inputs.ts";
 import { crossSettings } from "../../src/plan/kernel/tree.ts";
 import type { Toolchain } from "../../src/toolchain/types.ts";
 import { contentsOf } from "../support/contents.ts";
@@ -81,6 +82,11 @@ test.for([
   expect(crossSettings({ target: "wp85", tools: { CC: { path } } } as Toolchain)).toEqual(settings);
 });
 
+test("a module depends on kbuild's variables, and not on the terminal's", () => {
+  const variables = { KCFLAGS: "-DX", TERM: "xterm", KBUILD_MODPOST_WARN: "1", CPATH: "/inc" };
+  expect(kbuildSettings(variables)).toEqual(["CPATH=/inc", "KBUILD_MODPOST_WARN=1", "KCFLAGS=-DX"]);
+});
+
 describe.skipIf(lacksKernel)("through kbuild", () => {
   const env = { LEGATO_KERNELROOT: kernel };
 
@@ -126,26 +132,23 @@ describe.skipIf(lacksKernel)("through kbuild", () => {
     expect(second()).toContain("#1 $5 new");
   });
 
-  test("a module is built again for other KCFLAGS, and for a kernel that has only a new release", async () => {
+  test("a module is built again for a kernel that has only a new release", async () => {
     const cwd = makeFolder({
       "system.sdef": "kernelModules: { m }",
       "m.mdef": "sources: { m.c }",
-      "m.c": source("MODULE_VERSION(__stringify(EDITION));"),
+      "m.c": source(""),
     });
     const ownKernel = join(cwd, "kernel");
     execaSync("cp", ["-rs", String(kernel), ownKernel]);
-    const release = "include/generated/utsrelease.h";
-    const built = async (edition: number, name?: string) => {
-      if (name) rmSync(join(ownKernel, release));
-      if (name) writeFiles(ownKernel, { [release]: `#define UTS_RELEASE "${name}"\n` });
-      const { stderr } = await mksys(cwd, { LEGATO_KERNELROOT: ownKernel, KCFLAGS: `-DEDITION=${edition}` });
-      expect(stderr).not.toContain("error");
+    const header = "include/generated/utsrelease.h";
+    for (const release of ["first", "second"]) {
+      rmSync(join(ownKernel, header));
+      writeFiles(ownKernel, { [header]: `#define UTS_RELEASE "${release}"\n` });
+      const { exitCode, stderr } = await mksys(cwd, { LEGATO_KERNELROOT: ownKernel });
+      expect(exitCode, String(stderr)).toBe(0);
       const module = readFileSync(join(cwd, "_build_system/localhost/staging/modules/m.ko"), "latin1");
-      return module.match(/(?<=\0|^)(?:version|vermagic)=[^\0 ]*/g)?.sort();
-    };
-    await built(1, "first");
-    expect(await built(2)).toEqual(["vermagic=first", "version=2"]);
-    expect(await built(2, "second")).toEqual(["vermagic=second", "version=2"]);
+      expect(/vermagic=(\w+)/.exec(module)?.[1]).toBe(release);
+    }
   });
 
   test("a compiler's error names the user's own file", async () => {
