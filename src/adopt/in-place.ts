@@ -8,6 +8,7 @@ import { namesIn } from "../host/stamp.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
 import { isWithin } from "../text/paths.ts";
+import { commandHintIn } from "../text/shell.ts";
 import { type Edits, entryAt, isWritable, linkText } from "./edits.ts";
 import {
   COMMANDS,
@@ -114,7 +115,7 @@ function requireOriginals(edits: Edits): void {
   fail(
     "cannot-adopt",
     `the originals that were kept in '${edits.root}' are gone: ${lost.map(keptAs).join(", ")}`,
-    `put Legato's files back, as with 'git checkout -- ${lost.join(" ")}', and undo again`,
+    `put Legato's files back, as with ${commandHintIn(edits.root, "git", "checkout", "--", ...lost)}, and undo again`,
   );
 }
 

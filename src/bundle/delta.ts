@@ -142,7 +142,7 @@ function requireSystem(file: string, [first]: readonly Frame[]): void {
   fail(
     "not-a-system",
     `${file} holds no system`,
-    "a delta is between two systems; 'mk bundle patch' also takes two apps",
+    "a delta is between two systems; a patch can also be between two apps: see 'mk bundle patch --help'",
   );
 }
 

@@ -1,5 +1,7 @@
+import { resolve } from "node:path";
 import { type Content, chunksOf, onDisk, slice } from "../host/content.ts";
 import { type Diagnostic, Failure, fail } from "../text/diagnostic.ts";
+import { commandHint } from "../text/shell.ts";
 import { type Header, payloadSize } from "./header.ts";
 import { type ReadOptions, readSections } from "./read.ts";
 
@@ -27,8 +29,14 @@ export async function readFrames(file: string, options?: ReadOptions): Promise<F
   const content = onDisk(file);
   return within(file, async () => {
     const kind = kindOfFile(file);
-    if (kind === "patch") fail("not-a-pack", "this is a patch", "'mk bundle apply' makes a bundle of it");
-    if (kind === "archive") fail("not-a-pack", "this is a bare archive", "'mk bundle extract' unpacks it");
+    if (kind === "patch")
+      fail("not-a-pack", "this is a patch", "'mk bundle apply --help' shows how to make a bundle of it");
+    if (kind === "archive")
+      fail(
+        "not-a-pack",
+        "this is a bare archive",
+        `${commandHint("mk", "bundle", "extract", resolve(file))} unpacks it`,
+      );
     const frames: Frame[] = [];
     for await (const { header, headerBytes, payloadOffset } of readSections(file, options)) {
       frames.push({ header, headerBytes, payload: slice(content, payloadOffset, payloadSize(header)) });

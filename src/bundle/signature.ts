@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { onDisk } from "../host/content.ts";
 import { writeFileWhole } from "../host/whole.ts";
 import { fail } from "../text/diagnostic.ts";
+import { commandHint } from "../text/shell.ts";
 import { hexDigest } from "./digest.ts";
 import { refuseToReplace } from "./output.ts";
 
@@ -29,14 +30,19 @@ export function signFile(file: string, privateKeyFile: string, signatureFile: st
   return sha256;
 }
 
-/** Fails unless the holder of the key signed just these bytes. */
-export function requireSignature(file: string, publicKeyFile: string, signatureFile: string): void {
+/** Fails unless the holder of the key signed just these bytes. They are read from `copy`. */
+export function requireSignature(
+  file: string,
+  publicKeyFile: string,
+  signatureFile: string,
+  copy: string = file,
+): void {
   const key = readKey(publicKeyFile, "public");
   if (!existsSync(signatureFile)) {
     fail(
       "missing-signature",
       `${signatureFile} does not exist`,
-      "make it with 'mk bundle sign', or give --signature",
+      `${howToSign(file, publicKeyFile, signatureFile)}, or give --signature`,
     );
   }
   const [, format, sha256 = "", signature = ""] =
@@ -45,9 +51,19 @@ export function requireSignature(file: string, publicKeyFile: string, signatureF
   if (!verify(null, Buffer.from(statementOf(sha256)), key, Buffer.from(signature, "base64"))) {
     fail("bad-signature", `${signatureFile} was not made with the key of ${publicKeyFile}`);
   }
-  if (sha256 !== hexDigest("sha256", onDisk(file))) {
-    fail("bad-signature", `${file} is not the file that ${signatureFile} signs`);
+  if (sha256 !== hexDigest("sha256", onDisk(copy))) {
+    fail(
+      "bad-signature",
+      `${file === "-" ? "standard input" : file} is not the file that ${signatureFile} signs`,
+    );
   }
+}
+
+function howToSign(file: string, publicKeyFile: string, signatureFile: string): string {
+  const privateKeyFile = publicKeyFile.replace(/(?:\.pub)?$/, ".key");
+  if (!existsSync(file) || !existsSync(privateKeyFile)) return "make it as 'mk bundle sign --help' shows";
+  const output = signatureFile === signatureFileFor(file) ? [] : ["-o", signatureFile];
+  return `make it with ${commandHint("mk", "bundle", "sign", file, "--key", privateKeyFile, ...output)}`;
 }
 
 function readKey(file: string, kind: "private" | "public"): KeyObject {

@@ -4,6 +4,7 @@ import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
 import { diskFiles, type Files } from "../text/files.ts";
 import { withShortPaths } from "../text/paths.ts";
 import { renderDiagnostic } from "../text/render.ts";
+import { completeHints } from "./hints.ts";
 
 const MOST_SHOWN = 500;
 const MOST_CAUSES = 5;
@@ -28,7 +29,7 @@ export function printMessages(diagnostics: readonly Told[], files: Files): void 
     MOST_SHOWN,
   );
   for (const diagnostic of shown) {
-    process.stderr.write(renderDiagnostic(diagnostic, options));
+    process.stderr.write(completeHints(renderDiagnostic(diagnostic, options)));
   }
   const hidden = diagnostics.length - shown.length;
   if (hidden > 0) process.stderr.write(`note: ${hidden} more are not shown; --json lists them all\n`);
@@ -42,7 +43,9 @@ export function printCauses(diagnostics: readonly Diagnostic[]): void {
     return `  ${index + 1}. ${summary} (${places} place${places === 1 ? "" : "s"}): ${step}\n`;
   });
   const more = causes.length > MOST_CAUSES ? `  and ${causes.length - MOST_CAUSES} more\n` : "";
-  process.stderr.write(withShortPaths(`What to mend first:\n${lines.join("")}${more}`, process.cwd()));
+  process.stderr.write(
+    completeHints(withShortPaths(`What to mend first:\n${lines.join("")}${more}`, process.cwd())),
+  );
 }
 
 export function printJson(value: unknown): void {

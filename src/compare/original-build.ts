@@ -4,6 +4,7 @@ import { findWhoseMksys } from "../adopt/whose.ts";
 import { runCommand } from "../execute/process.ts";
 import type { CommandOutput } from "../execute/step.ts";
 import { Failure, fail } from "../text/diagnostic.ts";
+import { commandHintIn } from "../text/shell.ts";
 import { findEnvironment } from "../toolchain/environment.ts";
 import type { Surroundings } from "../toolchain/find.ts";
 import { sdkProblems } from "../toolchain/sdk.ts";
@@ -29,7 +30,11 @@ export function findOriginalTools(surroundings: Surroundings): RunOriginal {
   const bin = join(sdk.root, "bin");
   const { tree } = findWhoseMksys(sdk, surroundings);
   if (!tree || (tree.owner === "mktools" && !tree.isAdopted))
-    fail("invalid-sdk", `Legato's own mksys is not in '${bin}'`, `run 'make tools' in ${sdk.root}`);
+    fail(
+      "invalid-sdk",
+      `Legato's own mksys is not in '${bin}'`,
+      `run ${commandHintIn(sdk.root, "make", "tools")}`,
+    );
   // The tools that these start, such as ifgen, must be Legato's own too.
   const PATH = [bin, surroundings.variables.PATH].filter(Boolean).join(delimiter);
   const variables = { ...surroundings.variables, LEGATO_ROOT: sdk.root, PATH, [USE_ORIGINAL]: "1" };

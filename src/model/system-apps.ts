@@ -2,6 +2,7 @@ import { basename, isAbsolute, join } from "node:path";
 import { type AppEntry, type Definition, entriesOf, type Word } from "../syntax/definition/tree.ts";
 import { error, type Span, startOf, warning } from "../text/diagnostic.ts";
 import { locate } from "../text/find.ts";
+import { commandHint } from "../text/shell.ts";
 import { nearest } from "../text/suggest.ts";
 import { borrows, isPlatformApp } from "../toolchain/borrowed.ts";
 import { LEGATO_APPS } from "../toolchain/legato-contents.ts";
@@ -183,7 +184,7 @@ function findDefinition(word: Word, name: string, context: Context): string | un
     reader.report(
       error(
         "wrong-target",
-        `'${basename(file)}' is not a package for ${target}; rebuild it with 'mkapp -b -t ${target}'`,
+        `'${basename(file)}' is not a package for ${target}; rebuild it with ${packingCommand(file, target)}`,
         word.span,
       ),
     );
@@ -197,7 +198,14 @@ function findDefinition(word: Word, name: string, context: Context): string | un
   if (inside) return join(folder, inside);
   const message = `'${file}' ${isUnpacked ? "holds no .adef file" : folder.reason}`;
   reader.report(
-    error("invalid-package", message, word.span, { notes: [{ message: "make it with 'mkapp -b'" }] }),
+    error("invalid-package", message, word.span, {
+      notes: [{ message: `make it with ${packingCommand(file, target)}` }],
+    }),
   );
   return undefined;
+}
+
+/** A package is called <app>.<target>.app. */
+function packingCommand(file: string, target: string): string {
+  return commandHint("mkapp", "-b", "-t", target, basename(file).replace(/\..*/s, ".adef"));
 }

@@ -49,6 +49,11 @@ export function commandHint(...words: readonly string[]): string {
   return `'${words.map(shellWord).join(" ")}'`;
 }
 
+/** The same, for a command that has to run in `folder`. */
+export function commandHintIn(folder: string, ...words: readonly string[]): string {
+  return `'(cd ${shellWord(folder)} && ${words.map(shellWord).join(" ")})'`;
+}
+
 /** For the values of `-C`, `-X` and `-L`, which are joined by spaces and then split. */
 export function splitFlags(text: string): string[] {
   const words = splitWords(text);

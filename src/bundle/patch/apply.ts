@@ -1,5 +1,5 @@
 import { onDisk } from "../../host/content.ts";
-import { type Diagnostic, Failure, hasErrors } from "../../text/diagnostic.ts";
+import { type Diagnostic, Failure, fail, hasErrors } from "../../text/diagnostic.ts";
 import { type ReleaseOptions, requireRelated } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { kindOfFile, within } from "../frames.ts";
@@ -58,9 +58,11 @@ export function applyUpdate(
 
 function digestsFor(oldFile: string, patchFile: string): Digests {
   const { digests } = openPatch(patchFile);
-  if (hexDigest("sha256", onDisk(oldFile)) !== digests.base)
-    failWrongBase(`${oldFile} does not have the SHA-256 ${digests.base}`);
-  return digests;
+  const sha256 = hexDigest("sha256", onDisk(oldFile));
+  if (sha256 === digests.base) return digests;
+  if (sha256 === digests.result)
+    fail("wrong-base", `the patch is already applied: ${oldFile} is the bundle that it gives`);
+  return failWrongBase(`${oldFile} does not have the SHA-256 ${digests.base}`);
 }
 
 function checkDelta(old: Bundle, delta: Bundle, { allowRename }: ReleaseOptions): Diagnostic[] {

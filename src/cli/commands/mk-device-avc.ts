@@ -7,6 +7,7 @@ import type { Chunks } from "../../host/content.ts";
 import { printJson } from "../report.ts";
 import {
   atMost,
+  MOST_PIPED_MIB,
   note,
   parseDuration,
   placeOf,
@@ -16,9 +17,6 @@ import {
 } from "./mk-device-shared.ts";
 
 type Action = (self: Command) => Promise<AvcReport>;
-
-/** What is pushed is stored before it is read, so a pipe without an end would fill the disk. */
-const MOST_PIPED_MIB = 512;
 
 export function addAvcCommands(device: Command): void {
   const summary = "Play the AirVantage server. Nothing here speaks to the real service.";

@@ -4,9 +4,12 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { DevicePlace } from "../../device/control/reach.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { commandHint } from "../../text/shell.ts";
+import { completeHints } from "../hints.ts";
 
 const UNITS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const LONGEST_DAYS = 366;
+/** Of input that is stored before it is read: a pipe without an end would fill the disk. */
+export const MOST_PIPED_MIB = 512;
 
 export interface JsonFlag {
   readonly json?: boolean;
@@ -30,7 +33,7 @@ export function stopSignal(): AbortSignal {
 }
 
 export function note(message: string): void {
-  process.stderr.write(`note: ${message}\n`);
+  process.stderr.write(`note: ${completeHints(message)}\n`);
 }
 
 export function printLines(lines: readonly string[]): void {

@@ -7,7 +7,8 @@ import type { UpdateState } from "../../device/update.ts";
 import type { Chunks } from "../../host/content.ts";
 import { warning } from "../../text/diagnostic.ts";
 import { printDiagnostics, printJson } from "../report.ts";
-import { type JsonFlag, placeOf, printLines, stopSignal, subcommand, withInput } from "./mk-device-shared.ts";
+import { type JsonFlag, placeOf, printLines, stopSignal, subcommand } from "./mk-device-shared.ts";
+import { type SignatureFlags, withSignedInput } from "./mk-device-signed.ts";
 
 /** Progress is shown in steps of this many percent. */
 const PERCENT_STEP = 25;
@@ -19,9 +20,11 @@ export function addUpdateCommands(device: Command): void {
     "Install a pack or a patch; - reads standard input.",
     "install app.update",
   )
+    .option("--key <file>", "first check the detached signature with this Ed25519 public key")
+    .option("--signature <file>", "where the signature is (default: <file>.sig)")
     .option("--json", "print JSON")
-    .action((file: string, flags: JsonFlag, self: Command) => {
-      return withInput(file, (input, size) => install(self, flags, input, size));
+    .action((file: string, flags: JsonFlag & SignatureFlags, self: Command) => {
+      return withSignedInput(file, flags, (input, size) => install(self, flags, input, size));
     });
 
   subcommand(device, "status", "Show the system and its apps.", "status --json")

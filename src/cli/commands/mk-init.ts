@@ -6,6 +6,8 @@ import { PROJECT_FILE } from "../../project/file/find.ts";
 import { type Survey, surveyProject } from "../../project/init/survey.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { displayPath, withShortPaths } from "../../text/paths.ts";
+import { commandHint } from "../../text/shell.ts";
+import { completeHints } from "../hints.ts";
 import { printJson } from "../report.ts";
 
 const MOST_OPEN_SHOWN = 10;
@@ -41,14 +43,22 @@ export function define(command: Command): void {
       if (json) printJson({ file: path, settings: survey.settings, open: survey.open });
       else {
         process.stdout.write(dryRun ? survey.text : `Wrote ${shown}:\n${survey.text}`);
-        process.stderr.write(withShortPaths(describeOpen(survey), process.cwd()));
+        const again = commandHint(
+          "mk",
+          "init",
+          "--dry-run",
+          "--json",
+          ...(target ? ["-t", target] : []),
+          top,
+        );
+        process.stderr.write(completeHints(withShortPaths(describeOpen(survey, again), process.cwd())));
       }
     });
 }
 
-function describeOpen({ open }: Survey): string {
+function describeOpen({ open }: Survey, listsAll: string): string {
   const lines = open.slice(0, MOST_OPEN_SHOWN).map(({ summary, step }) => `  ${summary}: ${step}\n`);
   if (open.length > MOST_OPEN_SHOWN)
-    lines.push(`  and ${open.length - MOST_OPEN_SHOWN} more, which 'mk init --dry-run --json' lists\n`);
+    lines.push(`  and ${open.length - MOST_OPEN_SHOWN} more, which ${listsAll} lists\n`);
   return lines.length > 0 ? `What mk init could not work out:\n${lines.join("")}` : "";
 }

@@ -3,6 +3,7 @@ import { variablesIn } from "../../syntax/definition/scope.ts";
 import type { Cause } from "../../text/diagnostic.ts";
 import { foldersOf } from "../../text/find.ts";
 import { isWithin } from "../../text/paths.ts";
+import { commandHintIn } from "../../text/shell.ts";
 import type { Miss } from "./miss.ts";
 import type { Scene } from "./scene.ts";
 
@@ -82,7 +83,7 @@ function partOfSdk(path: string, { sdk, options }: Scene): Cause {
   if (isWithin(join(sdk.root, "build"), path)) {
     return {
       summary: `Legato is not built for ${options.target}`,
-      step: `run 'make ${options.target}' in ${sdk.root}`,
+      step: `run ${commandHintIn(sdk.root, "make", options.target)}`,
     };
   }
   return {

@@ -1,7 +1,9 @@
+import { dirname } from "node:path";
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { CATALOGUE } from "../../check/catalogue.ts";
 import type { Word } from "../../syntax/definition/tree.ts";
 import { type Details, type Diagnostic, error, type Span, warning } from "../../text/diagnostic.ts";
+import { commandHint } from "../../text/shell.ts";
 import type { Source } from "../../text/source.ts";
 import { didYouMean, nearest } from "../../text/suggest.ts";
 
@@ -77,7 +79,7 @@ class ProjectFileParser {
     if (!first) return root;
     const message = this.#source.text.trim()
       ? (SYNTAX_ERRORS[printParseErrorCode(first.error)] ?? "this is not JSON")
-      : "the file is empty; remove it, or let 'mk init --force' fill it";
+      : `the file is empty; remove it, or let ${commandHint("mk", "init", "--force", dirname(this.#source.path))} fill it`;
     return this.reject(message, this.spanOf(first));
   }
 

@@ -29,7 +29,7 @@ const VERB =
   /^(?:then )?(?:add|bind|build|bundle|choose|correct|declare|drop|get|give|keep|list|lower|make|mark|move|name|pass|put|quote|raise|remove|rename|run|sandbox|set|shorten|split|start|use|write) /;
 
 /** Not followed here: they take a build, which test/plan/binary-package.test.ts makes, or tools that are not ours. */
-const OUT_OF_REACH = /'mkapp -b'|own tools/;
+const OUT_OF_REACH = /'mkapp -b(?:'| -t)|own tools/;
 
 async function setVariable(world: World, problem: Diagnostic, name: string) {
   // A variable that stands for a whole entry names something that exists; any other, a folder or a part of a name.

@@ -1,0 +1,34 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { withScratchFile, writeNewFile } from "../../bundle/output.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { atMost, MOST_PIPED_MIB, withInput } from "./mk-device-shared.ts";
+
+export interface SignatureFlags {
+  readonly key?: string;
+  readonly signature?: string;
+}
+
+/** As `withInput`, but with a key, `use` gets no byte until the signature has held for all of them. */
+export async function withSignedInput<T>(
+  file: string,
+  { key, signature }: SignatureFlags,
+  use: (input: AsyncIterable<Buffer>, size?: number) => Promise<T>,
+): Promise<T> {
+  if (key === undefined) {
+    if (signature !== undefined) fail("missing-key", "a signature can be checked only with --key");
+    return withInput(file, use);
+  }
+  if (file === "-" && signature === undefined) {
+    fail("missing-signature", "standard input has no signature beside it", "name its file with --signature");
+  }
+  const { requireSignature, signatureFileFor } = await import("../../bundle/signature.ts");
+  // A copy, so that what is installed is what was checked, even if the file is a pipe or is being replaced.
+  return withScratchFile(join(tmpdir(), "signed"), async (copy) => {
+    await withInput(file, (input, size) =>
+      writeNewFile(copy, size ? input : atMost(MOST_PIPED_MIB, input, file)),
+    );
+    requireSignature(file, key, signature ?? signatureFileFor(file), copy);
+    return withInput(copy, use);
+  });
+}
