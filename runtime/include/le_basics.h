@@ -81,6 +81,8 @@ static inline void* _le_ContainerOrNull(const void* link, size_t offset) {
 #define LE_UNUSED(value) ((void)(value))
 
 // Annotations that mean nothing here.
+#define LE_API_FILESYSTEM
+#define LE_API_JSON
 #define LE_FULL_API
 #define LE_NONNULL
 #define LE_NULLABLE

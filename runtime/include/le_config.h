@@ -5,6 +5,7 @@
 
 #define LE_VERSION "built-in"
 
+#define LE_CONFIG_ENABLE_LE_JSON_API 1
 #define LE_CONFIG_FILESYSTEM 1
 #define LE_CONFIG_LINUX 1
 #define LE_CONFIG_NETWORK 1

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <sys/types.h>
 
 #include "le_config.h"
@@ -24,6 +25,7 @@ extern "C" {
 #include "le_thread.h"
 
 #include "le_args.h"
+#include "le_atomFile.h"
 #include "le_atomic.h"
 #include "le_base64.h"
 #include "le_cdata.h"
@@ -33,11 +35,15 @@ extern "C" {
 #include "le_eventLoop.h"
 #include "le_fd.h"
 #include "le_fdMonitor.h"
+#include "le_fileLock.h"
+#include "le_fs.h"
 #include "le_hashmap.h"
 #include "le_hex.h"
+#include "le_json.h"
 #include "le_messaging.h"
 #include "le_mutex.h"
 #include "le_path.h"
+#include "le_pathIter.h"
 #include "le_rand.h"
 #include "le_safeRef.h"
 #include "le_semaphore.h"
@@ -45,6 +51,7 @@ extern "C" {
 #include "le_singlyLinkedList.h"
 #include "le_test.h"
 #include "le_timer.h"
+#include "le_tty.h"
 #include "le_utf8.h"
 
 #pragma GCC visibility pop

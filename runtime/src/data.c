@@ -1,8 +1,8 @@
-// Text, time and files.
+// Text, time and JSON.
 
 #include "data/clock.c"
-#include "data/dir.c"
 #include "data/encodings.c"
-#include "data/path.c"
+#include "data/json-grammar.c"
+#include "data/json-session.c"
 #include "data/rand.c"
 #include "data/utf8.c"

@@ -48,6 +48,9 @@ void* handle_Require(Handles* handles, void* handle);
 /// Has the calling thread run `cleanUp` as it ends: after the app's destructors, and the newest first.
 void thread_AtEnd(le_thread_Destructor_t cleanUp, void* context);
 
+/// The folder that holds `path`, on the heap.
+char* path_FolderOf(const char* path);
+
 /// Logs whatever the level, for what a user must be told.
 #define LOG_ALWAYS(level, ...) _le_log_Send((level), NULL, NULL, _LE_HERE, __VA_ARGS__)
 

@@ -2,21 +2,15 @@ import type { Note } from "../text/diagnostic.ts";
 
 /** The parts of liblegato that the built-in SDK lacks: how their names start, and their headers. */
 const MISSING_PARTS: Readonly<Record<string, string>> = {
-  le_atomFile: "le_atomFile.h",
   le_cbor: "le_cbor.h",
   le_cdata_GetInstance: "le_cdata.h",
   le_comm: "le_comm.h",
   le_exterr: "le_exterr.h",
-  le_flock: "le_fileLock.h",
-  le_fs: "le_fs.h",
-  le_json: "le_json.h",
   le_msg_LocalMessage: "le_messaging.h",
   le_pack: "le_pack.h",
-  le_pathIter: "le_pathIter.h",
   le_proc: "le_process.h",
   le_rbtree: "le_redBlackTree.h",
   le_ref_CreateFastRef: "le_safeRef.h",
-  le_tty: "le_tty.h",
 };
 
 /** A name as a compiler or linker cites it: in quotes of any kind, or after a colon. */

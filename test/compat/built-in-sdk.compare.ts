@@ -22,6 +22,11 @@ const DIFFERENT = {
   busyWorkStarvesNoTimer: "queued functions keep the timer waiting",
   escapesAreUndone: "a full buffer has another result",
   timesCarryAndPrint: "a sum and a product of one time differ",
+  exponentsAndFinalBackslashesAreRead: "it reads neither",
+  sessionsEndWithTheirThread: "it corrupts its pool of sessions",
+  storedFilesHaveARootOfTheirOwn: "it writes to /data/le_fs, outside the test's folder",
+  aSeparatorMayBeLong: "going up past the first node fails an assertion",
+  aSerialPortTakesItsSettings: "a carriage return does not end a line",
 };
 
 const names = readdirSync(scenarioFolder)

@@ -57,12 +57,12 @@ test.skipIf(lacks("g++"))("a C++ component runs", async () => {
 });
 
 test.for([
-  ["a call", "COMPONENT_INIT { le_json_Cleanup(0); }", "le_json"],
-  ["a type", "le_pathIter_Ref_t path;\nCOMPONENT_INIT {}", "le_pathIter"],
-  ["a macro", "char path[LE_FS_PATH_MAX_LEN];\nCOMPONENT_INIT {}", "le_fs"],
-  ["a header", '#include "le_fileLock.h"', "le_flock"],
-  ["a declared function", "void le_tty_Close(int);\nCOMPONENT_INIT { le_tty_Close(0); }", "le_tty"],
-  ["a slip", "COMPONENT_INIT { le_timer_Strat(0); /* le_json_Cleanup */ }", undefined],
+  ["a call", "COMPONENT_INIT { le_proc_Execute(0); }", "le_proc"],
+  ["a type", "le_rbtree_Tree_t tree;\nCOMPONENT_INIT {}", "le_rbtree"],
+  ["a macro", "int fds = LE_PROC_NO_FDS;\nCOMPONENT_INIT {}", "le_proc"],
+  ["a header", '#include "le_redBlackTree.h"', "le_rbtree"],
+  ["a declared function", "void le_comm_Delete(int);\nCOMPONENT_INIT { le_comm_Delete(0); }", "le_comm"],
+  ["a slip", "COMPONENT_INIT { le_timer_Strat(0); /* le_proc_Execute */ }", undefined],
 ])("a build error says whether %s needs real Legato", async ([, code, part]) => {
   const cwd = makeFolder({
     "part/Component.cdef": "sources: { a.c }",

@@ -24,6 +24,10 @@ char* le_path_GetBasenamePtr(const char* path, const char* separator) {
     return (char*)path;
 }
 
+char* path_FolderOf(const char* path) {
+    return heap_Format("%.*s.", (int)(le_path_GetBasenamePtr(path, "/") - path), path);
+}
+
 le_result_t le_path_GetDir(const char* path, const char* separator, char* folder, size_t size) {
     size_t length = (size_t)(le_path_GetBasenamePtr(path, separator) - path);
     le_utf8_Copy(folder, path, length < size ? length + 1 : size, NULL);
