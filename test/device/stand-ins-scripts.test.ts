@@ -49,6 +49,15 @@ describe("a mistake is told with its file and line, and the call is answered all
     );
   });
 
+  test("a change of state, which is then taken back", async () => {
+    const { set, shell, standIns } = await withScript(
+      "export default ({ keep }) => {\n  keep({ n: 1 }, () => nothing());\n};",
+    );
+    await expect(set("n=2")).rejects.toThrow("nothing is not defined");
+    expect(await shell.get("lamp")).toEqual({ n: 1 });
+    expect([...standIns.mistakes]).toEqual(["stand-ins/lamp.mjs:2: error: nothing is not defined"]);
+  });
+
   test("an endless loop", async () => {
     vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
     onTestFinished(() => void vi.useRealTimers());

@@ -47,7 +47,13 @@ export async function startBehaviour(script: Script, surroundings: Surroundings)
       throw cause;
     }
   };
-  const set = async (changes: Given): Promise<void> => state.change(changes);
+  const set = (changes: Given): Promise<void> => {
+    return state.change(changes).catch((cause) => {
+      // Any other error is the script's way to refuse.
+      if (cause instanceof TypeError || cause instanceof ReferenceError) report(mistakeOf(cause));
+      throw cause;
+    });
+  };
   return { names, call, set, get: async () => state.copy() };
 }
 

@@ -15,7 +15,8 @@ import type { ScriptChoices } from "./scripts/choice.ts";
 import { ScriptThread } from "./scripts/thread.ts";
 import { StandIn } from "./stand-in.ts";
 import type { Surroundings } from "./types.ts";
-import { failUnknown } from "./values.ts";
+
+const MOST_LISTED = 20;
 
 export interface StandInReport {
   readonly name: string;
@@ -126,7 +127,8 @@ export class StandIns {
   /** The folder may serve several apps and hold what scripts import, so only a likely slip is named there. */
   private checkScriptNames(absent: readonly AbsentServer[]): void {
     const known = absent.flatMap(namesOf);
-    for (const { name } of this.scripts.named) if (!known.includes(name)) failNoStandIn(name, absent);
+    const stray = this.scripts.named.find(({ name }) => !known.includes(name));
+    if (stray) failNoStandIn(stray.name, absent, "'--stand-in NAME=FILE' says which one a script is for");
     for (const { name, path } of this.scripts.inFolder()) {
       const match = known.includes(name) ? undefined : nearest(name, known);
       if (match)
@@ -201,12 +203,11 @@ export class StandIns {
   }
 }
 
-function failNoStandIn(name: string, all: readonly Pick<AbsentServer, "name" | "api">[]): never {
-  const message = `there is no stand-in called '${name}'`;
-  if (all.length === 0) fail("unknown-name", message, "no client has an absent server");
-  return failUnknown(
-    message,
-    name,
-    nearest(name, all.flatMap(namesOf)) ? all.flatMap(namesOf) : all.map((each) => each.name),
+function failNoStandIn(name: string, all: readonly Pick<AbsentServer, "name">[], ...hints: string[]): never {
+  const names = shortList(
+    all.map((each) => each.name),
+    MOST_LISTED,
   );
+  const known = all.length > 0 ? `the stand-ins are: ${names}` : "no client has an absent server";
+  return fail("unknown-name", `there is no stand-in called '${name}'`, known, ...hints);
 }
