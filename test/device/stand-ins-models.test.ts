@@ -129,6 +129,21 @@ test("asset data keeps values, and plays a server that writes, runs commands and
   await expect(set("values./room/target=1")).rejects.toThrow("no app has a setting '/room/target'");
 });
 
+test("an ADC reads what was set for each channel", async () => {
+  const { call, set } = await withApi("FUNCTION le_result_t ReadValue(string name[9], int32 mv OUT);");
+  await set("channels.LIGHT=1234");
+  expect([await call("ReadValue", "LIGHT"), await call("ReadValue", "OTHER")]).toEqual([
+    ["LE_OK", 1234],
+    ["LE_OK", 900],
+  ]);
+});
+
+test("text from a shell stays text in the state", async () => {
+  const { call, set } = await withApi("FUNCTION le_result_t GetImei(string imei[15] OUT);");
+  await set("imei=359377060000001");
+  expect(await call("GetImei")).toEqual(["LE_OK", "359377060000001"]);
+});
+
 test("a model that does not fit the interface leaves the answer to the automatic ones", async () => {
   const { call, log } = await withApi("FUNCTION bool GetImei(uint8 digits OUT);");
   expect(await call("GetImei")).toEqual([false, 0]);

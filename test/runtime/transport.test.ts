@@ -246,6 +246,14 @@ describe("a client of another server", () => {
     expect((await buffer(stream)).equals(data)).toBe(true);
   });
 
+  test("redeems a ticket for a descriptor, and closes that with its message", async () => {
+    const { accept } = await setUp(["--stay"]);
+    const session = await accept(HELLO);
+    session.write(hello({ flags: 1 }));
+    session.write(frame(RESPONSE, (await readFrame(session)).transaction, "", 7));
+    expect(await buffer(await accept(STREAM))).toHaveLength(0);
+  });
+
   test("closes a relayed descriptor when the server cancels", async () => {
     const { client, stream } = await acceptRelay({});
     stream.destroy();
