@@ -197,11 +197,17 @@ describe.for(["", "arm-linux-gnueabihf-"])("with %sstrip", (prefix) => {
       };
       const renamed = (bytes: Buffer) =>
         Buffer.from(bytes.toString("latin1").replaceAll("puts", "putc"), "latin1");
+      await tool("objcopy", "--weaken-symbol=puts", "old.o", "weak.o");
+      await tool("objcopy", "--set-section-alignment", ".bss=4096", "old.o", "aligned.o");
+      const signature = Buffer.from("of another key~Module signature appended~\n");
       for (const [root, name, change] of [
         [flashed, "lib/liblegato.so", flip(1, 20)],
         [flashed, "lib/liblegato.so", (bytes) => bytes.subarray(0, -100)],
         [flashed, "lib/liblegato.so", () => Buffer.alloc(0)],
         [flashed, "modules/kept.ko", renamed],
+        [flashed, "modules/kept.ko", () => read("weak.o")],
+        [flashed, "modules/kept.ko", () => read("aligned.o")],
+        [whole, "modules/kept.ko", (bytes) => Buffer.concat([bytes, signature])],
         [whole, "lib/liblegato.so", flip(SECTION_TYPES.symbols, 40)],
       ]) {
         const path = join(root, "systems/current", name);
@@ -211,6 +217,34 @@ describe.for(["", "arm-linux-gnueabihf-"])("with %sstrip", (prefix) => {
         expect(await outcome(patchToPack(file("2.patch"), root, file("pack")))).toBe("wrong-base");
         writeFileSync(path, before);
       }
+    });
+
+    test("is refused by another build of an app, which differs only in what is not loaded", async () => {
+      await tool("objcopy", "--add-section", ".calibration=old.c", "main", "other");
+      const app = (name: string, version: string) => ({
+        framework: [],
+        apps: { app: { version, entries: [binary(read(name))] } },
+      });
+      const twins = await folderWith({
+        old: app("main", "1"),
+        other: app("other", "1"),
+        next: app("main", "2"),
+      });
+      const [old, other, next, patch] = ["old.update", "other.update", "next.update", "patch"].map((name) =>
+        join(twins, name),
+      );
+      await writePatch(old, next, patch);
+      const root = await installed(other);
+      await tool("strip", ...glob.sync("apps/*/read-only/bin/main", { cwd: root, absolute: true }));
+      await expectRefused(runMkpatch(command, patch, root), /another base/);
+      expect(await outcome(patchToPack(patch, root, file("pack")))).toBe("wrong-base");
+    });
+
+    test("says what makes it large in format 1, and that the next will not be", async () => {
+      const { diagnostics } = await writePatch(file("first.update"), file("next.update"), file("x"));
+      expect(diagnostics[0].notes.map(({ message }) => message).join("\n")).toMatch(
+        /^the largest is read-only\/bin\/main, of .* kB\n.*patches from \S+next.update on are in format 2/s,
+      );
     });
 
     test("does not crash mkpatch when the tables of a kept file are damaged", async () => {

@@ -51,7 +51,13 @@ static void PutKeptCode(const char* section, TarEntry entry)
     }
     entry.size = (uint64_t)base_Open(section, entry.path);
     Spend(entry.size);
-    fingerprint_OfSource(entry.path, entry.size, check, fingerprint);
+    static Text appMd5;
+    appMd5[0] = '\0';
+    if (section[0] != '\0')
+    {
+        base_GetAppMd5(section, appMd5);
+    }
+    fingerprint_OfSource(entry.path, entry.size, appMd5, check, fingerprint);
 
     output_SendTo(TO_PACK);
     tar_PutHeader(&entry);

@@ -93,6 +93,7 @@ ElfSection elffile_Section(const ElfFile* file, uint64_t index)
         .size = Number(file, at + 8 + 3 * word, word),
         .link = Number(file, at + 8 + 4 * word, 4),
         .info = Number(file, at + 12 + 4 * word, 4),
+        .alignment = Number(file, at + 16 + 4 * word, word),
     };
 }
 
@@ -114,6 +115,7 @@ ElfSymbol elffile_Symbol(const ElfFile* file, const ElfSection* table, uint64_t 
         .name = String(file, table->link, Number(file, at, 4)),
         .section = Number(file, at + (isWide ? 6 : 14), 2),
         .value = Number(file, at + file->wordBytes, file->wordBytes),
+        .isWeak = ELF32_ST_BIND(Number(file, at + (isWide ? 4 : 12), 1)) == STB_WEAK,
     };
 }
 

@@ -19,7 +19,7 @@ typedef struct
 
 typedef struct
 {
-    uint64_t nameAt, type, flags, address, offset, size, link, info;
+    uint64_t nameAt, type, flags, address, offset, size, link, info, alignment;
 } ElfSection;
 
 typedef struct
@@ -31,6 +31,7 @@ typedef struct
 {
     const char* name;
     uint64_t section, value;
+    bool isWeak;
 } ElfSymbol;
 
 typedef struct

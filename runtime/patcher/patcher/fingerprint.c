@@ -6,6 +6,7 @@
 #include "elffile.h"
 
 #define STEADY_SECTION_FLAGS (SHF_WRITE | SHF_ALLOC | SHF_EXECINSTR)
+#define SIGNATURE_END "~Module signature appended~\n"
 
 // The piece in hand, and the sum of those before it. It is a sum because strip may put sections in another order.
 static Sha256 Hash;
@@ -102,7 +103,7 @@ static void AddSections(const ElfFile* file)
         AddNumber(section.flags & STEADY_SECTION_FLAGS);
         AddNumber(section.address);
         AddNumber(section.size);
-        AddNumber(AccessTo(file, &section));
+        AddNumber(file->type == ET_REL ? section.alignment : AccessTo(file, &section));
         if (section.type != SHT_NOBITS)
         {
             sha256_Add(&Hash, elffile_Bytes(file, section.offset, section.size), (size_t)section.size);
@@ -132,6 +133,7 @@ static void AddRelocations(const ElfFile* file, const ElfSection* symbols)
             AddText(symbol.name);
             AddText(elffile_SectionName(file, symbol.section));
             AddNumber(symbol.value);
+            AddNumber(symbol.isWeak);
             sha256_Add(&Hash, relocation.addend, relocation.addendBytes);
         }
         EndPiece();
@@ -152,6 +154,13 @@ static ElfSection FindSymbols(const ElfFile* file)
     return (ElfSection){ .type = SHT_NULL };
 }
 
+// Strip drops a module's signature.
+static bool IsSigned(const ElfFile* file)
+{
+    const size_t length = strlen(SIGNATURE_END);
+    return file->size >= length && memcmp(file->bytes + file->size - length, SIGNATURE_END, length) == 0;
+}
+
 static void RequireWhole(const ElfFile* file, const uint8_t* check)
 {
     uint8_t digest[SHA256_BYTES];
@@ -164,13 +173,13 @@ static void RequireWhole(const ElfFile* file, const uint8_t* check)
     }
 }
 
-void fingerprint_OfSource(const char* path, uint64_t size, const uint8_t check[FINGERPRINT_CHECK_BYTES],
-                          uint8_t fingerprint[SHA256_BYTES])
+void fingerprint_OfSource(const char* path, uint64_t size, const char* appMd5,
+                          const uint8_t check[FINGERPRINT_CHECK_BYTES], uint8_t fingerprint[SHA256_BYTES])
 {
     const ElfFile file = elffile_Open(path, size > 0 ? base_Map() : NULL, size);
     const ElfSection symbols = FindSymbols(&file);
     // A kernel module has symbols either way.
-    if (file.type != ET_REL && symbols.type == SHT_SYMTAB)
+    if (file.type == ET_REL ? IsSigned(&file) : symbols.type == SHT_SYMTAB)
     {
         RequireWhole(&file, check);
     }
@@ -180,6 +189,7 @@ void fingerprint_OfSource(const char* path, uint64_t size, const uint8_t check[F
     AddNumber(file.machine);
     AddNumber(file.entry);
     AddNumber(file.flags);
+    AddText(appMd5);
     EndPiece();
     AddSegments(&file);
     AddSections(&file);

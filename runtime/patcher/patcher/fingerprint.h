@@ -9,6 +9,6 @@
 #define FINGERPRINT_CHECK_BYTES 8
 
 // Of the source that is open. Fails unless that is an ELF file and, if it was not stripped, its SHA-256 starts
-// with `check`.
-void fingerprint_OfSource(const char* path, uint64_t size, const uint8_t check[FINGERPRINT_CHECK_BYTES],
-                          uint8_t fingerprint[SHA256_BYTES]);
+// with `check`. `appMd5` is that of the installed app that holds it, or empty in the system.
+void fingerprint_OfSource(const char* path, uint64_t size, const char* appMd5,
+                          const uint8_t check[FINGERPRINT_CHECK_BYTES], uint8_t fingerprint[SHA256_BYTES]);

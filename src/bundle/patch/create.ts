@@ -3,8 +3,9 @@ import { type Diagnostic, fail, warning } from "../../text/diagnostic.ts";
 import { planStep, type ReleaseOptions, type Saving, savingOf } from "../delta.ts";
 import { hexDigest } from "../digest.ts";
 import { isSigned } from "../facts.ts";
-import { type Bundle, Inspector } from "../inspect.ts";
+import { type Bundle, Inspector, type Item } from "../inspect.ts";
 import { refuseToReplace, withSpool, writeChunksWhole } from "../output.ts";
+import { formatSize } from "../size.ts";
 import { PatchEncoder } from "./encode.ts";
 import { patchChunks, type Version } from "./format.ts";
 import { versionReadBy } from "./mkpatch.ts";
@@ -52,17 +53,26 @@ export async function writePatch(
     const size = await writeChunksWhole(file, patchChunks({ version: encoder.version, digests, body }));
     const warnings = [...step.warnings];
     if (next.parts.some(isSigned)) warnings.push(SIGNED);
-    if (encoder.resentCount > 0) warnings.push(symbolsResent(old, encoder.resentCount, options));
+    if (encoder.resent.length > 0) warnings.push(symbolsResent(old, next, encoder.resent, options));
     return { ...savingOf(file, size, next, { ...step, warnings }), patchVersion: encoder.version };
   });
 }
 
-function symbolsResent(old: Bundle, count: number, { patchVersion }: PatchOptions): Diagnostic {
-  const files = count === 1 ? "1 unchanged file" : `${count} unchanged files`;
-  const message = `the patch is in format 1, so it carries the symbols of ${files}, which a flashed device lacks`;
+function symbolsResent(
+  old: Bundle,
+  next: Bundle,
+  resent: readonly Item[],
+  { patchVersion }: PatchOptions,
+): Diagnostic {
+  const largest = resent.reduce((left, right) => (right.size > left.size ? right : left));
+  const files = resent.length === 1 ? "1 unchanged file" : `${resent.length} unchanged files`;
+  const message = `the patch is larger than its changes: in format 1 it carries the symbols of ${files}, which a flashed device lacks`;
+  const isLast = versionReadBy(old) < versionReadBy(next);
   const why = `${old.file} does not show a mkpatch that reads format 2; if devices have one, add --patch-version 2`;
   const notes = [
+    `the largest is ${largest.path}, of ${formatSize(largest.size)}`,
     ...(patchVersion ? [] : [why]),
+    ...(isLast ? [`patches from ${next.file} on are in format 2, which leaves them out`] : []),
     "if no device was flashed with a stripped image, add --unstripped",
   ];
   return warning("symbols-resent", message, undefined, { notes: notes.map((note) => ({ message: note })) });

@@ -145,7 +145,7 @@ export class PatchDecoder {
     this.#model.raw(check);
     const content = this.#source(section, path);
     this.#budget.spend(content.size, path);
-    const fingerprint = fingerprintOf(content);
+    const fingerprint = fingerprintOf(content, section === SYSTEM ? "" : this.#installedMd5(section));
     if (!fingerprint || (mustBeWhole(content) && !checkOf(content).equals(check))) {
       failWrongBase(`'${path}' is neither the old file nor a stripped copy of it`);
     }

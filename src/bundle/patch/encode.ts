@@ -5,7 +5,7 @@ import { type Content, chunksOf } from "../../host/content.ts";
 import { arrange, type Entry, type FileEntry } from "../entry.ts";
 import { APPS_CONFIG, type AppPart, appsOf, isSigned, mtimeOf, toEntry } from "../facts.ts";
 import type { ArchiveHeader } from "../header.ts";
-import type { Bundle, Part } from "../inspect.ts";
+import type { Bundle, Item, Part } from "../inspect.ts";
 import { MAX_MTIME } from "../payload.ts";
 import { APPS_FOLDER } from "../properties.ts";
 import { wholeTar } from "../tar/write.ts";
@@ -38,8 +38,8 @@ type Plan = ReadonlyMap<string, Making>;
 export class PatchEncoder {
   /** The earliest that has all that the body holds so far. */
   version: Version = 1;
-  /** How many files have not changed, but have their symbols sent because the fleet reads only version 1. */
-  resentCount = 0;
+  /** The files that have not changed, but have their symbols sent because the fleet reads only version 1. */
+  readonly resent: Item[] = [];
   readonly #fleet: Fleet;
   readonly #coder = new RangeEncoder();
   readonly #model = new Model(this.#coder);
@@ -91,12 +91,14 @@ export class PatchEncoder {
         source && this.#fleet.mayBeStripped ? rangesSparedByStrip(source.path, source.content) : undefined;
       if (isInPlace && source.md5 === item.md5) {
         if (!steady) continue;
-        const fingerprint = keepsItsCode(source.path, source.content) && fingerprintOf(source.content);
+        const appMd5 = this.#oldApps.get(section)?.header.md5;
+        const fingerprint =
+          keepsItsCode(source.path, source.content) && fingerprintOf(source.content, appMd5);
         if (fingerprint && this.#fleet.version >= 2) {
           plan.set(item.path, { fingerprint });
           continue;
         }
-        if (fingerprint) this.resentCount++;
+        if (fingerprint) this.resent.push(item);
       }
       const isAppsConfig = section === SYSTEM && item.path === APPS_CONFIG;
       const steps: Step[] = [];

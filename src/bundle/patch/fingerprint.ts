@@ -22,6 +22,7 @@ export interface KeptCode extends FileEntry {
 
 export const CHECK_BYTES = 8;
 const SHA256_BYTES = 32;
+const SIGNATURE_END = Buffer.from("~Module signature appended~\n");
 
 /** Dynamic, interpreter, thread-local, unwinding (two kinds) and stack. Strip may rework the others. */
 const STEADY_SEGMENTS = [2, 3, 7, 0x6474e550, 0x70000001, 0x6474e551];
@@ -42,13 +43,25 @@ export function checkOf(content: Content): Buffer {
   return Buffer.from(hexDigest("sha256", content), "hex").subarray(0, CHECK_BYTES);
 }
 
-/** Whether the file shows that it was not stripped. A kernel module has symbols either way. */
+/** Whether the file shows that it was not stripped. A kernel module has symbols either way, but loses its signature. */
 export function mustBeWhole(content: Content): boolean {
-  return inspectElf(content, (file) => file.type !== FILE_TYPES.object && hasSymbols(file)) ?? false;
+  return inspectElf(content, (file) => (isModule(file) ? isSigned(file) : hasSymbols(file))) ?? false;
 }
 
-/** Of what is loaded from an ELF file, which strip does not change. Nothing if the file cannot be read. */
-export function fingerprintOf(content: Content): Buffer | undefined {
+function isModule({ type }: ElfFile): boolean {
+  return type === FILE_TYPES.object;
+}
+
+function isSigned(file: ElfFile): boolean {
+  const size = SIGNATURE_END.length;
+  return file.bytesOf({ offset: file.size - size, size }).equals(SIGNATURE_END);
+}
+
+/**
+ * Of what is loaded from an ELF file, which strip does not change. Nothing if the file cannot be read.
+ * The md5 of the installed app that holds it tells apart two builds that differ only in what is not loaded.
+ */
+export function fingerprintOf(content: Content, appMd5: string = ""): Buffer | undefined {
   return inspectElf(content, (file) => {
     // Sections that overlap could make a small file take any time.
     const stored = file.sections.filter(({ type }) => type !== SECTION_TYPES.zeros);
@@ -56,17 +69,17 @@ export function fingerprintOf(content: Content): Buffer | undefined {
 
     // A sum, because strip may put sections in another order.
     const sum = Buffer.alloc(SHA256_BYTES);
-    for (const piece of piecesOf(file)) {
+    for (const piece of piecesOf(file, appMd5)) {
       for (const [at, byte] of piece.digest().entries()) sum[at] = (sum[at] ?? 0) + byte;
     }
     return sum;
   });
 }
 
-function* piecesOf(file: ElfFile): Generator<Hash> {
+function* piecesOf(file: ElfFile, appMd5: string): Generator<Hash> {
   const segments = file.segments();
   const names = file.sectionNames();
-  yield add(createHash("sha256"), file.type, file.machine, file.entry, file.flags);
+  yield add(createHash("sha256"), file.type, file.machine, file.entry, file.flags, appMd5);
   for (const { type, flags, address, memorySize } of segments) {
     if (STEADY_SEGMENTS.includes(type)) yield add(createHash("sha256"), type, flags, address, memorySize);
   }
@@ -80,11 +93,11 @@ function* piecesOf(file: ElfFile): Generator<Hash> {
       flags & STEADY_SECTION_FLAGS,
       address,
       size,
-      access,
+      isModule(file) ? section.alignment : access,
     );
     yield type === SECTION_TYPES.zeros ? hash : hash.update(file.bytesOf(section));
   }
-  if (file.type === FILE_TYPES.object) yield* relocationPieces(file, names);
+  if (isModule(file)) yield* relocationPieces(file, names);
 }
 
 function loads(segment: Segment, { type, address, offset, size }: Section): boolean {
@@ -105,7 +118,8 @@ function* relocationPieces(file: ElfFile, names: readonly string[]): Generator<H
     for (const { offset, type, addend, symbol: index } of file.relocations(table)) {
       const symbol = symbols[index];
       if (!symbol) throw new RangeError("no such symbol");
-      add(hash, offset, type, symbol.name, names[symbol.section] ?? "", symbol.value).update(addend);
+      const { name, section, value, binding } = symbol;
+      add(hash, offset, type, name, names[section] ?? "", value, binding === "weak" ? 1 : 0).update(addend);
     }
     yield hash;
   }
