@@ -2,6 +2,7 @@ import { dirname, resolve } from "node:path";
 import { findSigner, type Signer } from "../bundle/ima.ts";
 import { DEFAULT_MTIME, MAX_MTIME } from "../bundle/payload.ts";
 import { parseSize } from "../bundle/size.ts";
+import { allowedCodes } from "../check/policy.ts";
 import type { Flags } from "../model/types.ts";
 import type { Settings } from "../plan/context.ts";
 import type { Project } from "../project/types.ts";
@@ -28,6 +29,7 @@ export function resolveSettings(request: BuildRequest, project: Project): Settin
     standAlone: request.standAlone ?? false,
     binaryPackage: request.binaryPackage ?? false,
     shipPreloaded: request.shipPreloaded ?? false,
+    allowsMixedCpu: allowedCodes(request).has("mixed-cpu"),
     maxSize: maxSize === undefined ? undefined : parseSize(maxSize),
     signer: makesBundle ? signerOf(request, project) : undefined,
     epoch: epochOf(project.model.variables.SOURCE_DATE_EPOCH),

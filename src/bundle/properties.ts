@@ -8,6 +8,9 @@ export const APPS_FOLDER = "/legato/apps/";
 /** In place of an md5: whichever version of a preloaded app the device has. */
 export const ANY_VERSION = "PRELOADED_ANY_VERSION";
 
+/** Set in the first section by a build with `--allow mixed-cpu`, so that `verify` accepts what the build did. */
+export const ALLOWS_MIXED_CPU = "mktools.allowMixedCpu";
+
 export function printProperties(properties: Readonly<Record<string, string>>): string {
   return Object.entries(properties)
     .map(([key, value]) => `${key}=${value.replace(/[\r\n]/g, " ")}\n`)

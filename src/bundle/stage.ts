@@ -1,6 +1,12 @@
 import { hexDigest, treeMd5 } from "./digest.ts";
 import { arrange, dataEntry, type Entry, folderEntry, linkEntry } from "./entry.ts";
-import { APPS_FOLDER, PROPERTIES_FILE, printProperties, VERSION_FILE } from "./properties.ts";
+import {
+  ALLOWS_MIXED_CPU,
+  APPS_FOLDER,
+  PROPERTIES_FILE,
+  printProperties,
+  VERSION_FILE,
+} from "./properties.ts";
 
 /** All that one section holds, with the md5 that names it. */
 export interface Staged {
@@ -21,6 +27,7 @@ export interface AppContents {
   readonly name: string;
   readonly version: string;
   readonly legatoVersion: string;
+  readonly allowsMixedCpu?: boolean;
   /** All but `info.properties`. */
   readonly entries: readonly Entry[];
 }
@@ -30,17 +37,19 @@ export interface SystemContents {
   readonly legatoVersion: string;
   /** The md5 of each app by name, preloaded ones included; or ANY_VERSION. */
   readonly apps: ReadonlyMap<string, string>;
+  readonly allowsMixedCpu?: boolean;
   /** All but `apps`, `info.properties` and `version`. */
   readonly entries: readonly Entry[];
 }
 
-export function stageApp({ name, version, legatoVersion, entries }: AppContents): Staged {
+export function stageApp({ name, version, legatoVersion, allowsMixedCpu, entries }: AppContents): Staged {
   const { md5, hashed } = hashEntries(entries);
   const properties = {
     "app.name": name,
     "app.md5": md5,
     "app.version": version,
     "legato.version": legatoVersion,
+    ...allowance(allowsMixedCpu),
   };
   return {
     header: { command: "updateApp", name, version, md5 },
@@ -48,17 +57,24 @@ export function stageApp({ name, version, legatoVersion, entries }: AppContents)
   };
 }
 
-export function stageSystem({ name, legatoVersion, apps, entries }: SystemContents): Staged {
+export function stageSystem({ name, legatoVersion, apps, allowsMixedCpu, entries }: SystemContents): Staged {
   const folders = ["apps", "bin", "config", "lib", "modules"].map((path) => folderEntry(path));
   const { md5, hashed } = hashEntries([...folders, ...appLinks(apps), ...entries]);
   return {
     header: { command: "updateSystem", md5 },
     entries: [
       ...hashed,
-      dataEntry(PROPERTIES_FILE, printProperties({ "system.name": name, "system.md5": md5 })),
+      dataEntry(
+        PROPERTIES_FILE,
+        printProperties({ "system.name": name, "system.md5": md5, ...allowance(allowsMixedCpu) }),
+      ),
       dataEntry(VERSION_FILE, `${legatoVersion}_${md5}\n`),
     ],
   };
+}
+
+function allowance(allowsMixedCpu: boolean | undefined): Record<string, string> {
+  return allowsMixedCpu ? { [ALLOWS_MIXED_CPU]: "true" } : {};
 }
 
 export function appLinks(apps: ReadonlyMap<string, string>): Entry[] {

@@ -21,7 +21,7 @@ export function applyPolicy(diagnostics: readonly Diagnostic[], policy: Policy):
   return policy.strict ? kept.map((diagnostic) => ({ ...diagnostic, severity: "error" })) : kept;
 }
 
-function allowedCodes({ allow = [] }: Policy): Set<string> {
+export function allowedCodes({ allow = [] }: Policy): Set<string> {
   const codes = new Set(allow.flatMap((entry) => entry.split(",")).map((code) => code.trim()));
   const refusals = [...codes].flatMap((code) => refusalOf(code) ?? []);
   if (refusals.length > 0) throw new Failure(refusals);

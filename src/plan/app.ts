@@ -66,7 +66,14 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
       ...libraries.map((library) => built("lib", library)),
       ...bundled,
     ];
-    staged = stageApp({ name: app.name, version: app.version, legatoVersion: sdk.version, entries });
+    const allowsMixedCpu = context.settings.allowsMixedCpu && context.model.root?.kind === "app";
+    staged = stageApp({
+      name: app.name,
+      version: app.version,
+      legatoVersion: sdk.version,
+      allowsMixedCpu,
+      entries,
+    });
     fillFolder(disk, join(folder, "staging"), staged.entries);
     context.report(checkLinkedApp(context, disk, { app, programs, copies: entries.filter(isCopy) }));
   });

@@ -26,6 +26,7 @@ export interface Settings {
   readonly standAlone: boolean;
   readonly binaryPackage: boolean;
   readonly shipPreloaded: boolean;
+  readonly allowsMixedCpu: boolean;
   readonly maxSize?: number;
   readonly signer?: Signer;
   /** Seconds since 1970: the time of every bundled file, and what `__DATE__` gives. */

@@ -77,7 +77,14 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     const modules = system.modules.flatMap((module) => moduleEntries(context, disk, module));
     const entries = [...programs, ...modules, ...configs().map(([path, text]) => dataEntry(path, text))];
     const md5s = new Map(apps.map(({ app, staged }) => [app.name, linkedMd5(app, staged().header.md5)]));
-    staged = stageSystem({ name: system.name, legatoVersion: sdk.version, apps: md5s, entries });
+    const { allowsMixedCpu } = settings;
+    staged = stageSystem({
+      name: system.name,
+      legatoVersion: sdk.version,
+      apps: md5s,
+      allowsMixedCpu,
+      entries,
+    });
     removeDroppedApps(context, stagingDir, md5s);
     fillFolder(disk, stagingDir, staged.entries);
     context.report(apps.flatMap(checkPinnedHash));

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { dataEntry } from "../../src/bundle/entry.ts";
 import { Inspector } from "../../src/bundle/inspect.ts";
 import { LIMITS } from "../../src/bundle/limits.ts";
+import { writePatch } from "../../src/bundle/patch/create.ts";
 import { preview } from "../../src/bundle/preview.ts";
 import { stageApp } from "../../src/bundle/stage.ts";
 import { verifyFile } from "../../src/bundle/verify/file.ts";
@@ -27,6 +28,29 @@ test("a library for another CPU is reported where it is bundled, however many th
   expect([exitCode, existsSync(join(cwd, "a.localhost.update"))]).toEqual([1, false]);
   expect((await runTool("mkapp", ["a.adef"], { cwd })).stderr).toContain("[mixed-cpu]");
   expect((await runTool("mkapp", ["a.adef", "--allow", "mixed-cpu"], { cwd })).exitCode).toBe(0);
+  const found = await verifyFile(join(cwd, "a.localhost.update"));
+  expect(found.map(({ severity, code }) => `${severity} ${code}`)).toEqual(
+    Array(4).fill("warning mixed-cpu"),
+  );
+});
+
+test("a system that is built with --allow mixed-cpu can be verified and patched", async () => {
+  const cwd = makeFolder({
+    "s.sdef": "apps: { a }",
+    "a.adef": "bundles: { file: { [x] one /bin/  [x] other /bin/ } }",
+    one: x86,
+    other: arm,
+  });
+  const { exitCode, stderr } = await runTool("mksys", ["s.sdef", "--allow", "unbound-client,mixed-cpu"], {
+    cwd,
+  });
+  expect(exitCode, stderr).toBe(0);
+  const bundle = join(cwd, "s.localhost.update");
+  await writePatch(bundle, bundle, join(cwd, "patch"));
+  const found = await verifyFile(join(cwd, "patch"), { bases: [bundle] });
+  expect(new Set(found.map(({ severity, code }) => `${severity} ${code}`))).toEqual(
+    new Set(["warning mixed-cpu"]),
+  );
 });
 
 test("ELF data for another chip is a warning, on each build", async () => {

@@ -10,12 +10,13 @@ import {
   foreignItems,
   installedApps,
   isProgram,
+  propertiesOf,
   systemOf,
 } from "../facts.ts";
 import { placed } from "../frames.ts";
 import { hasArchive, isPlaceholder, sectionName } from "../header.ts";
 import type { Bundle, Part } from "../inspect.ts";
-import { ANY_VERSION, APPS_FOLDER } from "../properties.ts";
+import { ALLOWS_MIXED_CPU, ANY_VERSION, APPS_FOLDER } from "../properties.ts";
 import { checkSection } from "./section.ts";
 import { checkSuccession } from "./succession.ts";
 
@@ -23,10 +24,11 @@ import { checkSuccession } from "./succession.ts";
 export function checkBundle(bundle: Bundle): Diagnostic[] {
   const system = systemOf(bundle);
   const cpu = cpuOfBundle(bundle);
+  const mayMix = propertiesOf(bundle.parts[0]).has(ALLOWS_MIXED_CPU);
   const ofSections = bundle.parts.flatMap((part) => {
     const { header } = part;
     if (!hasArchive(header)) return [];
-    return placed(sectionName(header), [...checkSection(part, header), ...checkCpu(part, cpu)]);
+    return placed(sectionName(header), [...checkSection(part, header), ...checkCpu(part, cpu, mayMix)]);
   });
   const ofSystem = system
     ? [...checkLinks(bundle, system), ...checkAppsConfig(system), ...checkSharedMd5(bundle)]
@@ -72,9 +74,9 @@ export function checkLeftOut(bundle: Bundle, base: Bundle): Diagnostic[] {
   return placed(bundle.file, problems);
 }
 
-function checkCpu(part: Part, cpu: string | undefined): Diagnostic[] {
+function checkCpu(part: Part, cpu: string | undefined, mayMix: boolean): Diagnostic[] {
   return foreignItems(part, cpu).map((item) => {
-    const report = isProgram(item) ? error : warning;
+    const report = isProgram(item) && !mayMix ? error : warning;
     return report(
       "mixed-cpu",
       `${item.path} is built for ${item.cpu}, but the rest of the bundle for ${cpu}`,
