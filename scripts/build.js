@@ -34,7 +34,7 @@ const modules = {
 const onlyBuildTools = {
   name: "only the build tools",
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) => {
+    bundler.onResolve({ filter: /^\.\/(commands|completion)\// }, ({ path }) => {
       return /\/mk(sys|app|exe|comp)\.ts$/.test(path) ? undefined : { external: true };
     });
   },

@@ -7,7 +7,19 @@ import { packagePath } from "../src/host/locations.ts";
 // Lowest first: a folder may import only from those before it. The linter finds circles inside a folder.
 const LAYERS = [
   ...["text", "host", "elf", "config", "syntax", "toolchain", "model", "check", "generate", "bundle"],
-  ...["execute", "plan", "project", "build", "adopt", "compare", "editor", "device", "cli", "index.ts"],
+  ...[
+    "execute",
+    "plan",
+    "project",
+    "build",
+    "adopt",
+    "compare",
+    "editor",
+    "scaffold",
+    "device",
+    "cli",
+    "index.ts",
+  ],
 ];
 
 // What a layer must not know, although it lies below.

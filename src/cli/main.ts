@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
+import type { Command } from "commander";
 import { packagePath } from "../host/locations.ts";
 import { fail } from "../text/diagnostic.ts";
 
 /** What each file under `commands` exports. It sets `process.exitCode` or throws to fail. */
 export interface CommandModule {
   run(args: string[], name: string): Promise<void>;
+  defineCommand(args: readonly string[], name: string): Command | Promise<Command>;
 }
 
 // Loaded on demand, so that a command pays only for its own code.
@@ -28,14 +30,25 @@ export async function main(tool: string): Promise<void> {
   // A reader such as `head` may leave early; the work still has to finish cleanly.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", ignoreClosedPipe);
   try {
-    const load = tools[tool] ?? fail("unknown-command", `mktools has no command '${tool}'`);
     const args = process.argv.slice(2);
     if (args.join(" ") === "--version") printVersion(tool);
-    else await (await load()).run(args, tool);
+    else if (tool === "mktools" && args[0] === "--complete") await complete(args.slice(1));
+    else await (await load(tool)).run(args, tool);
   } catch (cause) {
     const { reportFailure } = await import("./report.ts");
     reportFailure(cause);
   }
+}
+
+function load(tool: string): Promise<CommandModule> {
+  return tools[tool]?.() ?? fail("unknown-command", `mktools has no command '${tool}'`);
+}
+
+/** For the scripts of `mk completion`. */
+async function complete([tool = "", ...typed]: readonly string[]): Promise<void> {
+  const { answerShell } = await import("./completion/answer.ts");
+  const { defineCommand } = await load(tool);
+  await answerShell(typed, (words) => defineCommand(words, tool));
 }
 
 function printVersion(tool: string): void {

@@ -9,6 +9,18 @@ export function decode(bytes: Uint8Array): string {
     : new TextDecoder("windows-1252").decode(withoutUtf8Mark(bytes));
 }
 
+/** The same bytes, with `text` in their own encoding at an `offset` of their decoded text. */
+export function withInsertion(bytes: Uint8Array, offset: number, text: string): Buffer {
+  const utf16 = utf16Encoding(bytes);
+  const encode = (piece: string): Buffer => {
+    const encoded = Buffer.from(piece, utf16 ? "utf16le" : isUtf8(bytes) ? "utf8" : "latin1");
+    return utf16 === "utf-16be" ? encoded.swap16() : encoded;
+  };
+  // Counted from the end, where no byte-order mark is in the way.
+  const at = bytes.length - encode(decode(bytes).slice(offset)).length;
+  return Buffer.concat([bytes.subarray(0, at), encode(text), bytes.subarray(at)]);
+}
+
 /** Otherwise `decode` can only guess at the characters beyond ASCII. */
 export function isUnicode(bytes: Uint8Array): boolean {
   return utf16Encoding(bytes) !== undefined || isUtf8(bytes);

@@ -97,7 +97,7 @@ export async function run(args: string[]): Promise<void> {
   }
 }
 
-function defineCommand(): Command {
+export function defineCommand(): Command {
   const command = new Command("ifgen")
     .description("Generate C from an .api file, for the Legato release at LEGATO_ROOT (else the latest).")
     .argument("<file>", "the .api file")

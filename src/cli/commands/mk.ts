@@ -28,6 +28,10 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Build with Legato's own tools and with mktools, and show what differs.",
     load: () => import("./mk-compare.ts"),
   },
+  completion: {
+    summary: "Print the script that makes Tab complete these commands, in bash or zsh.",
+    load: () => import("./mk-completion.ts"),
+  },
   device: {
     summary: "Install, run and update systems on a virtual device.",
     load: () => import("./mk-device.ts"),
@@ -41,6 +45,10 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     load: () => import("./mk-init.ts"),
   },
   lsp: { summary: "Serve an editor, as a language server.", load: () => import("./mk-lsp.ts") },
+  new: {
+    summary: "Start a system, an app, a component or an interface, with a test.",
+    load: () => import("./mk-new.ts"),
+  },
   run: {
     summary: "Build a system or an app, and run it on this machine.",
     load: () => import("./mk-run.ts"),
@@ -52,6 +60,11 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
 };
 
 export async function run(args: string[], tool: string): Promise<void> {
+  await (await defineCommand(args, tool)).parseAsync(args, { from: "user" });
+}
+
+/** Only the subcommand that `args` name is loaded. */
+export async function defineCommand(args: readonly string[], tool: string): Promise<Command> {
   const program = new Command(tool)
     .description("Check, inspect, release and try out Legato systems.")
     .showHelpAfterError("(add --help for usage)")
@@ -61,5 +74,5 @@ export async function run(args: string[], tool: string): Promise<void> {
     const command = program.command(name).description(summary);
     if (args.slice(0, 2).includes(name)) (await load()).define(command);
   }
-  await program.parseAsync(args, { from: "user" });
+  return program;
 }

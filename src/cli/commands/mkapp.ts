@@ -1,3 +1,4 @@
+import type { Command } from "commander";
 import {
   addBundleFlags,
   type BuildFlags,
@@ -14,8 +15,12 @@ interface AppFlags extends BuildFlags {
 }
 
 export async function run(args: string[]): Promise<void> {
+  await defineCommand().parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(): Command {
   const example = "mkapp -t wp85 -a rc1 hello.adef";
-  await addBundleFlags(buildCommand("mkapp", "Build one app into an update bundle.", example))
+  return addBundleFlags(buildCommand("mkapp", "Build one app into an update bundle.", example))
     .argument("<app.adef>", "the app's definition", withSuffix(".adef"))
     .option("-a, --append-to-version <text>", "add this to the app's version, after a dot", collect)
     .option("-b, --bin-pack", "also write a binary package, which a system can list in place of the .adef")
@@ -27,6 +32,5 @@ export async function run(args: string[]): Promise<void> {
         versionSuffix,
         binaryPackage: flags.binPack,
       });
-    })
-    .parseAsync(args, { from: "user" });
+    });
 }

@@ -1,3 +1,4 @@
+import type { Command } from "commander";
 import { type BuildFlags, buildCommand, libraryDirOption, runBuild } from "../build-command.ts";
 
 interface ComponentFlags extends BuildFlags {
@@ -6,8 +7,12 @@ interface ComponentFlags extends BuildFlags {
 }
 
 export async function run(args: string[]): Promise<void> {
+  await defineCommand().parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(): Command {
   const example = "mkcomp -t wp85 -l lib helloComponent";
-  await buildCommand("mkcomp", "Build one component into a shared library.", example)
+  return buildCommand("mkcomp", "Build one component into a shared library.", example)
     .argument("<component>", "the folder that holds its Component.cdef")
     .option("-o, --output-path <file>", "the library to write (default: libComponent_<name>.so)")
     .addOption(libraryDirOption())
@@ -15,6 +20,5 @@ export async function run(args: string[]): Promise<void> {
     .action((path: string, flags: ComponentFlags) => {
       const { outputPath, standAlone } = flags;
       return runBuild(flags, { subject: { kind: "component", path }, outputPath, standAlone });
-    })
-    .parseAsync(args, { from: "user" });
+    });
 }

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import type { Command } from "commander";
 import {
   type BuildFlags,
   buildCommand,
@@ -13,8 +14,12 @@ interface ExecutableFlags extends BuildFlags {
 }
 
 export async function run(args: string[]): Promise<void> {
+  await defineCommand().parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(): Command {
   const example = "mkexe -o bin/hello -l lib helloComponent extra.c";
-  await buildCommand("mkexe", "Build one executable, outside any app.", example)
+  return buildCommand("mkexe", "Build one executable, outside any app.", example)
     .argument("<contents...>", "components, C and C++ files, and libraries")
     .requiredOption("-o, --output <file>", "the executable to write")
     .addOption(libraryDirOption())
@@ -23,6 +28,5 @@ export async function run(args: string[]): Promise<void> {
     .action((contents: string[], flags: ExecutableFlags) => {
       const subject = { kind: "executable", name: basename(flags.output), contents } as const;
       return runBuild(flags, { subject, outputPath: flags.output });
-    })
-    .parseAsync(args, { from: "user" });
+    });
 }

@@ -14,7 +14,11 @@ interface Flags extends ReadFlags, Omit<Invocation, "args"> {
 }
 
 export async function run(args: string[]): Promise<void> {
-  await addReadFlags(new Command("mkparse"))
+  await defineCommand(args).parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(args: readonly string[]): Command {
+  return addReadFlags(new Command("mkparse"))
     .description("Print a definition file, and all that it names, as JSON.")
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  mkparse -t wp85 system.sdef")
@@ -24,8 +28,7 @@ export async function run(args: string[]): Promise<void> {
     .option("-C, --cflags <flags>", "likewise (repeatable)", collect)
     .option("-X, --cxxflags <flags>", "likewise (repeatable)", collect)
     .option("-L, --ldflags <flags>", "likewise (repeatable)", collect)
-    .action((file: string | undefined, flags: Flags) => printModel(file, flags, args))
-    .parseAsync(args, { from: "user" });
+    .action((file: string | undefined, flags: Flags) => printModel(file, flags, args));
 }
 
 async function printModel(file: string | undefined, flags: Flags, args: readonly string[]): Promise<void> {

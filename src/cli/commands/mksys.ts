@@ -1,3 +1,4 @@
+import type { Command } from "commander";
 import {
   addBundleFlags,
   type BuildFlags,
@@ -8,10 +9,13 @@ import {
 } from "../build-command.ts";
 
 export async function run(args: string[]): Promise<void> {
+  await defineCommand().parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(): Command {
   const example = "mksys -t wp85 -i interfaces system.sdef";
-  await addBundleFlags(buildCommand("mksys", "Build a system into an update bundle.", example))
+  return addBundleFlags(buildCommand("mksys", "Build a system into an update bundle.", example))
     .argument("<system.sdef>", "the system's definition", withSuffix(".sdef"))
     .addOption(osTypeOption())
-    .action((path: string, flags: BuildFlags) => runBuild(flags, { subject: { kind: "file", path } }))
-    .parseAsync(args, { from: "user" });
+    .action((path: string, flags: BuildFlags) => runBuild(flags, { subject: { kind: "file", path } }));
 }

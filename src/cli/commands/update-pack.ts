@@ -23,7 +23,13 @@ const COMMAND_WORDS = ["help", "version", "dump"];
 
 export async function run(args: string[]): Promise<void> {
   const [first = ""] = args;
-  await new Command("update-pack")
+  await defineCommand().parseAsync(COMMAND_WORDS.includes(first) ? args.with(0, `--${first}`) : args, {
+    from: "user",
+  });
+}
+
+export function defineCommand(): Command {
+  return new Command("update-pack")
     .description("Write an update pack that removes an app or installs modem firmware.")
     .usage("-ar <app> | -m <image> [-o <file>]\n       update-pack -d <pack> | -v")
     .option("-a", "an app follows, with -r")
@@ -41,8 +47,7 @@ export async function run(args: string[]): Promise<void> {
     .option("-v, --version", "print Legato's version")
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  update-pack -ar thermostat -o remove-thermostat.update")
-    .action(act)
-    .parseAsync(COMMAND_WORDS.includes(first) ? args.with(0, `--${first}`) : args, { from: "user" });
+    .action(act);
 }
 
 async function act({ remove, firmware, output, dump, version }: Options): Promise<void> {

@@ -19,7 +19,11 @@ interface Options {
 }
 
 export async function run(args: string[]): Promise<void> {
-  await new Command("update-util")
+  await defineCommand().parseAsync(args, { from: "user" });
+}
+
+export function defineCommand(): Command {
+  return new Command("update-util")
     .description("Print the headers of an update pack, list or unpack its sections, or write a delta.")
     .usage("<pack> [options]\n       update-util <old system pack> <new system pack> <delta>")
     .argument("<files...>")
@@ -30,8 +34,7 @@ export async function run(args: string[]): Promise<void> {
     .option("-p, --output-path <folder>", "with -x: unpack below this folder")
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  update-util plant.wp85.update -x thermostat -p unpacked")
-    .action(act)
-    .parseAsync(args, { from: "user" });
+    .action(act);
 }
 
 async function act([file = "", ...others]: string[], options: Options): Promise<void> {

@@ -29,6 +29,13 @@ const IN_SKIPPED_TEXT: RegExp = new RegExp(
   "g",
 );
 
+/** How many `#if`s are open at `offset`. */
+export function conditionalDepthAt(text: string, offset: number): number {
+  const found: string[] = text.slice(0, offset).replaceAll("\r", "\n").match(IN_SKIPPED_TEXT) ?? [];
+  const count = (directive: string): number => found.filter((each) => each === directive).length;
+  return count("#if") - count("#endif");
+}
+
 /** For a '#' that starts a comment, as it would in a makefile. */
 function asComment(span: Span): Details {
   return {
