@@ -1,7 +1,9 @@
-// Logs, tests, arguments, memory and collections.
+// Logs, crashes, tests, arguments, memory and collections.
 
 #include "base/args.c"
+#include "base/arm-stack.c"
 #include "base/crash.c"
+#include "base/debugger.c"
 #include "base/doubly-linked-list.c"
 #include "base/hashmap.c"
 #include "base/log.c"
@@ -9,4 +11,5 @@
 #include "base/private.c"
 #include "base/safe-ref.c"
 #include "base/singly-linked-list.c"
+#include "base/stack.c"
 #include "base/test.c"

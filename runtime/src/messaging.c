@@ -8,3 +8,4 @@
 #include "messaging/rendezvous.c"
 #include "messaging/service.c"
 #include "messaging/session.c"
+#include "messaging/trace.c"

@@ -30,6 +30,10 @@ export function readLinkage(file: ElfFile): Linkage {
   return { exports, imports, needed };
 }
 
+export function isSanitizerLibrary(name: string): boolean {
+  return /^lib(?:a|hwa|l|t|ub)san\.so/.test(name);
+}
+
 /** In hexadecimal. */
 export function buildIdOf(path: string): string | undefined {
   return inspectElf(path, (file) => {

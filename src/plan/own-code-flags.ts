@@ -49,7 +49,9 @@ export function marshallerFlags(context: PlanContext): Argument[] {
 
 export function builtInSdkFlags(context: PlanContext, includeDir: string): Argument[] {
   const flags = machineFlags(context, "c");
-  return [...baseFlags(context), ...flags, "-O1", ...includePath([includeDir]), STANDARD, "-w"];
+  // Without the tables, a crash on ARM could not show its stack.
+  const own = ["-O1", "-funwind-tables", STANDARD, "-w"];
+  return [...baseFlags(context), ...flags, ...includePath([includeDir]), ...own];
 }
 
 export function machineFlags(context: PlanContext, kind: "c" | "link"): Argument[] {

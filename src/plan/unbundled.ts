@@ -1,5 +1,6 @@
 import { basename, dirname, posix } from "node:path";
 import { isInEverySandbox, LoaderPath } from "../check/loader.ts";
+import { isSanitizerLibrary } from "../elf/queries.ts";
 import type { Disk } from "../execute/disk.ts";
 import { installedFolder, isSandboxed, libraryFileOf, programsRun } from "../model/runtime.ts";
 import type { App } from "../model/types.ts";
@@ -60,6 +61,8 @@ function missingFrom(
     const runPath = runPathOf(neededBy, app, context);
     for (const name of linkageAt(context, neededBy.source)?.needed ?? []) {
       if (loaded.has(name) || isInEverySandbox(name, context.sdk.release, context.toolchain.target)) continue;
+      // The virtual device, where such a build runs, brings them itself.
+      if (context.sdk.kind === "built-in" && isSanitizerLibrary(name)) continue;
       const own = shipped.find(({ path = "" }) => {
         if (name.includes("/")) return path === posix.resolve("/", name);
         return basename(path) === name && loader.searches(dirname(path), runPath);

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
@@ -75,6 +76,11 @@ export function removal(name: string) {
 
 export function eventually<T>(check: () => T | Promise<T>) {
   return vi.waitFor(check, { timeout: 60_000, interval: 25 });
+}
+
+/** Containers often forbid them, whatever is installed. */
+export function hasNamespaces() {
+  return spawnSync("bwrap", ["--dev-bind", "/", "/", "true"]).status === 0;
 }
 
 export function isAlive(pid: number) {

@@ -1,11 +1,10 @@
-// Call stacks in the log.
+// Says where a process has crashed.
 
-#include "../private.h"
+#include "stack.h"
 
 #include <execinfo.h>
 #include <signal.h>
 
-#define MAX_FRAMES 32
 #define HANDLER_STACK_SIZE (64 * 1024)
 
 static const struct {
@@ -15,21 +14,14 @@ static const struct {
     {SIGABRT, "SIGABRT"}, {SIGBUS, "SIGBUS"}, {SIGFPE, "SIGFPE"}, {SIGILL, "SIGILL"}, {SIGSEGV, "SIGSEGV"},
 };
 
-static void printStack(void) {
-    void* frames[MAX_FRAMES];
-    backtrace_symbols_fd(frames, backtrace(frames, MAX_FRAMES), STDERR_FILENO);
-}
-
-void _le_backtrace(const char* title) {
-    LOG_ALWAYS(LE_LOG_INFO, "%s", title);
-    printStack();
-}
-
-static void showCrash(int number) {
+static void showCrash(int number, siginfo_t* info, void* context) {
+    LE_UNUSED(info);
+    Stack stack;
+    stack_OfCrash(context, &stack);
     for (size_t i = 0; i < NUM_ARRAY_MEMBERS(crashes); i++) {
         if (crashes[i].number == number) LOG_ALWAYS(LE_LOG_EMERG, "Crashed with %s at:", crashes[i].name);
     }
-    printStack();
+    stack_Print(&stack);
     // The default action is back, so the process dies of the signal as it would have.
     raise(number);
 }
@@ -52,8 +44,13 @@ void le_sig_InstallShowStackHandler(void) {
     stack_t stack = {.ss_sp = handlerStack, .ss_size = sizeof handlerStack};
     sigaltstack(&stack, NULL);
 
-    struct sigaction action = {.sa_handler = showCrash, .sa_flags = SA_ONSTACK | SA_RESETHAND};
+    struct sigaction action = {.sa_sigaction = showCrash, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
     for (size_t i = 0; i < NUM_ARRAY_MEMBERS(crashes); i++) {
         if (isUnhandled(crashes[i].number)) sigaction(crashes[i].number, &action, NULL);
     }
+}
+
+/// A program's `main` loads the components first, and their constructors may crash too.
+__attribute__((constructor)) static void watchFromTheStart(void) {
+    if (getenv("LE_IPC_DIR")) le_sig_InstallShowStackHandler();
 }

@@ -88,6 +88,7 @@ Message* le_msg_CreateMsg(Session* session) {
 
 Message* message_FromFrame(Session* session, const Frame* frame) {
     Message* message = le_msg_CreateMsg(session);
+    if (!isServer(session)) trace_Frame(session, "in", frame);
     message->transaction = frame->transaction;
     message->receivedFd = frame->fd;
     memcpy(message->payload, frame->body, frame->length);
@@ -155,6 +156,7 @@ void message_Transmit(Message* message, uint32_t type) {
         frame.ticket = relay_Start(session->interface.name, frame.fd);
         frame.fd = -1;
     }
+    if (!isServer(session)) trace_Frame(session, "out", &frame);
     session_Send(session, frame);
 }
 

@@ -134,6 +134,11 @@ le_result_t rendezvous_Connect(const char* clientName, int* socket);
 int rendezvous_Listen(const char* serverName);
 void rendezvous_Withdraw(const char* serverName);
 
+// trace.c
+
+/// Does nothing unless LE_IPC_TRACE is set.
+void trace_Frame(const Session* session, const char* direction, const Frame* frame);
+
 // relay.c
 
 /// Takes over `fd`, and copies its data to the client's server. Gives the ticket for it, or 0 on failure.

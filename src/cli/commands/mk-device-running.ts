@@ -4,7 +4,6 @@ import { type Command, Option } from "commander";
 import { printHeader } from "../../bundle/header.ts";
 import type { CommandEvent } from "../../device/control/commands.ts";
 import { command, type DevicePlace, stopDevice } from "../../device/control/reach.ts";
-import { printLogLine } from "../../device/log.ts";
 import { problemsOf } from "../../device/problems.ts";
 import { spawnLaunch } from "../../device/supervisor/launch.ts";
 import { packagePath } from "../../host/locations.ts";
@@ -12,6 +11,7 @@ import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { printJson } from "../report.ts";
 import { type JsonFlag, note, placeOf, printLines, stopSignal, subcommand } from "./mk-device-shared.ts";
 import { describeApps, install, reportSystem } from "./mk-device-update.ts";
+import { logPrinter } from "./mk-log-options.ts";
 
 export function addRunningCommands(device: Command): void {
   subcommand(device, "start", "Start the device, and show its log until Ctrl-C.", "start --background")
@@ -39,9 +39,11 @@ export function addRunningCommands(device: Command): void {
     .option("-f, --follow", "go on until Ctrl-C, or until the device stops")
     .option("--json", "print a line of JSON for each line")
     .action(async (app: string | undefined, flags: JsonFlag & { follow?: boolean }, self: Command) => {
+      const print = logPrinter(process.stdout);
       const emit = (event: CommandEvent): void => {
         if (event.kind !== "log" || (app !== undefined && event.line.source !== app)) return;
-        process.stdout.write(flags.json ? `${JSON.stringify(event.line)}\n` : printLogLine(event.line));
+        if (flags.json) process.stdout.write(`${JSON.stringify(event.line)}\n`);
+        else print(event.line);
       };
       await command({ ...placeOf(self, { signal: stopSignal() }), emit }, "logs", flags.follow ?? false);
     });
@@ -92,7 +94,7 @@ async function runHere(place: DevicePlace, isLaunched: boolean): Promise<void> {
   };
   try {
     await withPower(place, async ({ device, boot, untilStopping }) => {
-      device.log.listeners.add((line) => process.stdout.write(printLogLine(line)));
+      device.log.listeners.add(logPrinter(process.stdout));
       await boot();
       tellLauncher([]);
       await untilStopping();

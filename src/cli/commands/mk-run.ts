@@ -9,7 +9,6 @@ import type { DevicePlace } from "../../device/control/reach.ts";
 import type { Device } from "../../device/device.ts";
 import { removeTree } from "../../device/disk.ts";
 import { deviceHint } from "../../device/hints.ts";
-import { printLogLine } from "../../device/log.ts";
 import { type Powered, withPower } from "../../device/power.ts";
 import {
   afterBuild,
@@ -30,8 +29,9 @@ import { collect } from "../collect.ts";
 import { showProgress } from "../progress.ts";
 import { printJson, reportFailure } from "../report.ts";
 import { note, parseDuration, printLines, stopSignal } from "./mk-device-shared.ts";
+import { logPrinter } from "./mk-log-options.ts";
 import { addStandInOptions, provideStandIns, type StandInFlags } from "./mk-run-stand-ins.ts";
-import { addWorkbenchOptions, equip, type WorkbenchFlags } from "./mk-run-workbench.ts";
+import { addWorkbenchOptions, compilerFlags, Outfitter, type WorkbenchFlags } from "./mk-run-workbench.ts";
 
 interface RunFlags extends BuildFlags, StandInFlags, WorkbenchFlags {
   readonly root?: string;
@@ -43,6 +43,7 @@ interface RunFlags extends BuildFlags, StandInFlags, WorkbenchFlags {
 interface Job {
   readonly path: string;
   readonly flags: RunFlags;
+  readonly outfitter: Outfitter;
   readonly options: BuildOptions & { readonly workDir: string; readonly signal: AbortSignal };
 }
 
@@ -82,7 +83,7 @@ function definitionFile(path: string): string {
 async function run(path: string, flags: RunFlags): Promise<void> {
   const signal = stopSignal();
   const options = { ...buildOptions(path, flags), signal };
-  const job = { path, flags, options };
+  const job = { path, flags, options, outfitter: await Outfitter.for(path, flags) };
   const first = await buildOnce(options);
   if (signal.aborted || (first.outputs.length === 0 && !flags.watch)) process.exitCode = 1;
   else if (!flags.test) await runApps(job, first);
@@ -97,7 +98,8 @@ async function runApps(job: Job, first: TimedBuild): Promise<void> {
     const wanted = await prepare(powered, job, first);
     note(`Ctrl-C stops the device; ${deviceHint(root, "status")} shows it from another terminal`);
     await powered.boot(wanted);
-    if (flags.watch) await keepUpToDate(powered, watcherFor(job), first, () => buildOnce(options));
+    const rebuild = async (): Promise<TimedBuild> => job.outfitter.follow(await buildOnce(options));
+    if (flags.watch) await keepUpToDate(powered, watcherFor(job), first, rebuild);
     else await powered.untilStopping();
   });
 }
@@ -148,14 +150,18 @@ async function testAfterEachEdit(job: Job, first: TimedBuild): Promise<void> {
 }
 
 /** Makes the device ready to boot, and gives the apps that are wanted even if they start manually. */
-async function prepare(powered: Powered, { path, flags }: Job, built: TimedBuild): Promise<string[]> {
+async function prepare(
+  powered: Powered,
+  { path, flags, outfitter }: Job,
+  built: TimedBuild,
+): Promise<string[]> {
   const [pack] = built.outputs;
   const logStream = flags.json ? process.stderr : process.stdout;
   if (pack) await installForDevelopment(powered.device, pack);
-  powered.device.log.listeners.add((line) => logStream.write(printLogLine(line)));
+  powered.device.log.listeners.add(logPrinter(logStream, flags));
   await provideStandIns(powered, path, built, flags);
-  equip(powered, flags);
-  return pack ? appsWantedBy(pack) : [];
+  const debugged = await outfitter.equip(powered, built);
+  return [...(pack ? await appsWantedBy(pack) : []), ...debugged];
 }
 
 function placeAt(root: string, { options }: Job, signal: AbortSignal): DevicePlace {
@@ -168,8 +174,8 @@ function watcherFor({ flags, options: { workDir, variables, cwd } }: Job): Watch
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
   const variables = { ...process.env, ...ON_BUILT_IN_SDK };
-  const { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow, standIns } = flags;
-  const chosen = { target, interfaceSearch, sourceSearch, cflags, cxxflags, ldflags, allow, standIns };
+  const { target, interfaceSearch, sourceSearch, allow, standIns } = flags;
+  const chosen = { target, interfaceSearch, sourceSearch, allow, standIns, ...compilerFlags(flags) };
   const cwd = process.cwd();
   const subject = { kind: "file", path } as const;
   // Not the folder of mksys, whose builds may be on another SDK.

@@ -23,6 +23,8 @@ class Tally {
   planned: number | undefined;
   passed = 0;
   readonly failures: string[] = [];
+  /** What sanitizers have reported. */
+  readonly findings: string[] = [];
   exit: Exit | undefined;
 
   constructor(
@@ -62,7 +64,7 @@ class Tally {
   }
 
   problems(excusesRestarts: boolean): string[] {
-    const problems = [...this.failures];
+    const problems = [...this.failures, ...this.findings];
     if (problems.length === 0 && this.exit && this.hasFaulted(excusesRestarts))
       problems.push(`it ${printExit(this.exit)}`);
     if (problems.length === 0 && this.isTest && this.planned !== this.count) {
@@ -111,6 +113,7 @@ export async function runTests(
     if (event.kind === "started") tallies.set(event.process, new Tally(event.app, event.process));
     const tally = "process" in event ? tallies.get(event.process) : undefined;
     if (tally && event.kind === "printed") for (const line of event.lines) tally.read(line);
+    if (tally && event.kind === "flagged") tally.findings.push(event.finding);
     if (tally && event.kind === "exited") tally.exit = event.exit;
   };
 

@@ -18,18 +18,26 @@ export interface Emulation {
 
 /** What an executable needs in order to run here, if it was built for another processor. */
 export function emulationFor(executable: string, variables: Variables): Emulation | undefined {
-  const head = headOf(executable);
-  const machine = machineOf(head);
-  if (machine === undefined || machine === machineOf(headOf(process.execPath))) return undefined;
+  const machine = machineOfFile(executable);
+  if (machine === undefined || machine === machineOfFile(process.execPath)) return undefined;
   const processor = PROCESSORS[machine] ?? fail("unknown-processor", `it is for ELF machine ${machine}`);
-  const loader = /\/lib\w*\/ld[\w.-]*\.so[.\d]*/.exec(head.toString("latin1"))?.[0];
+  const loader = loaderOf(executable);
   return { emulator: `qemu-${processor}`, sysroot: loader && findSysroot(loader, variables) };
 }
 
+export function machineOfFile(file: string): number | undefined {
+  return machineOf(headOf(file));
+}
+
+/** Nothing if the executable is linked statically. */
+export function loaderOf(executable: string): string | undefined {
+  return /\/lib\w*\/ld[\w.-]*\.so[.\d]*/.exec(headOf(executable).toString("latin1"))?.[0];
+}
+
 /** Legato's own library needs its daemons, root, and the fixed paths of a module. */
-export function needsRealLegato(executable: string, libraryFolder: string): boolean {
-  if (machineOf(headOf(executable)) === undefined || !mentions(executable, "\0liblegato.so\0")) return false;
-  return !mentions(join(libraryFolder, "liblegato.so"), "LE_IPC_DIR");
+export function needsRealLegato(executable: string, library: string): boolean {
+  if (machineOfFile(executable) === undefined || !mentions(executable, "\0liblegato.so\0")) return false;
+  return !mentions(library, "LE_IPC_DIR");
 }
 
 export function mentions(file: string, text: string): boolean {

@@ -4,58 +4,86 @@ import { parentsOf } from "../../bundle/entry.ts";
 import { isWithin } from "../../text/paths.ts";
 import { isPresent, namesIn, statInside } from "../disk.ts";
 import type { Layout } from "../store/layout.ts";
-import type { AppSettings, Item } from "./settings.ts";
-import type { Workbench } from "./workbench.ts";
+import type { Site } from "./launch.ts";
+import type { Item } from "./settings.ts";
+
+/** The sticky bit, which means nothing for a file, tells a mount point from an empty file of the app's. */
+export const MOUNT_POINT_MODE = 0o1400;
+
+/** A file or folder that an app is given. */
+export interface Place {
+  /** Below the app's working directory. */
+  readonly path: string;
+  /** On this machine, which may lack it. */
+  readonly source: string;
+  /** Its path on a module, unless it is the app's own. */
+  readonly required?: string;
+}
 
 /** Where a module's path is on this machine: `/legato` is the device's folder, and the rest is the host's. */
 export function hostPath(layout: Layout, path: string): string {
   return path.replace(/^\/legato(?=\/|$)/, () => layout.root);
 }
 
-/** The same, unless the user has mapped the path or a folder that holds it. The nearest mapping counts. */
-export function mappedPath(layout: Layout, path: string, workbench?: Workbench): string {
+/** What the app builds, bundles read-only, and requires. Of two with one path, the first counts. */
+export function placesOf(site: Site, md5: string): Place[] {
+  const { app, layout } = site;
+  const readOnly = join(layout.app(md5), "read-only");
+  const own = (from: string, path: string): Place[] => {
+    return statInside(readOnly, from) ? [{ path, source: join(readOnly, from) }] : [];
+  };
+  return [
+    ...["bin", "lib"].flatMap((folder) => own(folder, folder)),
+    ...app.bundled.flatMap((item) => (item.isWritable ? [] : own(below(item.src), destinationOf(item)))),
+    ...app.required.map((item) => {
+      return { path: destinationOf(item), source: mappedPath(site, item.src), required: item.src };
+    }),
+  ];
+}
+
+/** The files of one of the app's own folders, at any depth. Anything else is given whole. */
+export function filesOf(place: Place): Place[] {
+  const { path, source, required } = place;
+  if (required !== undefined || !statInside(source, "")?.isDirectory()) return [place];
+  return namesIn(source).flatMap((name) => filesOf({ path: join(path, name), source: join(source, name) }));
+}
+
+export function isLacking({ required, source }: Place): boolean {
+  return required !== undefined && !existsSync(source);
+}
+
+/** Fills an app's working directory with links to its files, as a module does for an unsandboxed app. */
+export function furnishHome(home: string, places: readonly Place[]): void {
+  mkdirSync(home, { recursive: true });
+  for (const { path, required } of places) if (required !== undefined) unlinkFromHost(home, path);
+  for (const { path, source, required } of places.filter((place) => !isLacking(place)).flatMap(filesOf)) {
+    link(home, path, required === undefined ? relative(dirname(join(home, path)), source) : source);
+  }
+}
+
+/** Whether all that is there is an empty folder, or the empty file that a sandbox mounts a file on. */
+export function isMountPoint(home: string, path: string): boolean {
+  const stats = statInside(home, path);
+  if (stats?.isDirectory()) return path !== "" && namesIn(join(home, path)).length === 0;
+  return stats?.isFile() === true && stats.size === 0 && (stats.mode & 0o7777) === MOUNT_POINT_MODE;
+}
+
+export function destinationOf({ src, dest }: Item): string {
+  return below(dest.endsWith("/") ? dest + basename(src) : dest);
+}
+
+/** The user may have mapped the path, or a folder that holds it. The nearest mapping counts. */
+function mappedPath({ layout, workbench }: Site, path: string): string {
   const whole = join("/", path);
   const holders = [...(workbench?.mapped ?? [])].filter(([from]) => isWithin(from, whole));
   const [nearest] = holders.sort(([one], [other]) => other.length - one.length);
   return nearest ? join(nearest[1], whole.slice(nearest[0].length)) : hostPath(layout, path);
 }
 
-/**
- * Fills an app's working directory with links to its files, as a module does for an unsandboxed app.
- * Returns the required items that this machine lacks.
- */
-export function furnishHome(layout: Layout, app: AppSettings, md5: string, workbench?: Workbench): Item[] {
-  const home = layout.writeable(app.name);
-  const readOnly = join(layout.app(md5), "read-only");
-  mkdirSync(home, { recursive: true });
-
-  const linkFiles = (from: string, to: string): void => {
-    const stats = statInside(readOnly, from);
-    if (stats?.isDirectory()) {
-      for (const name of namesIn(join(readOnly, from))) linkFiles(join(from, name), join(to, name));
-    } else if (stats) link(home, to, relative(dirname(join(home, to)), join(readOnly, from)));
-  };
-  for (const folder of ["bin", "lib"]) linkFiles(folder, folder);
-  for (const item of app.bundled) if (!item.isWritable) linkFiles(below(item.src), destinationOf(item));
-
-  for (const item of app.required) unlinkFromHost(home, destinationOf(item));
-  const lacking: Item[] = [];
-  for (const item of app.required) {
-    const source = mappedPath(layout, item.src, workbench);
-    if (existsSync(source)) link(home, destinationOf(item), source);
-    else lacking.push(item);
-  }
-  return lacking;
-}
-
 /** An earlier run may have mapped the item elsewhere. Links to the app's own files are relative, and stay. */
 function unlinkFromHost(home: string, path: string): void {
   const isLink = statInside(home, path)?.isSymbolicLink();
   if (isLink && isAbsolute(readlinkSync(join(home, path)))) rmSync(join(home, path));
-}
-
-export function destinationOf({ src, dest }: Item): string {
-  return below(dest.endsWith("/") ? dest + basename(src) : dest);
 }
 
 /** As in a chroot, `..` leads no higher than the root. */
@@ -68,7 +96,10 @@ function link(home: string, path: string, target: string): void {
   const isBlocked = [...parentsOf(path)].some((parent) => {
     return parent !== "" && statInside(home, parent)?.isDirectory() === false;
   });
-  if (isBlocked || isPresent(join(home, path))) return;
+  if (isBlocked) return;
+  // A device that was killed has left its mount points behind.
+  if (isMountPoint(home, path)) rmSync(join(home, path), { recursive: true });
+  if (isPresent(join(home, path))) return;
   mkdirSync(dirname(join(home, path)), { recursive: true });
   symlinkSync(target, join(home, path));
 }

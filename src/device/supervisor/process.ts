@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import { fail } from "../../text/diagnostic.ts";
 import { LONGEST_WAIT } from "../clock.ts";
@@ -36,7 +37,7 @@ export class AppProcess {
 
   constructor(
     readonly settings: ProcessSettings,
-    launch: Launch,
+    private readonly launch: Launch,
     private readonly events: ProcessEvents,
   ) {
     const child = spawnLaunch(launch, { detached: true, stdio: ["ignore", "pipe", "pipe"] });
@@ -48,13 +49,14 @@ export class AppProcess {
     }
     this.exit = new Promise((resolve) => {
       child.on("exit", (code, signal) => {
+        const exit = launch.isWrapped ? unwrapped({ code, signal }) : { code, signal };
         this.hasEnded = true;
         clearTimeout(this.watchdog);
         // The immediate lets the loop poll once more, should a busy device be late for the timeout.
-        const impatience = setTimeout(() => setImmediate(resolve, { code, signal }), DRAIN_MILLISECONDS);
+        const impatience = setTimeout(() => setImmediate(resolve, exit), DRAIN_MILLISECONDS);
         child.on("close", () => {
           clearTimeout(impatience);
-          resolve({ code, signal });
+          resolve(exit);
         });
       });
     });
@@ -71,7 +73,7 @@ export class AppProcess {
     clearTimeout(this.watchdog);
     this.watchdog = undefined;
     const milliseconds = Math.min(this.allowance(wanted), LONGEST_WAIT);
-    if (milliseconds < 0 || this.hasEnded) return;
+    if (milliseconds < 0 || this.hasEnded || this.launch.holdsWatchdog) return;
     const watchdog = setTimeout(() => {
       // While the device itself was busy, a kick may have been waiting to be read.
       setImmediate(() => {
@@ -80,6 +82,11 @@ export class AppProcess {
     }, milliseconds);
     this.watchdog = watchdog;
   }
+}
+
+function unwrapped(exit: Exit): Exit {
+  const [signal] = Object.entries(constants.signals).find(([, number]) => exit.code === 128 + number) ?? [];
+  return signal ? { code: null, signal } : exit;
 }
 
 function readLines(stream: Readable, onLines: (lines: string[]) => void): void {

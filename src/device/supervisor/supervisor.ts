@@ -12,8 +12,9 @@ import { explain } from "../problems.ts";
 import type { Store } from "../store/store.ts";
 import type { Turns } from "../turns.ts";
 import { RunningApp, stopApps } from "./app.ts";
-import { furnishHome } from "./home.ts";
-import { type Launch, planLaunch } from "./launch.ts";
+import { ErrorReader, findingIn } from "./errors.ts";
+import { furnishHome, isLacking, placesOf } from "./home.ts";
+import { type Launch, planLaunch, type Site } from "./launch.ts";
 import { sessionOf } from "./members.ts";
 import { type AppProcess, type Exit, printExit } from "./process.ts";
 import { Reaper } from "./reaper.ts";
@@ -40,6 +41,7 @@ export type SupervisorEvent = { readonly app: string } & (
   | { readonly kind: "refused"; readonly reason: string }
   | { readonly kind: "started"; readonly process: AppProcess }
   | { readonly kind: "printed"; readonly process: AppProcess; readonly lines: readonly string[] }
+  | { readonly kind: "flagged"; readonly process: AppProcess; readonly finding: string }
   | { readonly kind: "exited"; readonly process: AppProcess; readonly exit: Exit }
 );
 
@@ -120,7 +122,8 @@ export class Supervisor {
     const stopping = [...apps].flatMap((name) => this.running.get(name) ?? []);
     const busy = stopping.filter((app) => app.processes.size > 0);
     await stopApps(stopping);
-    for (const { name } of stopping) {
+    for (const { name, site } of stopping) {
+      site.root?.dismantle();
       this.running.delete(name);
       this.refusals.delete(name);
       this.lastFaults.delete(name);
@@ -141,18 +144,22 @@ export class Supervisor {
   }
 
   private prepare(name: string): RunningApp {
-    const { store, trees, variables, log } = this.host;
-    const app = appSettings(trees.system, name);
-    const lacking = furnishHome(store.layout, app, store.requireApp(name), this.workbench);
-    for (const { src } of lacking) this.noteLack(name, src);
-    this.wiring.connectApp(name, app.bindings);
-    const site = { layout: store.layout, variables, app, ipcFolder: this.wiring.appFolder(name) };
+    const { log } = this.host;
+    const site = this.furnish(name);
     this.reaper ??= new Reaper(`${this.wiring.appsFolder}/`);
+    const readers = new WeakMap<AppProcess, ErrorReader>();
     const running: RunningApp = new RunningApp(site, this.reaper, {
       onOutput: (process, lines, stream) => {
-        log.write(name, lines);
-        if (stream === "stdout") this.events.tell({ kind: "printed", app: name, process, lines });
-        else for (const line of lines) this.noteWait(name, process, line);
+        if (stream === "stdout") {
+          log.write(name, lines);
+          this.events.tell({ kind: "printed", app: name, process, lines });
+          return;
+        }
+        const reader =
+          readers.get(process) ??
+          new ErrorReader(site, process.settings, (shown) => this.noteErrors(name, process, shown));
+        readers.set(process, reader);
+        reader.read(lines);
       },
       onExit: (process, exit) => this.onExit(running, process, exit),
       onWatchdog: (process) => {
@@ -163,10 +170,22 @@ export class Supervisor {
     return running;
   }
 
-  private noteLack(app: string, path: string): void {
-    const problem = `app '${app}' requires '${path}', which this machine lacks`;
-    if (!this.workbench) fail("missing-required-item", problem);
-    this.say(`warning: ${problem}; --map ${quote(path)}=FILE puts a file of yours in its place`);
+  private furnish(name: string): Site {
+    const { store, trees, variables } = this.host;
+    const { layout } = store;
+    const { workbench } = this;
+    const app = appSettings(trees.system, name);
+    const site = { layout, variables, app, ipcFolder: this.wiring.appFolder(name), workbench };
+    const places = placesOf(site, store.requireApp(name));
+    const root = workbench?.rootFor?.(site, places);
+    if (!root?.isSandbox) furnishHome(layout.writeable(name), places);
+    for (const { required = "" } of root?.lacking ?? places.filter(isLacking)) {
+      const problem = `app '${name}' requires '${required}', which this machine lacks`;
+      if (!workbench) fail("missing-required-item", problem);
+      this.say(`warning: ${problem}; --map ${quote(required)}=FILE puts a file of yours in its place`);
+    }
+    this.wiring.connectApp(name, app.bindings);
+    return { ...site, root };
   }
 
   private plan(running: RunningApp, settings: ProcessSettings): Launch {
@@ -181,6 +200,15 @@ export class Supervisor {
     const process = running.startProcess(settings, launch);
     this.say(`${running.name}/${settings.name} started (pid ${process.pid})`);
     this.events.tell({ kind: "started", app: running.name, process });
+  }
+
+  private noteErrors(app: string, process: AppProcess, lines: readonly string[]): void {
+    this.host.log.write(app, lines);
+    for (const line of lines) {
+      this.noteWait(app, process, line);
+      const finding = findingIn(line);
+      if (finding) this.events.tell({ kind: "flagged", app, process, finding });
+    }
   }
 
   private noteWait(app: string, process: AppProcess, line: string): void {

@@ -6,6 +6,8 @@ import type { Limits, ProcessSettings } from "./settings.ts";
 
 export const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 
+const SMALLEST_USEFUL_CORE_LIMIT: number = 16 * 1024 * 1024;
+
 const LIMIT_TITLES: Readonly<Record<keyof Limits, string>> = {
   core: "core file size",
   fsize: "file size",
@@ -23,7 +25,12 @@ export function setUpCommand({ priority, limits }: ProcessSettings, variables: V
   // An ordinary user can only lower a priority.
   if (priority === "idle") command.push(requireTool("chrt", "util-linux", variables), "--idle", "0");
   if (priority === "low") command.push(requireTool("nice", "coreutils", variables), "-n", "10");
-  return [...command, requireTool("prlimit", "util-linux", variables), ...limitOptions(limits), "--"];
+  return [
+    ...command,
+    requireTool("prlimit", "util-linux", variables),
+    ...limitOptions(wholeCoresOnly(limits)),
+    "--",
+  ];
 }
 
 export function requireTool(name: string, supplier: string, variables: Variables): string {
@@ -39,9 +46,15 @@ export function isExecutable(path: string): boolean {
   }
 }
 
-function findTool(name: string, variables: Variables): string | undefined {
+export function findTool(name: string, variables: Variables): string | undefined {
   const folders = `${variables.PATH ?? ""}:${DEFAULT_PATH}`.split(":").filter(Boolean);
   return folders.map((folder) => resolve(folder, name)).find(isExecutable);
+}
+
+/** A core file that is cut off is of no use to a debugger. */
+function wholeCoresOnly(limits: Limits): Limits {
+  const { core = -1 } = limits;
+  return core >= 0 && core < SMALLEST_USEFUL_CORE_LIMIT ? { ...limits, core: 0 } : limits;
 }
 
 /** No limit is set above the device's own, which an ordinary user cannot raise. */
