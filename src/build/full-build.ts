@@ -53,6 +53,10 @@ export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
 }
 
 function vet({ transcript, options }: Run, project: Project): void {
+  if (project.assumed?.length) {
+    const text = `assuming ${project.assumed.join(" ")}; 'mk init' writes such settings down`;
+    transcript.emit({ kind: "note", text });
+  }
   transcript.report(project.diagnostics);
   transcript.stopOnErrors();
   const { sdk, toolchain } = project;

@@ -6,6 +6,7 @@ import { loadModel } from "../model/load.ts";
 import type { ModelOptions } from "../model/reader.ts";
 import type { Model } from "../model/types.ts";
 import { type Diagnostic, error, Failure, hasErrors, inReadingOrder, warning } from "../text/diagnostic.ts";
+import { borrows } from "../toolchain/borrowed.ts";
 import { type Environment, findEnvironment } from "../toolchain/environment.ts";
 import { toolchainProblems } from "../toolchain/problems.ts";
 import { sdkProblems } from "../toolchain/sdk.ts";
@@ -16,6 +17,13 @@ import { workDirOf } from "./work-dir.ts";
 
 /** The stages that a build, `mk check` and the editor share: toolchain, syntax, model and rules. */
 export async function loadProject(options: ProjectOptions): Promise<Project> {
+  const project = await loadAsGiven(options);
+  if (options.purpose !== "build" || !borrows(project.sdk) || !hasErrors(project.diagnostics)) return project;
+  const { withAssumptions } = await import("./advice/assume.ts");
+  return withAssumptions(project, options, loadAsGiven);
+}
+
+async function loadAsGiven(options: ProjectOptions): Promise<Project> {
   const ofProjectFile = options.projectFile?.problems ?? [];
   if (options.purpose === "build" && hasErrors(ofProjectFile)) throw new Failure(ofProjectFile);
   const environment = environmentOf(options);

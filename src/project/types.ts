@@ -48,6 +48,8 @@ export interface Project {
   readonly toolchain: Toolchain;
   readonly sdk: Sdk;
   readonly workDir: string;
+  /** Flags and variables that it needs and was not given. Only a build that borrows from a tree assumes any. */
+  readonly assumed?: readonly string[];
   /** Of reading and of every rule, sorted by place. Nothing may be built if one is an error. */
   readonly diagnostics: readonly Diagnostic[];
 }

@@ -43,6 +43,7 @@ const project = {
     #include "interfaces.h"
     #include "doubler.h"
     COMPONENT_INIT {
+      int drawsAWarning;
       LE_TEST_PLAN(1);
       LE_TEST(twice(le_cfg_QuickGetInt("unset", LE_INFO_IMEI_MAX_LEN)) == 30);
       LE_TEST_EXIT;
@@ -95,6 +96,18 @@ test("the user's own files come before the tree's", async () => {
   const { model } = await load({ "le_info.api": "", "doubler/Component.cdef": "" });
   const paths = [...model.apis.map(({ path }) => path), ...model.components.map(({ dir }) => dir)];
   expect(paths.filter((path) => path.startsWith(tree))).toEqual([]);
+});
+
+test("a folder or variable that is the only cure for an error is assumed", async () => {
+  const { diagnostics, assumed } = await load({
+    ".git/HEAD": "",
+    "meter/Component.cdef":
+      "sources: { $SHOP_ROOT/common/util.c } requires: { api: { le_info.api dial.api [optional] } }",
+    "common/util.c": "",
+    "apis/dial.api": "",
+  });
+  expect(diagnostics).toEqual([]);
+  expect(assumed).toEqual([expect.stringMatching(/^SHOP_ROOT=\//), "-i apis"]);
 });
 
 test.for(["", "/nowhere"])("with LEGATO_ROOT='%s', the error asks for a source tree", async (root) => {

@@ -1,4 +1,5 @@
 import { basename, join } from "node:path";
+import { borrows } from "../../toolchain/borrowed.ts";
 import { HOST_TARGET, isOn } from "../../toolchain/settings.ts";
 import { oncePerBuild, type PlanContext } from "../context.ts";
 import { type Argument, folderArgument, parseFlags } from "./arguments.ts";
@@ -39,9 +40,11 @@ export function fileMarks(context: PlanContext, source: string): string[] {
   ];
 }
 
-export function baseFlags({ toolchain, settings }: PlanContext): string[] {
+export function baseFlags({ toolchain, settings, sdk }: PlanContext): string[] {
+  // Code for a module's old, 32-bit compiler draws warnings from this machine's that it does not draw there.
+  const errors = borrows(sdk) ? "-Werror=implicit-function-declaration" : "-Werror";
   return [
-    ...["-Wall", "-Werror", "-fvisibility=hidden", "-DMK_TOOLS_BUILD"],
+    ...["-Wall", errors, "-fvisibility=hidden", "-DMK_TOOLS_BUILD"],
     ...(toolchain.target === HOST_TARGET ? [] : ["-DLEGATO_EMBEDDED"]),
     ...(settings.debugDir === undefined ? [] : ["-g"]),
     "-fPIC",
