@@ -52,6 +52,15 @@ void _le_log_ExitFatal(void) __attribute__((noreturn));
         }                           \
     } while (0)
 
+// Code for older releases may leave out the semicolon after these, and code for newer ones may put `; else`.
+#ifdef MK_BARE_CHECKS
+#define _LE_CHECK(condition, action) if (condition) { action; }
+#define _LE_BLOCK(statements) { statements; }
+#else
+#define _LE_CHECK(condition, action) _LE_WHEN(condition, action)
+#define _LE_BLOCK(statements) do { statements; } while (0)
+#endif
+
 /// The arguments of a message that is filtered out are not evaluated.
 #define _LE_LOG_MSG(level, ...)                  \
     _LE_WHEN((level) >= le_log_GetFilterLevel(), \
@@ -65,19 +74,16 @@ void _le_log_ExitFatal(void) __attribute__((noreturn));
 #define LE_EMERG(...) _LE_LOG_MSG(LE_LOG_EMERG, __VA_ARGS__)
 
 /// Logs, then exits with status 1.
-#define LE_FATAL(...)                                                            \
-    do {                                                                         \
-        _le_log_Send(LE_LOG_EMERG, NULL, LE_LOG_SESSION, _LE_HERE, __VA_ARGS__); \
-        _le_log_ExitFatal();                                                     \
-    } while (0)
+#define LE_FATAL(...) \
+    _LE_BLOCK(_le_log_Send(LE_LOG_EMERG, NULL, LE_LOG_SESSION, _LE_HERE, __VA_ARGS__); _le_log_ExitFatal())
 
-#define LE_DEBUG_IF(condition, ...) _LE_WHEN(condition, LE_DEBUG(__VA_ARGS__))
-#define LE_INFO_IF(condition, ...) _LE_WHEN(condition, LE_INFO(__VA_ARGS__))
-#define LE_WARN_IF(condition, ...) _LE_WHEN(condition, LE_WARN(__VA_ARGS__))
-#define LE_ERROR_IF(condition, ...) _LE_WHEN(condition, LE_ERROR(__VA_ARGS__))
-#define LE_CRIT_IF(condition, ...) _LE_WHEN(condition, LE_CRIT(__VA_ARGS__))
-#define LE_EMERG_IF(condition, ...) _LE_WHEN(condition, LE_EMERG(__VA_ARGS__))
-#define LE_FATAL_IF(condition, ...) _LE_WHEN(condition, LE_FATAL(__VA_ARGS__))
+#define LE_DEBUG_IF(condition, ...) _LE_CHECK(condition, LE_DEBUG(__VA_ARGS__))
+#define LE_INFO_IF(condition, ...) _LE_CHECK(condition, LE_INFO(__VA_ARGS__))
+#define LE_WARN_IF(condition, ...) _LE_CHECK(condition, LE_WARN(__VA_ARGS__))
+#define LE_ERROR_IF(condition, ...) _LE_CHECK(condition, LE_ERROR(__VA_ARGS__))
+#define LE_CRIT_IF(condition, ...) _LE_CHECK(condition, LE_CRIT(__VA_ARGS__))
+#define LE_EMERG_IF(condition, ...) _LE_CHECK(condition, LE_EMERG(__VA_ARGS__))
+#define LE_FATAL_IF(condition, ...) _LE_CHECK(condition, LE_FATAL(__VA_ARGS__))
 
 #define LE_ASSERT(claim) LE_FATAL_IF(!(claim), "Assert Failed: '%s'", #claim)
 #define LE_ASSERT_OK(call) LE_FATAL_IF((call) != LE_OK, "'%s' did not give LE_OK", #call)
@@ -96,9 +102,9 @@ void le_log_DisableTrace(le_log_TraceRef_t trace);
 
 #define le_log_GetTraceRef(keyword) _le_log_GetTraceRef(LE_LOG_SESSION, (keyword))
 #define LE_IS_TRACE_ENABLED(trace) le_log_IsTraceEnabled(trace)
-#define LE_TRACE(trace, ...)               \
-    _LE_WHEN(le_log_IsTraceEnabled(trace), \
-             _le_log_Send(LE_LOG_DEBUG, (trace), LE_LOG_SESSION, _LE_HERE, __VA_ARGS__))
+#define LE_TRACE(trace, ...)                \
+    _LE_CHECK(le_log_IsTraceEnabled(trace), \
+              _le_log_Send(LE_LOG_DEBUG, (trace), LE_LOG_SESSION, _LE_HERE, __VA_ARGS__))
 
 // No level is compiled out.
 #define LE_LOG_LEVEL_STATIC_FILTER LE_LOG_DEBUG

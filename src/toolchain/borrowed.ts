@@ -1,7 +1,8 @@
 import { join, relative } from "node:path";
 import type { Variables } from "../host/variables.ts";
-import type { Files } from "../text/files.ts";
+import { type Files, textOf } from "../text/files.ts";
 import { isWithin } from "../text/paths.ts";
+import { findHeaderFolder } from "./release.ts";
 import type { Sdk } from "./types.ts";
 
 // The built-in SDK can borrow interfaces and components from a Legato source tree, which need not be built.
@@ -29,6 +30,8 @@ const COMPONENT_FOLDERS: readonly string[] = ["components", "apps/sample/dataHub
 const PLATFORM_APPS =
   /^(?:apps\/(?:platformServices|proprietary|tools)|framework|platformAdaptor|modules\/WiFi\/(?:service|apps\/tools))\//;
 
+const BARE_CHECK = /#define LE_FATAL_IF\([^)]*\)[\s\\]*if\b/;
+
 export function asksForBuiltInSdk(variables: Variables): boolean {
   return variables.MK_SDK === ON_BUILT_IN_SDK.MK_SDK;
 }
@@ -50,6 +53,7 @@ export function borrowing(builtIn: Sdk, tree: string, target: string, files: Fil
     ...OTHER_INTERFACE_FOLDERS.map((folder) => join(tree, folder)),
   ];
   const isFolder = (path: string): boolean => files.kind(path) === "directory";
+  const logHeader = join(findHeaderFolder(tree, files) ?? tree, "le_log.h");
   const places = { LEGATO_ROOT: tree, LEGATO_BUILD: join(tree, "build", target) };
   return {
     ...builtIn,
@@ -61,6 +65,7 @@ export function borrowing(builtIn: Sdk, tree: string, target: string, files: Fil
       ownInterfaces: join(builtIn.root, "interfaces"),
       interfaceDirs: folders.filter(isFolder),
       componentDirs: COMPONENT_FOLDERS.map((folder) => join(tree, folder)).filter(isFolder),
+      hasBareChecks: BARE_CHECK.test(textOf(logHeader, files) ?? ""),
     },
   };
 }

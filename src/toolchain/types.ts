@@ -49,4 +49,6 @@ export interface Borrowed {
   /** These two are searched after all of the user's folders. */
   readonly interfaceDirs: readonly string[];
   readonly componentDirs: readonly string[];
+  /** In older releases `LE_ASSERT` and its like need no semicolon, and apps have come to lack some. */
+  readonly hasBareChecks: boolean;
 }

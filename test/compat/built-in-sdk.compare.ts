@@ -26,6 +26,7 @@ const DIFFERENT = {
   sessionsEndWithTheirThread: "it corrupts its pool of sessions",
   storedFilesHaveARootOfTheirOwn: "it writes to /data/le_fs, outside the test's folder",
   aSeparatorMayBeLong: "going up past the first node fails an assertion",
+  smbusCallsReachTheDriver: "the header comes with a toolchain",
   aSerialPortTakesItsSettings: "a carriage return does not end a line",
 };
 

@@ -9,6 +9,7 @@ import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
 /** Never built, and without some of the repositories that its default system lists. */
 const tree = makeFolder({
   "framework/include/legato.h": "#error the header of another library",
+  "framework/include/le_log.h": "#define LE_FATAL_IF(condition, ...) if (condition) {}",
   "interfaces/le_cfg.api": "FUNCTION int32 QuickGetInt(string path[9] IN, int32 fallback IN);",
   "interfaces/modemServices/le_info.api": "DEFINE IMEI_MAX_LEN = 15; FUNCTION Reset();",
   "components/doubler/Component.cdef": "sources: { doubler.c }",
@@ -44,6 +45,7 @@ const project = {
     #include "doubler.h"
     COMPONENT_INIT {
       int drawsAWarning;
+      LE_ASSERT(twice(0) == 0)
       LE_TEST_PLAN(1);
       LE_TEST(twice(le_cfg_QuickGetInt("unset", LE_INFO_IMEI_MAX_LEN)) == 30);
       LE_TEST_EXIT;

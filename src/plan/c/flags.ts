@@ -1,5 +1,4 @@
 import { basename, join } from "node:path";
-import { borrows } from "../../toolchain/borrowed.ts";
 import { HOST_TARGET, isOn } from "../../toolchain/settings.ts";
 import { oncePerBuild, type PlanContext } from "../context.ts";
 import { type Argument, folderArgument, parseFlags } from "./arguments.ts";
@@ -18,10 +17,18 @@ export function includePath(folders: readonly string[]): Argument[] {
 export const commonFlags: (context: PlanContext, language: Language) => readonly Argument[] = oncePerBuild(
   (context, language) => [
     ...baseFlags(context),
+    ...borrowingFlags(context),
     ...userFlags(context, language),
     ...includePath(projectIncludeDirs(context)),
   ],
 );
+
+/** Code for a module's old, 32-bit compiler draws warnings from this machine's that it does not draw there. */
+function borrowingFlags({ sdk }: PlanContext): string[] {
+  if (sdk.kind !== "built-in" || !sdk.borrowed) return [];
+  const macros = sdk.borrowed.hasBareChecks ? ["-DMK_BARE_CHECKS"] : [];
+  return ["-Wno-error", "-Werror=implicit-function-declaration", ...macros];
+}
 
 export function projectIncludeDirs({ settings, model, sdk }: PlanContext): string[] {
   const { LE_CONFIG_CUSTOM_FA, LE_CONFIG_CUSTOM_FA_PATH = "" } = model.variables;
@@ -40,11 +47,9 @@ export function fileMarks(context: PlanContext, source: string): string[] {
   ];
 }
 
-export function baseFlags({ toolchain, settings, sdk }: PlanContext): string[] {
-  // Code for a module's old, 32-bit compiler draws warnings from this machine's that it does not draw there.
-  const errors = borrows(sdk) ? "-Werror=implicit-function-declaration" : "-Werror";
+export function baseFlags({ toolchain, settings }: PlanContext): string[] {
   return [
-    ...["-Wall", errors, "-fvisibility=hidden", "-DMK_TOOLS_BUILD"],
+    ...["-Wall", "-Werror", "-fvisibility=hidden", "-DMK_TOOLS_BUILD"],
     ...(toolchain.target === HOST_TARGET ? [] : ["-DLEGATO_EMBEDDED"]),
     ...(settings.debugDir === undefined ? [] : ["-g"]),
     "-fPIC",
