@@ -28,7 +28,8 @@ const SCRIPTS: ReadonlyMap<string, string> = new Map([
 const LAUNCHER_DEPTH = 3;
 const BIN_ENTRIES: readonly string[] = COMMANDS.map((name) => join("bin", name));
 const FOLDERS = [".", "bin", "framework/tools/scripts", "framework/tools/ifgen"];
-const USE_STAND_IN = "'mktools adopt --into DIR' changes nothing in it, and makes DIR a stand-in for it";
+const USE_STAND_IN =
+  "'mktools adopt --into ~/legato-mktools' changes nothing in it, and makes that folder a stand-in for it";
 
 /** `edits.root` is a real path. */
 export function adoptInPlace(edits: Edits): void {

@@ -20,5 +20,5 @@ test("the log says why an app runs nothing", async () => {
   await device.install(await systemPack(app("empty"), app("tool", { settings: { startManual: true } })));
   await device.start();
   expect(device.log()).toContain("app 'empty' has no processes to run");
-  expect(device.log()).toContain("app 'tool' waits for 'mk device app start tool'");
+  expect(device.log()).toContain(`app 'tool' waits for 'mk device --root ${device.root} app start tool'`);
 });

@@ -79,7 +79,7 @@ test("a client is gone before its server is asked to stop", async () => {
   await device.start();
   await Promise.all([/server is up/, /client is up/].map((line) => device.logged(line)));
   await device.mk(["stop"]);
-  expect(device.log()).toMatch(/client goes.*server goes/s);
+  expect(device.log()).toMatch(/client goes.*server goes.*'b' stopped.*'a' stopped/s);
 });
 
 test("--test --watch tests after each edit, drops a run that hangs, and exits with the last verdict", async () => {

@@ -21,6 +21,7 @@ import {
 import { runTests, type TestReport } from "../../device/run/tests.ts";
 import { type Watched, Watcher } from "../../device/run/watch.ts";
 import { cacheFolder } from "../../host/locations.ts";
+import { TESTING_VARIABLE } from "../../project/testing.ts";
 import { workDirOf } from "../../project/work-dir.ts";
 import { ON_BUILT_IN_SDK } from "../../toolchain/borrowed.ts";
 import { HOST_TARGET } from "../../toolchain/settings.ts";
@@ -173,7 +174,7 @@ function watcherFor({ flags, options: { workDir, variables, cwd } }: Job): Watch
 }
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
-  const variables = { ...process.env, ...ON_BUILT_IN_SDK };
+  const variables = { ...process.env, ...ON_BUILT_IN_SDK, ...(flags.test && { [TESTING_VARIABLE]: "1" }) };
   const { target, interfaceSearch, sourceSearch, allow, standIns } = flags;
   const chosen = { target, interfaceSearch, sourceSearch, allow, standIns, ...compilerFlags(flags) };
   const cwd = process.cwd();

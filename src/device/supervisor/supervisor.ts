@@ -6,6 +6,7 @@ import { fail } from "../../text/diagnostic.ts";
 import { SECOND } from "../clock.ts";
 import { nodeAt } from "../config/nodes.ts";
 import type { ConfigTrees } from "../config/trees.ts";
+import { deviceHint } from "../hints.ts";
 import { Listeners } from "../listeners.ts";
 import type { DeviceLog } from "../log.ts";
 import { explain } from "../problems.ts";
@@ -96,7 +97,7 @@ export class Supervisor {
       const isWanted = this.host.store.current.apps.has(app) && (only?.has(app) ?? true);
       if (!isWanted) continue;
       if (evenIfManual.includes(app) || !appSettings(system, app).startsManually) this.start(app);
-      else this.say(`app '${app}' waits for 'mk device app start ${app}'`);
+      else this.say(`app '${app}' waits for ${deviceHint(this.host.store.layout.root, "app", "start", app)}`);
     }
   }
 
@@ -121,7 +122,7 @@ export class Supervisor {
   async stop(apps: Iterable<string> = this.running.keys()): Promise<void> {
     const stopping = [...apps].flatMap((name) => this.running.get(name) ?? []);
     const busy = stopping.filter((app) => app.processes.size > 0);
-    await stopApps(stopping);
+    const stopped = await stopApps(stopping);
     for (const { name, site } of stopping) {
       site.root?.dismantle();
       this.running.delete(name);
@@ -129,7 +130,7 @@ export class Supervisor {
       this.lastFaults.delete(name);
       this.wiring.disconnectApp(name);
     }
-    for (const { name } of busy) this.say(`app '${name}' stopped`);
+    for (const { name } of stopped.filter((app) => busy.includes(app))) this.say(`app '${name}' stopped`);
   }
 
   /** How to run one of the app's executables as a process of the app. The caller starts it. */
