@@ -51,9 +51,12 @@ describe("where bubblewrap cannot work", () => {
 
 describe.skipIf(!hasNamespaces())("through bubblewrap", () => {
   test("a mapped file is at its absolute path, among this machine's files", async () => {
-    const cwd = scripted("show /dev/ttyNone; show /dev/port0; test -c /dev/null", NEEDY);
-    const { output, exitCode } = await run(cwd, MAP);
-    expect(output).toMatch(/\/dev\/ttyNone has data.*\/dev\/port0 has data/s);
+    const cwd = scripted(
+      "show /dev/ttyNone; show /dev/port0; show /proc/none; test -c /dev/null -a -d /proc/self/fd",
+      NEEDY,
+    );
+    const { output, exitCode } = await run(cwd, [...MAP, "--map", "/proc/none=port"]);
+    expect(output).toMatch(/\/dev\/ttyNone has data.*\/dev\/port0 has data.*\/proc\/none has data/s);
     expect(exitCode).toBe(0);
   });
 

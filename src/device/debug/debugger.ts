@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { join, relative } from "node:path";
+import { linkageOf } from "../../elf/queries.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { shortList } from "../../text/suggest.ts";
 import type { Device } from "../device.ts";
@@ -62,6 +63,12 @@ export class Debugger implements Aid {
     const holdsWatchdog = withClients(this.device.trees.system, new Set(this.apps)).has(site.app.name);
     const subject = this.subjectOf(site.app.name, settings.name);
     if (!subject) return { holdsWatchdog };
+    if (!linkageOf(start.executable)?.needed.includes("liblegato.so")) {
+      fail(
+        "cannot-debug",
+        "--debug needs a program that is built on the SDK, and this is a script or a foreign one",
+      );
+    }
     subject.start = start;
     if (!emulation) {
       requireTool("gdbserver", "gdbserver", site.variables);

@@ -1,5 +1,4 @@
 import { spawnSync } from "node:child_process";
-import { readlinkSync } from "node:fs";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { textIn } from "../disk.ts";
@@ -34,9 +33,9 @@ export function findBubblewrap(variables: Variables): string[] {
 }
 
 export function mountOptions(mounts: readonly Mount[]): string[] {
-  return mounts.flatMap(({ kind, path, source }) => {
+  return mounts.flatMap(({ kind, path, source, target = "" }) => {
     if (kind === "empty") return ["--tmpfs", path];
-    if (kind === "link") return ["--symlink", readlinkSync(source), path];
+    if (kind === "link") return ["--symlink", target, path];
     // A file of the host may go while the app runs, and a process that restarts then does without it.
     return [kind === "read-only" ? "--ro-bind-try" : "--dev-bind-try", source, path];
   });

@@ -1,4 +1,4 @@
-import { mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { statInside } from "../disk.ts";
 import { isMountPoint, MOUNT_POINT_MODE } from "../supervisor/home.ts";
@@ -14,7 +14,7 @@ export class MountPoints {
     mkdirSync(home, { recursive: true });
   }
 
-  make({ kind, path, source }: Mount): void {
+  make({ kind, path, source, target = "" }: Mount): void {
     const inner = path.slice(1);
     if (kind === "empty" || (kind !== "link" && isFolder(source))) {
       this.makeFolder(inner);
@@ -23,7 +23,7 @@ export class MountPoints {
     this.makeFolder(dirname(inner));
     if (!this.clear(inner)) return;
     if (kind === "link") {
-      symlinkSync(readlinkSync(source), join(this.home, inner));
+      symlinkSync(target, join(this.home, inner));
       this.links.push(inner);
     } else {
       writeFileSync(join(this.home, inner), "", { mode: MOUNT_POINT_MODE });

@@ -1,4 +1,4 @@
-import { realpathSync, type Stats, statSync } from "node:fs";
+import { readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { isWithin } from "../../text/paths.ts";
 import { ifPresent, namesIn, statInside } from "../disk.ts";
@@ -10,7 +10,11 @@ export interface Mount {
   readonly path: string;
   /** On this machine. For a `link`, the symlink to copy. */
   readonly source: string;
+  /** What a `link` holds. */
+  readonly target?: string;
 }
+
+const WHOLE_PROC = "/proc/.whole";
 
 /**
  * Orders mounts so that each finds a mount point, without one ever being made in a folder of the host: such a
@@ -70,10 +74,18 @@ function makeRoom(mounts: Map<string, Mount>, mount: Mount): boolean {
 }
 
 function entriesOf(kind: Mount["kind"], path: string, folder: string): Mount[] {
-  return namesIn(folder).map((name) => mountOf(kind, join(path, name), join(folder, name)));
+  const mountFor = (name: string): Mount => mountOf(kind, join(path, name), join(folder, name));
+  if (path !== "/proc") return namesIn(folder).map(mountFor);
+  // The process that will look for itself there does not exist yet.
+  const entries = namesIn(folder).flatMap((name) => {
+    if (name.endsWith("self")) return { ...mountFor(name), target: join(WHOLE_PROC, name) };
+    return /^\d+$/.test(name) ? [] : mountFor(name);
+  });
+  return [{ kind, path: WHOLE_PROC, source: folder }, ...entries];
 }
 
 /** A symlink stays one. */
 export function mountOf(kind: Mount["kind"], path: string, source: string): Mount {
-  return { kind: statInside(source, "")?.isSymbolicLink() ? "link" : kind, path, source };
+  const isLink = statInside(source, "")?.isSymbolicLink();
+  return isLink ? { kind: "link", path, source, target: readlinkSync(source) } : { kind, path, source };
 }
