@@ -48,9 +48,9 @@ export function planLaunch(site: Site, settings: ProcessSettings): Launch {
   const { path, executable } = findExecutable(site, program, declared);
   const seenAs = root?.isSandbox ? join("/", path) : executable;
   const emulation = emulationFor(executable, variables);
-  const extras = (workbench?.aids ?? []).map((aid) =>
-    aid.extrasFor({ site, settings, executable, emulation }),
-  );
+  // One of the system's commands writes to its caller's terminal, where no aid would hear it.
+  const aids = workbench && app.processes.includes(settings) ? workbench.aids : [];
+  const extras = aids.map((aid) => aid.extrasFor({ site, settings, executable, emulation }));
 
   const command = [...setUpCommand(settings, variables), ...(root?.entrance ?? [])];
   const aliases: string[] = [];
