@@ -147,3 +147,6 @@ const builds = {
 export const CATALOGUE: ReadonlyMap<string, CodeInfo> = new Map(
   [bindings, device, paths, definitions, interfaces, tools, builds].flatMap((group) => Object.entries(group)),
 );
+
+/** Those that take a build to find. */
+export const BUILD_CODES: readonly string[] = Object.keys(builds);

@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { grammars } from "../../scripts/grammars/index.js";
+import { BUILD_CODES, CATALOGUE } from "../../src/check/catalogue.ts";
 import { SETTING_FORMS } from "../../src/editor/workspace/settings.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
@@ -90,4 +91,12 @@ test("VS Code's problem matcher reads the messages of mktools and of gcc, and no
       ["c.c", "2", "error", undefined],
     ],
   );
+});
+
+test("the matcher of VS Code's own build leaves out what the server shows already", () => {
+  const [all, buildOnly] = contributes.problemMatchers.map(({ pattern }) => new RegExp(pattern.regexp));
+  const lineOf = (code: string) => `/a/Component.cdef:1:2: error: it is wrong [${code}]`;
+  expect([...CATALOGUE.keys()].filter((code) => buildOnly.test(lineOf(code)))).toEqual(BUILD_CODES);
+  for (const line of [lineOf("mixed-cpu"), "c.c:1:2: warning: old [-Wcpp]", "c.c:2:1: fatal error: gone.h"])
+    expect([...buildOnly.exec(line)]).toEqual([...all.exec(line)]);
 });

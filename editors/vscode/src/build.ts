@@ -54,7 +54,8 @@ function taskOf({ file, build, cwd, variables }: SystemInfo, written?: TaskDefin
     `build ${name}`,
     BUILD_TASK,
     new ProcessExecution(build.program, [...build.args], { cwd, env }),
-    "$mktools",
+    // The server shows the problems of the systems that it checks, but tasks.json may name any other.
+    written ? "$mktools" : "$mktools-build-only",
   );
   task.group = TaskGroup.Build;
   task.presentationOptions = { clear: true };
