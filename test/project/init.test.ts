@@ -67,6 +67,16 @@ test("makefiles give the target, folders of headers, variables and the systems t
   expect(open).toEqual([]);
 });
 
+test("the stubs that a test's makefile names are not given to every app", async () => {
+  const { settings } = await survey({
+    "app.adef": "",
+    "test/Makefile": "all:\n\tmkapp -t localhost -i stubs -i ../include t.adef",
+    "test/stubs/zlib.h": "",
+    "include/pins.h": "",
+  });
+  expect(settings.interfaceSearch).toEqual(["include"]);
+});
+
 test("without Legato it still adds the SDK's folders, and says what is missing", async () => {
   const files = {
     "app.adef": "components: { c $VENDOR/d }",

@@ -1,4 +1,4 @@
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { type Files, textOf } from "../../text/files.ts";
 import { isWithin } from "../../text/paths.ts";
 import { findHeaderFolder } from "../../toolchain/release.ts";
@@ -10,6 +10,7 @@ const MOST_LEVELS_GUESSED = 4;
 const NEVER_ENTERED = /^(?:\.|_build|(?:build|node_modules|leaf-data)$)/;
 /** Spares asking the disk about each file. */
 const PLAIN_FILE = /.\.[A-Za-z+]{1,4}$/;
+const FOR_TESTS = /(?:^|\/)(?:(?:unit[_-]?)?test|stub|mock|fake)s?(?:\/|$)/i;
 const SIGN_OF_A_TOP = /\.[as]def$|^(?:apps|components|interfaces)$/;
 
 /**
@@ -33,6 +34,11 @@ export function topOf(folder: string, files: Files, home: string | undefined): s
     guesses.findLast((top) => holds(top, SIGN_OF_A_TOP)) ??
     folder
   );
+}
+
+/** Whether the way from `start` to `folder` enters one for tests, whose files stand in for real ones of the same names. */
+export function leadsIntoTests(start: string, folder: string): boolean {
+  return FOR_TESTS.test(relative(start, folder));
 }
 
 export function submodulesOf(top: string, files: Files): string[] {

@@ -17,7 +17,7 @@ import { isWithin } from "../../text/paths.ts";
 import { Source } from "../../text/source.ts";
 import { LEGATO_TARGETS } from "../../toolchain/legato-contents.ts";
 import { findHeaderFolder } from "../../toolchain/release.ts";
-import { Tree } from "../advice/repository.ts";
+import { leadsIntoTests, Tree } from "../advice/repository.ts";
 import { Checker } from "../check.ts";
 import { withProjectText } from "../file/apply.ts";
 import { PROJECT_FILE } from "../file/find.ts";
@@ -86,7 +86,11 @@ class Surveyor {
     }
     this.adoptOwnLegato();
     for (const setting of ["interfaceSearch", "sourceSearch"] as const) {
-      for (const folder of this.#habits.folders[setting]) draft.addFolder(setting, folder);
+      for (const folder of this.#habits.folders[setting]) {
+        // Every app would get a test's stubs in place of the system's headers.
+        if (!isAbsolute(folder) || !leadsIntoTests(this.#options.top, folder))
+          draft.addFolder(setting, folder);
+      }
     }
     let left: Diagnostic[] = [];
     for (let round = 0, checked = ""; round < MOST_ROUNDS && checked !== draft.text(); round++) {
