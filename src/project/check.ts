@@ -67,8 +67,9 @@ export async function checkFiles(paths: readonly string[], options: CheckOptions
   const owners = new Map<string, string>();
   const absolute = (name: string): string[] => [resolve(options.cwd, name)];
   const byProject = groupedBy(paths, (name) => findProjectFile(absolute(name), files).path);
-  for (const names of byProject.values()) {
-    const settled = withProjectFile(options, absolute(names[0]), files);
+  // With no file, the SDK and the options are still checked.
+  for (const names of paths.length > 0 ? byProject.values() : [[]]) {
+    const settled = withProjectFile(options, absolute(names[0] ?? "."), files);
     const checker = new Checker(settled, files);
     diagnostics.push(applyPolicy(await checker.checkAll(names), settled));
     for (const [part, owner] of checker.owners) owners.set(part, owner);

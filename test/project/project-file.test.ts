@@ -199,3 +199,8 @@ test("the editor follows a project file that comes, changes, breaks and goes", a
   await editor.close("mktools.json");
   await editor.expectProblems(`${APP} file-not-found 'bulb'`);
 });
+
+test("with no file to check, the SDK is still checked", async () => {
+  const options = { cwd: makeFolder({}), variables: { LEGATO_ROOT: "/absent" } };
+  expect(await checkProject([], options)).toMatchObject([{ code: "invalid-sdk" }]);
+});
