@@ -43,7 +43,11 @@ export function misspeltSdkServers(checked: Checked): Diagnostic[] {
 function wrongApp(binding: Binding, apps: readonly string[], servicesOf: Services): Diagnostic | undefined {
   const { serverAgent, serverName } = binding;
   const typed = serverAgent.name;
-  const meant = apps.find((app) => isSlip(typed, app)) ?? apps.find((app) => isLike(typed, app));
+  const alike = apps.filter((app) => isLike(typed, app));
+  const meant =
+    alike.find((app) => servicesOf(app)?.includes(serverName)) ??
+    alike.find((app) => isSlip(typed, app)) ??
+    alike[0];
   if (meant === undefined) return undefined;
   const services = servicesOf(meant);
   const service = services?.includes(serverName) ? serverName : meantService(binding, services);

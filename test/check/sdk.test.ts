@@ -76,6 +76,14 @@ describe("a lone app's binding", () => {
     );
   });
 
+  test("to a name like that of two apps is meant for the one with the service", async () => {
+    const files = {
+      [`${SERVICES}/atService.adef`]: "extern: { d.c.le_atClient }",
+      "a.adef": `${appOf("cloud")}bindings: { e.cloud.le_avc -> avService.le_avc }`,
+    };
+    expect(fixesOf(await check("a.adef", files))).toEqual(["avcService.le_avc"]);
+  });
+
   test("is held against the stock apps without an SDK too", async () => {
     const files = { ...boundTo("modemservice.le_sms"), "le_sms.api": "" };
     expect(fixesOf(await check("a.adef", files, { LEGATO_ROOT: undefined }))).toEqual([
