@@ -95,7 +95,7 @@ function checkLibrary(use: Use, checked: Checked): Diagnostic | undefined {
   if (contents.some(isUnmade) || !(misplaced || isShared(use, checked))) return undefined;
   const message = `sandboxed app '${app.name}' is linked with ${library}, which its processes will not find`;
   const advice =
-    "bundle it in /lib/, or list the device's copy in 'requires: file:'; a build prints the entry";
+    "bundle it in /lib/, or list the device's copy in 'requires: file:'; a build prints the entry, unless the linker drops the library as unused";
   const notes = [misplaced ? misplacedNote(app, misplaced) : { message: advice, span: startOf(app.file) }];
   const span = whereLinked(component, library, model) ?? startOf(component.file);
   return warning("unbundled-library", message, span, { notes });

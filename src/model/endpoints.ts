@@ -8,15 +8,16 @@ import {
   type Word,
   within,
 } from "../syntax/definition/tree.ts";
-import { error, startOf } from "../text/diagnostic.ts";
+import { error, type Span, startOf } from "../text/diagnostic.ts";
 import { sortedBy } from "../text/order.ts";
+import { doubtfulAlias } from "./aliases.ts";
 import { readApiEntry } from "./api-uses.ts";
 import type { Context } from "./context.ts";
 import { type ExecutableDraft, endpointsOf } from "./executables.ts";
 import { byName, identifier, lookUp, reportRepeat } from "./names.ts";
 import type { Reader } from "./reader.ts";
 import { withOptions } from "./settings.ts";
-import type { Bundles, Endpoint } from "./types.ts";
+import type { ApiUse, Bundles, Endpoint } from "./types.ts";
 
 export type Role = Endpoint["role"];
 
@@ -103,7 +104,9 @@ export class AppEndpoints {
       (endpoint) => isVisible(endpoint) && (!role || endpoint.role === role),
     );
     const message = `app '${this.#app.name}' has no extern ${role ?? "interface"} '${word.text}'`;
-    const unknown = { code: codeOfMiss(role), message, isExcused: this.#app.mayHaveLostSome };
+    const doubt = (match: Endpoint): Span | undefined =>
+      doubtfulAlias(match, match.built?.component, word, this.#reader.files);
+    const unknown = { code: codeOfMiss(role), message, isExcused: this.#app.mayHaveLostSome, doubt };
     return lookUp(word, byName(candidates), unknown, this.#reader);
   }
 
@@ -180,6 +183,7 @@ export class AppEndpoints {
         code: "unknown-interface",
         message: `component '${component.name}' has no client or server '${third.text}'`,
         isExcused: executable.isIncomplete,
+        doubt: (match: ApiUse): Span | undefined => doubtfulAlias(match, component, third, reader.files),
       },
       reader,
     );

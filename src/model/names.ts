@@ -54,11 +54,13 @@ export function reportRepeat(
   reader.report(error("duplicate-name", `${subject} is defined twice`, again, { notes }));
 }
 
-export interface Unknown {
+export interface Unknown<T> {
   readonly code: string;
   readonly message: string;
   /** An earlier error explains it. */
   readonly isExcused?: boolean;
+  /** Where the near match is named, if the slip is more likely there. */
+  readonly doubt?: (match: T) => Span | undefined;
 }
 
 /**
@@ -68,13 +70,16 @@ export interface Unknown {
 export function lookUp<T>(
   word: Word,
   known: ReadonlyMap<string, T>,
-  unknown: Unknown,
+  unknown: Unknown<T>,
   reader: Reader,
 ): T | undefined {
   if (known.has(word.text) || unknown.isExcused) return known.get(word.text);
   const details: Details = reader.isSwamped ? {} : didYouMean(word.text, word.span, known.keys());
-  reader.report(error(unknown.code, unknown.message, word.span, details));
-  return known.get(details.fix?.replacement ?? "");
+  const match = known.get(details.fix?.replacement ?? "");
+  const span = match === undefined ? undefined : unknown.doubt?.(match);
+  const notes = [...(details.notes ?? []), { message: "or the slip is in this alias", span }];
+  reader.report(error(unknown.code, unknown.message, word.span, span ? { notes } : details));
+  return match;
 }
 
 export function byName<T extends { readonly name: string }>(items: Iterable<T>): Map<string, T> {

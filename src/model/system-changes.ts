@@ -8,6 +8,7 @@ import {
   within,
 } from "../syntax/definition/tree.ts";
 import { error, type Note, type Span, warning } from "../text/diagnostic.ts";
+import { isSlip } from "../text/slip.ts";
 import { didYouMean } from "../text/suggest.ts";
 import { sanitise } from "./names.ts";
 import { expand } from "./paths.ts";
@@ -116,7 +117,10 @@ export class Changes<T extends Keyed<string>> {
     // As in other lists, an entry that comes out empty is left out.
     if (key !== undefined || text === "" || this.#mayHaveLostNames) return key;
     const message = `this system has no ${NOUNS[this.#list]} '${name}' to ${verb}`;
-    this.#reader.report(error("unknown-entry", message, word.span, didYouMean(name, word.span, this.#names)));
+    const { notes, fix } = didYouMean(name, word.span, this.#names);
+    // The entry may be left from another release, and a fix would then drop an app that is wanted.
+    const isSure = fix !== undefined && isSlip(name, fix.replacement);
+    this.#reader.report(error("unknown-entry", message, word.span, { notes, fix: isSure ? fix : undefined }));
     return undefined;
   }
 }

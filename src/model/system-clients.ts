@@ -1,5 +1,6 @@
 import { type Dotted, dottedText } from "../syntax/definition/tree.ts";
-import { error } from "../text/diagnostic.ts";
+import { error, type Span } from "../text/diagnostic.ts";
+import { doubtfulAlias } from "./aliases.ts";
 import type { AppDraft } from "./app.ts";
 import { userIn } from "./app-bindings.ts";
 import { byName, lookUp } from "./names.ts";
@@ -44,10 +45,11 @@ function findClient(
   if (second.text !== "*") return endpoints.byFullName({ parts: [second, ...rest], span }, "client");
   const preBuilt = endpoints.all().filter(({ built, role }) => !built && role === "client");
   const message = `app '${facts.name}' has no pre-built client '${third.text}'`;
+  const doubt = (match: Endpoint): Span | undefined => doubtfulAlias(match, undefined, third, reader.files);
   const client = lookUp(
     third,
     byName(preBuilt),
-    { code: "unknown-interface", message, isExcused: facts.isIncomplete },
+    { code: "unknown-interface", message, isExcused: facts.isIncomplete, doubt },
     reader,
   );
   if (client) reader.refer(third.span, client.span);

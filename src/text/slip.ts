@@ -1,6 +1,7 @@
 import { distance } from "fastest-levenshtein";
 
 const WORD = /\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{L}+|\d+|[^_-]/gu;
+const ABBREVIATION = /^[b-df-hj-np-tv-xz]+$/;
 const KEY_ROWS = ["qwertyuiop", "asdfghjkl", "zxcvbnm"];
 
 /** `le_gpioPin21` has the words le, gpio, pin and 21. */
@@ -52,11 +53,12 @@ export function areSiblings(one: string, other: string): boolean {
   return distance(...rests) > Math.min(...rests.map((rest) => rest.length)) / 4;
 }
 
-/** Another letter in a short word, or at the start of most, makes another word. */
+/** Another letter in a short word, in an abbreviation such as gprs, or at the start of most, makes another word. */
 function isSafeToChange(words: readonly string[], at: number, shortest: number): boolean {
   let start = 0;
-  for (const { length } of words) {
-    if (at < start + length) return length >= (at === start ? 7 : shortest);
+  for (const word of words) {
+    const { length } = word;
+    if (at < start + length) return !ABBREVIATION.test(word) && length >= (at === start ? 7 : shortest);
     start += length;
   }
   return false;

@@ -24,6 +24,8 @@ test.for([
   ["night", "light"],
   ["unlock", "lock"],
   ["le_gps", "le_ips"],
+  ["gps.api", "gprs.api"],
+  ["https.api", "http.api"],
 ])("%s is no slip for %s", ([typed, meant]) => {
   expect(isSlip(typed, meant)).toBe(false);
 });

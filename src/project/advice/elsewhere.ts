@@ -6,7 +6,7 @@ import { isWithin } from "../../text/paths.ts";
 import { shortList } from "../../text/suggest.ts";
 import { hasTree } from "../../toolchain/borrowed.ts";
 import { changeTo, type Miss, type SearchSetting } from "./miss.ts";
-import type { Tree } from "./repository.ts";
+import { leadsIntoTests, type Tree } from "./repository.ts";
 import type { Scene } from "./scene.ts";
 
 const MOST_LISTED = 3;
@@ -37,7 +37,8 @@ export function adviseOfNamesake(miss: Miss, scene: Scene): Details | undefined 
     const cause = { summary: `there are several of '${miss.name}'`, step };
     return { notes: [{ message: `there are several: ${list}; ${step}` }], cause };
   }
-  const path = miss.takesNoPath ? undefined : pathToWrite(first.path, miss, scene);
+  const isStandIn = miss.span !== undefined && leadsIntoTests(dirname(miss.span.file), dirname(first.path));
+  const path = miss.takesNoPath || isStandIn ? undefined : pathToWrite(first.path, miss, scene);
   const fix = path === undefined ? undefined : changeTo(path, miss, scene);
   const folder = miss.setting && folderToSearch(first.path, miss.name);
   const cause = miss.setting && folder ? unsearched(folder, first.file, miss.setting, scene) : undefined;

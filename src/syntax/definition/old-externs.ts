@@ -12,7 +12,8 @@ export function withExternFix(problem: Diagnostic, text: string): Diagnostic {
   const { span } = problem;
   const name = span && text.slice(span.start, span.end);
   if (!span || problem.code !== "retired-syntax" || (name !== "provides" && name !== "api")) return problem;
-  const start = name === "provides" ? span.start : text.lastIndexOf("requires", span.start);
+  const start =
+    name === "provides" ? span.start : withBlankComments(text).lastIndexOf("requires", span.start);
   const edit = start < 0 ? undefined : convert(text, start, name === "api" ? span.start : undefined);
   if (!edit) {
     const message = "an .api file is listed in the Component.cdef of the component that uses it";
@@ -38,7 +39,7 @@ interface Conversion {
 function convert(text: string, start: number, apiAt: number | undefined): Conversion | undefined {
   const outer = bracesAfter(text, start);
   if (!outer) return undefined;
-  const apiStart = apiAt ?? text.indexOf("api", outer.open);
+  const apiStart = apiAt ?? withBlankComments(text).indexOf("api", outer.open);
   const inner = apiStart < outer.open ? undefined : bracesAfter(text, apiStart);
   if (!inner || inner.end >= outer.end) return undefined;
   const block = text.slice(inner.open, inner.end);
@@ -58,7 +59,7 @@ function convert(text: string, start: number, apiAt: number | undefined): Conver
 
 /** The block of the section whose name starts at `at`. */
 function bracesAfter(text: string, at: number): { open: number; end: number } | undefined {
-  const open = text.indexOf("{", at);
+  const open = withBlankComments(text).indexOf("{", at);
   const head = text.slice(at, open).replace(COMMENT, "");
   if (open < 0 || !/^(?:provides|requires|api)\s*:\s*$/.test(head)) return undefined;
   let depth = 0;
@@ -67,4 +68,9 @@ function bracesAfter(text: string, at: number): { open: number; end: number } | 
     if (depth === 0) return { open, end: open + index + 1 };
   }
   return undefined;
+}
+
+/** All else keeps its offset. */
+function withBlankComments(text: string): string {
+  return text.replace(PIECE, (piece) => (piece.startsWith("/") ? " ".repeat(piece.length) : piece));
 }
