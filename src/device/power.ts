@@ -10,6 +10,7 @@ import { deviceHint } from "./hints.ts";
 import { ServiceHost } from "./ipc/host.ts";
 import type { Service } from "./ipc/service.ts";
 import { SocketFolder } from "./ipc/sockets.ts";
+import { appInfoService } from "./services/app-info.ts";
 import { avcService } from "./services/avc.ts";
 import { configService } from "./services/config.ts";
 import { updateControlService, updateService } from "./services/update.ts";
@@ -101,6 +102,7 @@ class RunFolder {
 
 export function servicesOf(device: Device): Map<string, Service> {
   return new Map<string, Service>([
+    ["le_appInfo", appInfoService(device)],
     ["le_cfg", configService(device.trees, device.log.voice("config"))],
     ["le_update", updateService(device)],
     ["le_updateCtrl", updateControlService(device)],

@@ -54,6 +54,17 @@ test("le_wdog applies the watchdog action", async () => {
   await device.logged(/agent\/agent let its watchdog run out; action: stopApp.*app 'agent' stopped/s);
 });
 
+test("the command of an app without a sandbox is sought in the app too", async () => {
+  const { device } = await withAgent();
+  expect((await device.mk(["exec", "tool", "this"])).stdout).toBe("tool got this");
+});
+
+test("le_appInfo knows the app of a process", async () => {
+  const { device } = await withAgent();
+  await device.ask("controlApp", "start", "agent");
+  await device.logged(/I am agent, [0-9a-f]{32}/);
+});
+
 test("le_update installs what a client streams, and tells it the outcome even if that ends the client", async () => {
   const { device, agent } = await withAgent();
   expect((await agent("update", Buffer.from("junk"))).stdout).toMatch(
@@ -97,7 +108,7 @@ test("le_avc keeps its timers, and lets an app defer and accept a download", asy
   await device.mk(["avc", "advance", "10m"]);
   const facts = `one: ${bytes.length} bytes, -1%`;
   expect((await controller).stdout).toBe(`deferred ${facts}\naccepted ${facts}`);
-  expect(await device.versions()).toEqual({ agent: "", one: "1" });
+  expect(await device.versions()).toEqual({ agent: "", one: "1", tool: "" });
   await device.mk(["stop"]);
   expect((await device.ask("avcStatus")).pollingMinutes).toBe(90);
 });

@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 import { quote } from "shlex";
 import { childrenOf } from "../../config/tree.ts";
 import type { Variables } from "../../host/variables.ts";
@@ -135,8 +135,10 @@ export class Supervisor {
 
   /** How to run one of the app's executables as a process of the app. The caller starts it. */
   planCommand(app: string, executable: string, args: readonly string[]): Launch {
-    const settings = { ...processSettings(basename(executable)), args: [executable, ...args] };
-    return this.plan(this.running.get(app) ?? this.prepare(app), settings);
+    const running = this.running.get(app) ?? this.prepare(app);
+    // A command's path starts at the app's own folder, which is the root only in a sandbox.
+    const program = running.site.app.isSandboxed ? executable : `./${join(".", executable)}`;
+    return this.plan(running, { ...processSettings(basename(executable)), args: [program, ...args] });
   }
 
   async close(): Promise<void> {

@@ -64,6 +64,19 @@ static void OnStatus(le_avc_Status_t status, int32_t bytes, int32_t percent, voi
     hasDeferred = true;
 }
 
+static void Identify(void)
+{
+    char name[LE_LIMIT_APP_NAME_LEN + 1];
+    char hash[LE_APPINFO_MD5_STR_LEN + 1];
+    LE_ASSERT(le_appInfo_GetName(1, name, sizeof(name)) == LE_NOT_FOUND);
+    LE_ASSERT_OK(le_appInfo_GetName(getpid(), name, sizeof(name)));
+    LE_ASSERT_OK(le_appInfo_GetHash(name, hash, sizeof(hash)));
+    LE_ASSERT(le_appInfo_GetState(name) == LE_APPINFO_RUNNING && le_appInfo_GetState("x") == LE_APPINFO_STOPPED);
+    LE_ASSERT(le_appInfo_GetProcState(name, "agent") == LE_APPINFO_PROC_RUNNING);
+    LE_ASSERT(le_appInfo_GetProcState(name, "x") == LE_APPINFO_PROC_STOPPED);
+    LE_INFO("I am %s, %s", name, hash);
+}
+
 COMPONENT_INIT
 {
     const char* task = le_arg_GetArg(0);
@@ -72,7 +85,11 @@ COMPONENT_INIT
     if (strcmp(task, "trespass") == 0) le_cfg_QuickSetInt("/x", 1);
     if (strcmp(task, "dawdle") == 0) le_cfg_CreateReadTxn("/");
     if (strcmp(task, "fail") == 0) le_updateCtrl_FailProbation();
-    if (strcmp(task, "hang") == 0) le_wdog_Kick();
+    if (strcmp(task, "hang") == 0)
+    {
+        Identify();
+        le_wdog_Kick();
+    }
     if (strcmp(task, "hold") == 0)
     {
         le_updateCtrl_Defer();
