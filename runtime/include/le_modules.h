@@ -33,6 +33,7 @@ extern "C" {
 #include "le_dir.h"
 #include "le_doublyLinkedList.h"
 #include "le_eventLoop.h"
+#include "le_exterr.h"
 #include "le_fd.h"
 #include "le_fdMonitor.h"
 #include "le_fileLock.h"

@@ -5,7 +5,6 @@ const MISSING_PARTS: Readonly<Record<string, string>> = {
   le_cbor: "le_cbor.h",
   le_cdata_GetInstance: "le_cdata.h",
   le_comm: "le_comm.h",
-  le_exterr: "le_exterr.h",
   le_msg_LocalMessage: "le_messaging.h",
   le_pack: "le_pack.h",
   le_proc: "le_process.h",

@@ -57,7 +57,8 @@ static bool isSpecifier(const char* node, size_t length, const char* specifier) 
 }
 
 static le_result_t appendNode(Path* path, const char* node, size_t length) {
-    if (length == 0 || isSpecifier(node, length, path->current)) return LE_OK;
+    // As in Legato, "./a" keeps its start.
+    if (length == 0 || (*path->text && isSpecifier(node, length, path->current))) return LE_OK;
     size_t last = lastNode(path);
     bool hasNode = path->text[last] != '\0';
     if (isSpecifier(node, length, path->parent)) {

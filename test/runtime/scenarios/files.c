@@ -136,6 +136,10 @@ SCENARIO(aPathIsNormalisedAndWalked) {
     LE_TEST(le_pathIter_Append(clone, text) == LE_OVERFLOW);
     le_pathIter_Delete(path);
     le_pathIter_Delete(clone);
+
+    path = le_pathIter_CreateForUnix("./a/.");
+    expectPath(path, "./a", "a");
+    le_pathIter_Delete(path);
 }
 
 SCENARIO(aSeparatorMayBeLong) {
