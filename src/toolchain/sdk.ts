@@ -2,8 +2,7 @@ import { join, resolve } from "node:path";
 import { packagePath } from "../host/locations.ts";
 import type { Variables } from "../host/variables.ts";
 import { type Diagnostic, error } from "../text/diagnostic.ts";
-import type { Files } from "../text/files.ts";
-import { Source } from "../text/source.ts";
+import { type Files, textOf } from "../text/files.ts";
 import { asksForBuiltInSdk, borrowing } from "./borrowed.ts";
 import type { Surroundings } from "./find.ts";
 import {
@@ -96,9 +95,4 @@ function parseKconfig(text: string): Variables {
   return Object.fromEntries(
     Array.from(assignments, ([, name, value = ""]) => [name, value.replace(/^"(.*)"$/, "$1")]),
   );
-}
-
-function textOf(path: string, files: Files): string | undefined {
-  const source = files.read(path);
-  return source instanceof Source ? source.text : undefined;
 }
