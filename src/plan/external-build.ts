@@ -7,7 +7,7 @@ import { packagePath } from "../host/locations.ts";
 import { TICK_MS } from "../host/stamp.ts";
 import type { Variables } from "../host/variables.ts";
 import { hasTree } from "../toolchain/borrowed.ts";
-import { pkgConfigVariables } from "../toolchain/pkg-config.ts";
+import { aimsPkgConfig, pkgConfigVariables } from "../toolchain/pkg-config.ts";
 import { spell } from "./c/arguments.ts";
 import { planCompiler } from "./c/compiler.ts";
 import { includePath, projectIncludeDirs, userFlags } from "./c/flags.ts";
@@ -41,8 +41,10 @@ export function planExternalBuild(
     reuse: "never",
     async run({ run, show, disk }): Promise<TaskResult> {
       mkdirSync(buildDir, { recursive: true });
-      const variables = { ...crossVariables(context), ...makeStandIns(context), PWD: buildDir };
+      const common = { ...crossVariables(context), ...makeStandIns(context), PWD: buildDir };
+      const pkgConfig = pkgConfigVariables(context.toolchain, context.model.variables, context.files);
       for (const command of commands) {
+        const variables = aimsPkgConfig(command) ? common : { ...common, ...pkgConfig };
         const { stdout, stderr } = await run({ args: ["/bin/sh", "-c", command], cwd: buildDir, variables });
         show(stdout + stderr);
       }
@@ -86,7 +88,6 @@ function crossVariables(context: PlanContext): Variables {
   const path = [packagePath("bin"), join(sdk.root, "bin"), ...toolDirs, model.variables.PATH];
   return {
     ...model.variables,
-    ...pkgConfigVariables(toolchain, model.variables, files),
     CFLAGS: flags("c"),
     CXXFLAGS: flags("cxx"),
     LDFLAGS: flags("link"),

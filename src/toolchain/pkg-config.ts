@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import type { Variables } from "../host/variables.ts";
 import type { Files } from "../text/files.ts";
+import { isWithin } from "../text/paths.ts";
 import { HOST_TARGET } from "./settings.ts";
 import type { Toolchain } from "./types.ts";
 
@@ -12,12 +13,20 @@ export function pkgConfigVariables(toolchain: Toolchain, variables: Variables, f
   if (toolchain.target === HOST_TARGET || variables.PKG_CONFIG_LIBDIR !== undefined) return {};
   const { sysroot = "/" } = toolchain;
   if (sysroot === "/") return multiarchVariables(toolchain);
+  const ownFolders = (variables.PKG_CONFIG_PATH ?? "").split(":").filter(Boolean);
+  const liesOutside = ownFolders.some((folder) => !isWithin(sysroot, folder));
+  if (liesOutside && variables.PKG_CONFIG_SYSROOT_DIR === undefined) return {};
   const multiarch = files.list(join(sysroot, "usr/lib")).filter((name) => /^\w+-linux-\w+$/.test(name));
   const folders = [...multiarch.map((name) => `usr/lib/${name}`), "usr/lib", "usr/lib64", "usr/share", "lib"];
   return {
     PKG_CONFIG_LIBDIR: searchPath(sysroot, folders),
     PKG_CONFIG_SYSROOT_DIR: variables.PKG_CONFIG_SYSROOT_DIR ?? sysroot,
   };
+}
+
+/** Whether a shell command chooses pkg-config's folders itself. */
+export function aimsPkgConfig(command: string): boolean {
+  return /\bPKG_CONFIG_(?:PATH|LIBDIR)=/.test(command);
 }
 
 /** A distribution's cross compiler has no sysroot: its libraries lie beside the host's, under its own name. */

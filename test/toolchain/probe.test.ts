@@ -63,6 +63,8 @@ describe("pkg-config", () => {
   test("is left alone for this machine, and where the user has aimed it", () => {
     expect(settings({ SYSROOT: "/s" }, "localhost")).toEqual({});
     expect(settings({ SYSROOT: "/s", PKG_CONFIG_LIBDIR: "/mine" })).toEqual({});
+    expect(settings({ SYSROOT: "/s", PKG_CONFIG_PATH: "/s/lib:/mine" })).toEqual({});
+    expect(settings({ SYSROOT: "/s", PKG_CONFIG_PATH: "/s/lib" }).PKG_CONFIG_SYSROOT_DIR).toBe("/s");
     expect(settings({ SYSROOT: "/s", PKG_CONFIG_SYSROOT_DIR: "" }).PKG_CONFIG_SYSROOT_DIR).toBe("");
   });
 
@@ -72,19 +74,26 @@ describe("pkg-config", () => {
     );
   });
 
-  test.skipIf(lacks("pkg-config"))("answers a cross externalBuild from the sysroot", async () => {
-    const cwd = makeFolder({
-      "a.adef": "components: { ext }",
-      "ext/Component.cdef": 'externalBuild: { "pkg-config --cflags zlib" }',
-      "root/usr/lib/arm-linux-gnueabihf/pkgconfig/zlib.pc":
-        "Name: z\nDescription: z\nVersion: 9\nCflags: -I/opt/z\n",
-    });
-    const { stderr } = await buildIn(cwd, ["mkapp", "-t", "rpi", "a.adef"], {
-      RPI_CC: "gcc",
-      RPI_SYSROOT: "root",
-    });
-    expect(stderr).toContain(`-I${cwd}/root/opt/z`);
-  });
+  test.skipIf(lacks("pkg-config"))(
+    "answers a cross externalBuild from the sysroot, unless its command aims it",
+    async () => {
+      const cwd = makeFolder({
+        "a.adef": "components: { ext }",
+        "ext/Component.cdef": `externalBuild: {
+        "pkg-config --cflags zlib"
+        "PKG_CONFIG_PATH=$CURDIR pkg-config --cflags mine" }`,
+        "ext/mine.pc": "Name: m\nDescription: m\nVersion: 1\nCflags: -I/mine\n",
+        "root/usr/lib/arm-linux-gnueabihf/pkgconfig/zlib.pc":
+          "Name: z\nDescription: z\nVersion: 9\nCflags: -I/opt/z\n",
+      });
+      const { stderr } = await buildIn(cwd, ["mkapp", "-t", "rpi", "a.adef"], {
+        RPI_CC: "gcc",
+        RPI_SYSROOT: "root",
+      });
+      expect(stderr).toContain(`-I${cwd}/root/opt/z`);
+      expect(stderr).toContain("-I/mine");
+    },
+  );
 });
 
 describe("the settings for a third-party library", () => {
