@@ -19,10 +19,15 @@ vi.mock("node:fs", async (load) => {
     "symlinkSync",
     "writeFileSync",
   ];
+  // To stop at a call that changes nothing would only repeat a state.
+  const changesNothing = (name: string, path: unknown) => {
+    if (name !== "mkdirSync" && name !== "rmSync") return false;
+    return Boolean(real.lstatSync(path, { throwIfNoEntry: false })) === (name === "mkdirSync");
+  };
   const counted = names.map((name) => [
     name,
     (...args: unknown[]) => {
-      if (disk.left-- <= 0) throw new Error("killed");
+      if (!changesNothing(name, args[0]) && disk.left-- <= 0) throw new Error("killed");
       return real[name](...args);
     },
   ]);

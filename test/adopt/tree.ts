@@ -1,23 +1,35 @@
-import { execFileSync } from "node:child_process";
-import { lstatSync, mkdirSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { join } from "node:path";
+import {
+  copyFileSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
+import { basename, join } from "node:path";
 import { writeScript } from "../build/support.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 
 /** What `make` does to `bin` in a Legato tree: it links `mk`, then the scripts, then `ifgen`. */
-const LINK_TOOLS = `
-mkdir -p bin build/tools/bin
-cp framework/tools/mk.sh build/tools/bin/mk
-ln -sf ../build/tools/bin/mk bin/mk
-for name in mksys mkapp mkexe mkcomp mkparse mkedit; do ln -sf mk bin/$name; done
-for file in framework/tools/scripts/* framework/tools/ifgen/ifgen; do ln -sf ../$file bin/; done`;
-
 export function linkTools(root: string) {
-  execFileSync("sh", ["-ec", LINK_TOOLS], { cwd: root });
+  const link = (target: string, name = basename(target)) => {
+    rmSync(join(root, "bin", name), { force: true });
+    symlinkSync(target, join(root, "bin", name));
+  };
+  for (const folder of ["bin", "build/tools/bin"]) mkdirSync(join(root, folder), { recursive: true });
+  copyFileSync(join(root, "framework/tools/mk.sh"), join(root, "build/tools/bin/mk"));
+  link("../build/tools/bin/mk");
+  for (const name of ["mksys", "mkapp", "mkexe", "mkcomp", "mkparse", "mkedit"]) link("mk", name);
+  for (const name of readdirSync(join(root, "framework/tools/scripts"))) {
+    if (!name.startsWith(".")) link(`../framework/tools/scripts/${name}`);
+  }
+  link("../framework/tools/ifgen/ifgen");
 }
 
 /** A small tree with the shape of Legato's. Its tools only say who they are, unless `mk` is their script. */
-export function makeTree(mk = 'echo "original $(basename "$0")"') {
+export function makeTree(mk = `echo "original $\{0##*/}"`) {
   const root = join(makeFolder(), "the sdk's tree");
   mkdirSync(root);
   writeFiles(root, {
@@ -30,7 +42,7 @@ export function makeTree(mk = 'echo "original $(basename "$0")"') {
   writeScript(root, "framework/tools/mk.sh", mk);
   writeScript(root, "framework/tools/ifgen/ifgen", "echo original ifgen");
   for (const name of ["update-util", "update-pack", "av-pack"]) {
-    writeScript(root, `framework/tools/scripts/${name}`, `. "$(dirname "$0")/shlib"; echo "$OWNER ${name}"`);
+    writeScript(root, `framework/tools/scripts/${name}`, `. "$\{0%/*}/shlib"; echo "$OWNER ${name}"`);
   }
   linkTools(root);
   return root;
