@@ -15,7 +15,8 @@ import { pathsAtHand } from "../project/file/find.ts";
 import { type Diagnostic, fail } from "../text/diagnostic.ts";
 import { diskFiles } from "../text/files.ts";
 import { isWithin } from "../text/paths.ts";
-import { type Difference, differencesBetween } from "./differences.ts";
+import { type Difference, differencesBetween, type Made, type Setting } from "./differences.ts";
+import { readGenerated } from "./generated-facts.ts";
 import { findOriginalTools } from "./original-build.ts";
 
 export type Maker = "original" | "mktools";
@@ -90,11 +91,12 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
       return build({ ...request, variables: ownVariables, workDir, outputDir: place, debugDir, signal });
     });
     const output = failure && `${stdout}${stderr}${tool} ${failure}\n`;
+    const buildFolders = [scratch, resolve(cwd, variables.LEGATO_ROOT ?? "")];
+    const setting = { copied: copiedCode(result, scratch), buildFolders };
     return {
       original: { succeeded: !failure, seconds: theirSeconds, output },
       mktools: { succeeded: result.succeeded, seconds: ourSeconds, diagnostics: result.diagnostics },
-      differences:
-        !failure && result.succeeded ? await compareOutputs(scratch, copiedCode(result, scratch)) : [],
+      differences: !failure && result.succeeded ? await compareOutputs(scratch, setting) : [],
       folder: options.keep ? scratch : undefined,
     };
   } finally {
@@ -102,12 +104,16 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   }
 }
 
-function compareOutputs(scratch: string, copied: ReadonlySet<string>): Promise<Difference[]> {
+function compareOutputs(scratch: string, setting: Setting): Promise<Difference[]> {
   const outputsOf = (maker: Maker): string[] =>
     namesIn(join(scratch, maker)).filter((name) => /\.(update|app)$/.test(name));
   const [theirs, ours] = [outputsOf("original"), outputsOf("mktools")];
   return withSpool(join(scratch, "spool"), async (spool) => {
     const inspector = new Inspector(spool);
+    const madeBy = async (maker: Maker, name: string): Promise<Made> => ({
+      bundle: await inspector.inspect(join(scratch, maker, name)),
+      ...readGenerated(join(scratch, maker, "work")),
+    });
     const differences: Difference[] = [];
     for (const name of new Set([...theirs, ...ours])) {
       const [original, mktools] = [theirs, ours].map((names) =>
@@ -115,10 +121,9 @@ function compareOutputs(scratch: string, copied: ReadonlySet<string>): Promise<D
       );
       if (original !== mktools) differences.push({ section: "outputs", what: name, original, mktools });
       if (original !== mktools || !name.endsWith(".update")) continue;
-      const theirBundle = await inspector.inspect(join(scratch, "original", name));
-      const ourBundle = await inspector.inspect(join(scratch, "mktools", name));
+      const [theirBuild, ourBuild] = [await madeBy("original", name), await madeBy("mktools", name)];
       const prefix = name.endsWith(".signed.update") ? "signed " : "";
-      for (const difference of differencesBetween(theirBundle, ourBundle, copied))
+      for (const difference of differencesBetween(theirBuild, ourBuild, setting))
         differences.push({ ...difference, section: prefix + difference.section });
     }
     return differences;

@@ -16,9 +16,12 @@ export function configFacts(node: ConfigNode, path = ""): [string, string][] {
   if (NAME_LIST.test(path)) return children.map(([name]) => [below(name), "present"]);
   if (ITEM_LIST.test(path)) return children.map(([, item]) => [`${path} ${describeItem(item)}`, "present"]);
   const facts = children.flatMap(([name, child]) => configFacts(child, below(name)));
-  if (ORDERED.test(path) && children.length > 1)
-    facts.push([`${path} in order`, children.map(([name]) => name).join(" ")]);
-  return facts;
+  return ORDERED.test(path) ? [...facts, ...orderOf(node, path)] : facts;
+}
+
+export function orderOf(node: ConfigNode, what: string): [string, string][] {
+  const names = [...childrenOf(node).keys()];
+  return names.length > 1 ? [[`${what} in order`, names.join(" ")]] : [];
 }
 
 function describeItem(item: ConfigNode): string {

@@ -9,6 +9,7 @@ import { withSpool } from "../../src/bundle/output.ts";
 import { type Staged, stageApp, stageSystem } from "../../src/bundle/stage.ts";
 import { writePack } from "../../src/bundle/write.ts";
 import { differencesBetween } from "../../src/compare/differences.ts";
+import { readGenerated } from "../../src/compare/generated-facts.ts";
 import { inMemory } from "../../src/host/content.ts";
 import { makeFolder } from "../support/project.ts";
 
@@ -26,14 +27,16 @@ function library(source: string, ...flags: string[]) {
   return readFileSync(join(folder, "lib.so"));
 }
 
-async function differing(original: Staged[], ours: Staged[], copied: Buffer[] = []) {
+async function differing(original: Staged[], ours: Staged[], copied: Buffer[] = [], work = [{}, {}]) {
   const paths = ["original", "ours"].map((name) => join(folder, name));
   await writePack(paths[0], original);
   await writePack(paths[1], ours);
   return withSpool(paths[0], async (spool) => {
-    const [theirs, mine] = await new Inspector(spool).inspectAll(paths);
+    const bundles = await new Inspector(spool).inspectAll(paths);
+    const [theirs, mine] = bundles.map((bundle, at) => ({ bundle, ...readGenerated(makeFolder(work[at])) }));
     const hashes = new Set(copied.map((bytes) => hexDigest("md5", inMemory(bytes))));
-    return differencesBetween(theirs, mine, hashes).map(({ section, what }) => `${section}: ${what}`);
+    const setting = { copied: hashes, buildFolders: ["/scratch"] };
+    return differencesBetween(theirs, mine, setting).map(({ section, what }) => `${section}: ${what}`);
   });
 }
 
@@ -77,6 +80,58 @@ test("compiled code may differ, but not in its protocols, exports or needs; read
   expect(await differing(as(component, one), as(component, two))).toEqual(
     ["1", "2"].map((digit) => `app a: protocol ${digit.repeat(32)}`),
   );
-  expect(await differing(as(component, one), as(component, more))).toEqual(["app a: library libresolv.so.2"]);
+  expect(await differing(as(component, one), as(component, more))).toEqual([
+    `app a: ${component}: symbol more`,
+    "app a: library libresolv.so.2",
+  ]);
+  const generated = [{ "api/t_client.c.o": library("int more;", "-c") }, {}];
+  expect(await differing(as(component, more), as(component, one), [], generated)).toEqual([]);
   expect(await differing(as("libz.so", more), as("libz.so", one))).toEqual(["app a: libz.so: symbol more"]);
+});
+
+test("message sizes and service names count, as any release's tools write them", async () => {
+  const hash = "1".repeat(32);
+  const built = [app(dataEntry("libComponent_c.so", library(`const char id[] = "${hash}";`)))];
+  const start = (name: string) => ({
+    "app/a/src/x/_main.c": `const char* _c_t_ServiceInstanceName = "${name}";`,
+  });
+  const old = {
+    "api/t_messages.h": `#define PROTOCOL_ID_STR "${hash}"\n#define _MAX_MSG_SIZE 12`,
+    ...start("t"),
+  };
+  const recent = (size: number, name: string) => ({
+    "c/t_common.h": `#define IFGEN_T_PROTOCOL_ID "${hash}"\n#define IFGEN_T_MSG_SIZE ${size}`,
+    ...start(name),
+  });
+  expect(await differing(built, built, [], [old, recent(12, "t")])).toEqual([]);
+  expect(await differing(built, built, [], [old, recent(16, "u")])).toEqual([
+    `app a: protocol ${hash}`,
+    "app a: x: service name of c_t",
+  ]);
+});
+
+test("so does what the loader and the kernel read, but no folder of the build", async () => {
+  const as = (path: string, ...args: Parameters<typeof library>) => [app(dataEntry(path, library(...args)))];
+  const plain = as("x", "");
+  expect(await differing(plain, as("x", "", "-Wl,-rpath,/scratch/lib"))).toEqual([]);
+  expect(await differing(plain, as("x", "", "-Wl,-rpath,/opt,-z,execstack"))).toEqual([
+    "app a: x: run path",
+    "app a: x: stack",
+  ]);
+  const module = (kernel: string) => {
+    return as("m.ko", `char info[] __attribute__((section(".modinfo"))) = "vermagic=${kernel}";`, "-c");
+  };
+  expect(await differing(module("3"), module("4"))).toEqual(
+    ["3", "4"].map((it) => `app a: m.ko: vermagic=${it}`),
+  );
+});
+
+test("so does the order in which apps start", async () => {
+  const listing = (text: string) => {
+    const entries = [dataEntry("config/apps.cfg", `{ ${text} }`)];
+    return [stageSystem({ name: "s", legatoVersion: "x", apps: new Map(), entries })];
+  };
+  expect(await differing(listing('"a" { } "b" { }'), listing('"b" { } "a" { }'))).toEqual([
+    "system: config/apps.cfg: apps in order",
+  ]);
 });
