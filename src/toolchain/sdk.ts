@@ -3,6 +3,7 @@ import { packagePath } from "../host/locations.ts";
 import type { Variables } from "../host/variables.ts";
 import { type Diagnostic, error } from "../text/diagnostic.ts";
 import { type Files, textOf } from "../text/files.ts";
+import { commandHintIn } from "../text/shell.ts";
 import { asksForBuiltInSdk, borrowing } from "./borrowed.ts";
 import type { Surroundings } from "./find.ts";
 import {
@@ -53,7 +54,7 @@ export function sdkProblems(sdk: Sdk, { target, files }: Surroundings): Diagnost
   const others = built.length > 0 ? `, or use -t with a target that is built: ${built.join(", ")}` : "";
   return problem(
     `Legato is not built for ${target}: there is no ${needed}`,
-    `run 'make ${target}' in ${sdk.root}${others}`,
+    `run ${commandHintIn(sdk.root, "make", target)}${others}`,
   );
 }
 

@@ -114,7 +114,7 @@ describe("SDKs", () => {
   test("an unbuilt tree is a warning, and the check goes on", async () => {
     const { codes, report } = await checkExample(`env: LEGATO_ROOT=${unbuiltTree()}\n${app}`);
     expect(codes).toEqual(["unbuilt-sdk", "file-not-found"]);
-    expect(report).toContain("run 'make localhost'");
+    expect(report).toContain("&& make localhost)'");
   });
 
   test("warnings about the SDK's own files are not shown outside it", async () => {

@@ -124,6 +124,6 @@ describe("mk toolchain", () => {
 
   test("says what is wrong with LEGATO_ROOT", async () => {
     expect((await show({ LEGATO_ROOT: makeFolder() })).stderr).toContain("is not a Legato tree");
-    expect((await show({ LEGATO_ROOT: fakeLegato() })).stderr).toContain("run 'make wp85'");
+    expect((await show({ LEGATO_ROOT: fakeLegato() })).stderr).toContain("&& make wp85)'");
   });
 });
