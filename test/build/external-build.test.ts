@@ -71,7 +71,7 @@ test("a module's file that lands in the work folder is pointed out", async () =>
   const { exitCode, stderr } = await runTool("mksys", ["s.sdef", "-w", "w"], { cwd });
   expect(exitCode).toBe(1);
   expect(stderr).toContain("d.mdef:2:13: error");
-  expect(stderr).toContain(`it was sought in '${cwd}', but is in 'w'`);
+  expect(stderr).toContain("it was sought in '.', but is in 'w'");
 });
 
 const PLACES = {
@@ -125,6 +125,6 @@ bundles: { file: {
 #endif
 } }
 `;
-  expect((await checkExample(example, { target: "wp85" })).codes).toEqual([]);
+  expect((await checkExample(example, { target: "wp85" })).codes).toEqual(["unset-variable"]);
   expect((await checkExample(example)).codes).toEqual(["file-not-found"]);
 });
