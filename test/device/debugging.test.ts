@@ -9,9 +9,9 @@ import { eventually, hasNamespaces } from "./support.ts";
 
 const CLIENT = `#include "legato.h"
 #include "interfaces.h"
-static char* volatile nowhere;
+#include "poke.h"
 static void misbehave(const char* how) {
-    if (strcmp(how, "write") == 0) *nowhere = 1;
+    if (strcmp(how, "write") == 0) poke();
     if (strcmp(how, "library") == 0) printf("<%s>", nowhere + 1);
     if (strcmp(how, "abort") == 0) abort();
     if (strcmp(how, "call") == 0) ((void (*)(void))nowhere)();
@@ -58,6 +58,7 @@ function project(ways: string[], settings = "") {
       EVENT Low(Low handler);`,
     "pump/Component.cdef": "sources: { main.c } requires: { api: { $CURDIR/../top/tank.api } }",
     "pump/main.c": CLIENT,
+    "pump/poke.h": "static char* volatile nowhere;\nstatic void poke(void) { *nowhere = 1; }\n",
     "top/tank/Component.cdef": "sources: { main.c } provides: { api: { $CURDIR/../tank.api } }",
     "top/tank/main.c": SERVER,
   });
@@ -104,11 +105,9 @@ for (const { name, flags, isLacking, debuggers } of PROCESSORS) {
     };
     const caller = "at onLow (pump/main.c:17)";
     const inLibrary = expect.stringMatching(/^in libc\.so\.6/);
-    expect(stackFrom(5)).toEqual([
-      expect.stringContaining("Crashed with SIGSEGV"),
-      expect.any(String),
-      caller,
-    ]);
+    const inHeader = "at poke (pump/poke.h:2)";
+    expect(stackFrom(5)).toEqual([inHeader, expect.any(String), caller]);
+    expect(lines[lines.indexOf(`    ${inHeader}`) - 1]).toContain("Crashed with SIGSEGV");
     expect(stackFrom(6)).toEqual([inLibrary, expect.any(String), caller]);
     expect(stackFrom(7)).toEqual([inLibrary, expect.any(String), caller]);
     expect(stackFrom(8)).toEqual(["at 0x0, where there is no code", expect.any(String), caller]);

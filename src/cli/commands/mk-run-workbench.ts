@@ -15,8 +15,11 @@ import { note } from "./mk-device-shared.ts";
 import { addLogOptions, type LogFlags } from "./mk-log-options.ts";
 
 const LAST_PORT = 65_535;
-/** What it takes to name the frames of a stack. On ARM, gcc gives none of it unasked. */
-const FOR_STACKS = "-g -funwind-tables";
+/**
+ * What it takes to name the frames of a stack. On ARM, gcc gives none of it unasked. From DWARF 5, addr2line 2.40
+ * puts a header's function in the file that includes it.
+ */
+const FOR_STACKS = "-g -gdwarf-4 -funwind-tables";
 const SANITIZERS = "-fsanitize=address,undefined";
 
 /** Apps write their debug lines only when asked. */
