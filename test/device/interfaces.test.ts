@@ -18,7 +18,7 @@ function load(file: string, folder = packagePath("runtime/interfaces")) {
 }
 
 test.for(services)("every function of $file is served, and nothing else", ({ file, connect }) => {
-  const served = connect({ app: "a", pid: 0, onClose: () => {}, expel: () => {} });
+  const served = connect({ app: "a", pid: 0, onClose: () => {}, expel: () => {}, fit: () => [] });
   const declared = load(file).functions.filter(({ role }) => role !== "remove");
   expect(Object.keys(served).sort()).toEqual(declared.map(({ name }) => name).sort());
 });

@@ -45,6 +45,7 @@ export async function standInsFor(apis: Api[], cwd = makeFolder(), flags: string
         pid: 1,
         onClose: (cleanUp) => cleanUps.push(cleanUp),
         expel: (reason) => expulsions.push(reason),
+        fit: (reply) => [...reply],
       });
     const call = (name: string, ...given: unknown[]) => {
       const declared = api.functions.find((each) => each.name === name);

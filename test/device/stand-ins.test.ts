@@ -122,6 +122,7 @@ test("an absent server is answered for automatically, from a shell, and by a scr
   await eventually(() => device.ask("standIns", "set", ["all", ["level=6"]]));
   await shows(
     "level 6",
+    "power: LE_ON) = LE_OVERFLOW, shapeOut:",
     "echo LE_OVERFLOW 1 -2 -9223372036854775808 100000002 'too' 1",
     "point -3 é 2",
     "copy 4 'DATA'",

@@ -4,7 +4,7 @@ import { fail } from "../../text/diagnostic.ts";
 import { explain } from "../problems.ts";
 import { Turns } from "../turns.ts";
 import { type Frame, FrameType, words, writeFrame } from "./frames.ts";
-import { decodeRequest, encodeFields, encodeResponse, inputsOf, outputsOf } from "./marshal.ts";
+import { decodeRequest, encodeFields, encodeResponse, fitResponse, inputsOf, outputsOf } from "./marshal.ts";
 import type { Value } from "./scalars.ts";
 import { type Client, type Functions, References, type Server, type Undo } from "./service.ts";
 
@@ -30,6 +30,8 @@ export class Connection implements Client {
   /** Events wait behind the response to the call that caused them, as they do on a module. */
   private readonly turns = new Turns();
   private isClosed = false;
+  /** Each call sets it anew. */
+  fit: Client["fit"] = (reply) => [...reply];
 
   constructor(
     private readonly peer: Peer,
@@ -72,6 +74,7 @@ export class Connection implements Client {
     const id = payload.readUInt32LE();
     const declared = this.api.functions[id] ?? fail("bad-message", `there is no function ${id}`);
     const request = decodeRequest(declared, payload.subarray(ID_BYTES));
+    this.fit = (reply): Value[] => fitResponse(declared, request, reply);
     const returned = await this.call(declared, this.argumentsFor(id, declared, request.inputs, descriptor));
     const values = (Array.isArray(returned) ? returned : [returned]) as Value[];
     const ticket = this.ticketFor(outputsOf(declared), values.slice(declared.result ? 1 : 0));

@@ -39,23 +39,30 @@ export function decodeRequest({ parameters }: ApiFunction, payload: Buffer): Req
 }
 
 /** `values` are the result, if there is one, then the outputs. One that is cut to fit turns OK to OVERFLOW. */
-export function encodeResponse(declared: ApiFunction, { room }: Request, values: readonly Value[]): Buffer {
-  const outputValues = values.slice(declared.result ? 1 : 0);
-  let isCut = false;
-  const outputs = outputsOf(declared).flatMap((field, index) => {
-    const capacity = room[index];
-    if (capacity === undefined) return [];
-    if (field.bound === undefined) return encodeField(field, outputValues[index] ?? 0);
-    const value = outputValues[index] ?? [];
-    const fitted = cutToFit(value, capacity);
-    isCut ||= fitted !== value;
-    return encodeField(field, fitted);
-  });
+export function fitResponse(declared: ApiFunction, { room }: Request, values: readonly Value[]): Value[] {
   const { result: type } = declared;
-  if (!type) return Buffer.concat(outputs);
+  const outputValues = values.slice(type ? 1 : 0);
+  let isCut = false;
+  const outputs = outputsOf(declared).map(({ bound }, index) => {
+    const value = outputValues[index] ?? (bound === undefined ? 0 : []);
+    const capacity = room[index];
+    const fitted = bound === undefined || capacity === undefined ? value : cutToFit(value, capacity);
+    isCut ||= fitted !== value;
+    return fitted;
+  });
+  if (!type) return outputs;
   const [result = 0] = values;
   const overflows = isCut && type.name === "le_result_t" && integerOf(type, result) === 0n;
-  return Buffer.concat([encodeScalar(type, overflows ? Result.OVERFLOW : result), ...outputs]);
+  return [overflows ? "LE_OVERFLOW" : result, ...outputs];
+}
+
+export function encodeResponse(declared: ApiFunction, request: Request, values: readonly Value[]): Buffer {
+  const fitted = fitResponse(declared, request, values);
+  const result = declared.result ? [encodeScalar(declared.result, fitted.shift() ?? 0)] : [];
+  const outputs = outputsOf(declared).flatMap((field, index) => {
+    return request.room[index] === undefined ? [] : encodeField(field, fitted[index] ?? 0);
+  });
+  return Buffer.concat([...result, ...outputs]);
 }
 
 export function inputsOf({ parameters }: ApiFunction): Field[] {

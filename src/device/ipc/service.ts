@@ -18,6 +18,8 @@ export interface Client {
   onClose(cleanUp: () => void): void;
   /** Closes the connection of a client that has broken the rules. */
   expel(reason: string): void;
+  /** What the client would get of this reply to the call that it waits on, given the room that it has. */
+  fit(reply: readonly Value[]): Value[];
 }
 
 /**

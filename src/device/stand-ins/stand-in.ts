@@ -60,7 +60,7 @@ export class StandIn implements Controls {
     return Object.fromEntries(
       this.api.functions.map((declared) => [
         declared.name,
-        (...inputs: unknown[]): unknown => this.serve(declared, inputs, caller),
+        (...inputs: unknown[]): unknown => this.serve(declared, inputs, caller, client),
       ]),
     );
   }
@@ -105,7 +105,12 @@ export class StandIn implements Controls {
     return this.journal.calls.filter(({ standIn }) => standIn === this.name);
   }
 
-  private async serve(declared: ApiFunction, received: unknown[], caller: Caller): Promise<Value[]> {
+  private async serve(
+    declared: ApiFunction,
+    received: unknown[],
+    caller: Caller,
+    client: Client,
+  ): Promise<Value[]> {
     const plain: Record<string, Value> = {};
     const inputs: Given = {};
     let handler: Handler | undefined;
@@ -125,9 +130,11 @@ export class StandIn implements Controls {
     if (handler && declared.role === "add") this.handlers.set(provisional, handler);
     const { given, ownsHandler } = await this.consult(declared, inputs, caller);
     const answer = this.automatic.answer(declared, given);
-    this.journal.finish(record, declared, answer);
+    const slots = answerSlots(declared);
+    const values = client.fit(slots.map(({ name }) => answer[name] ?? 0));
+    const sent = Object.fromEntries(slots.map(({ name }, index) => [name, values[index] ?? 0]));
+    this.journal.finish(record, declared, sent);
 
-    const values = answerSlots(declared).map(({ name }) => answer[name] ?? 0);
     const isStillHere = this.handlers.delete(provisional);
     if (declared.role === "remove") this.remove(plain.handlerRef ?? 0);
     else if (handler && hasFailed(declared, answer)) handler.isWanted = false;
