@@ -34,12 +34,13 @@ const project = {
   "meter.adef": `executables: { meter = ( meter ) }
     processes: { run: { ( meter ) } }
     extern: { meter.meter.le_info }`,
-  "meter/Component.cdef": `sources: { meter.c }
+  "meter/Component.cdef": `sources: { meter.c empty.cpp }
     cflags: { -I$LEGATO_ROOT/components/doubler -I$LEGATO_ROOT/framework/include }
     requires: {
       api: { le_info.api [manual-start] $LEGATO_ROOT/interfaces/le_cfg.api }
       component: { doubler }
     }`,
+  "meter/empty.cpp": "",
   "meter/meter.c": `#include "legato.h"
     #include "interfaces.h"
     #include "doubler.h"
@@ -68,6 +69,7 @@ test("a system on default.sdef runs with the tree's parts, and leaves the tree a
   const { stdout, stderr } = await runTool("mk", ["run", "--test", "main.sdef"], options);
   expect(stdout, String(stderr)).toMatch(/meter\/meter: 1 passed, 0 failed\nPASSED$/);
   expect(stderr).toContain(`with interfaces and components from ${tree}`);
+  expect(stderr).not.toContain("not valid for C++");
   expect(existsSync(join(tree, "build"))).toBe(false);
 });
 

@@ -17,17 +17,18 @@ export function includePath(folders: readonly string[]): Argument[] {
 export const commonFlags: (context: PlanContext, language: Language) => readonly Argument[] = oncePerBuild(
   (context, language) => [
     ...baseFlags(context),
-    ...borrowingFlags(context),
+    ...borrowingFlags(context, language),
     ...userFlags(context, language),
     ...includePath(projectIncludeDirs(context)),
   ],
 );
 
 /** Code for a module's old, 32-bit compiler draws warnings from this machine's that it does not draw there. */
-function borrowingFlags({ sdk }: PlanContext): string[] {
+function borrowingFlags({ sdk }: PlanContext, language: Language): string[] {
   if (sdk.kind !== "built-in" || !sdk.borrowed) return [];
   const macros = sdk.borrowed.hasBareChecks ? ["-DMK_BARE_CHECKS"] : [];
-  return ["-Wno-error", "-Werror=implicit-function-declaration", ...macros];
+  const errors = language === "c" ? ["-Werror=implicit-function-declaration"] : [];
+  return ["-Wno-error", ...errors, ...macros];
 }
 
 export function projectIncludeDirs({ settings, model, sdk }: PlanContext): string[] {
