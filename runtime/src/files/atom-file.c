@@ -106,9 +106,25 @@ static int beginDraft(Access* access, Opening opening) {
     return result == LE_OK ? access->fd : result;
 }
 
-static int openAtomically(Opening opening) {
+static bool isMissing(const char* path) {
     struct stat status;
-    if (!opening.creates && stat(opening.path, &status) != 0 && errno == ENOENT) return LE_NOT_FOUND;
+    return stat(path, &status) != 0 && errno == ENOENT;
+}
+
+/// A file that a writer is still creating is not missing, but locked.
+static le_result_t awaitExistence(const char* path, bool waits) {
+    if (!isMissing(path)) return LE_OK;
+    char* draftPath = heap_Format("%s" DRAFT_SUFFIX, path);
+    int fd = locked_Open((Opening){.path = draftPath, .waits = waits}, false);
+    free(draftPath);
+    if (fd >= 0) close(fd);
+    if (fd == LE_WOULD_BLOCK) return LE_WOULD_BLOCK;
+    return isMissing(path) ? LE_NOT_FOUND : LE_OK;
+}
+
+static int openAtomically(Opening opening) {
+    le_result_t existence = opening.creates ? LE_OK : awaitExistence(opening.path, opening.waits);
+    if (existence != LE_OK) return existence;
     Access* access = NEW(Access);
     *access = (Access){.fd = LE_NOT_FOUND, .oldFd = LE_NOT_FOUND, .path = absolutePath(opening.path)};
     bool onlyReads = opening.access == LE_FLOCK_READ && opening.ifExists == LE_FLOCK_OPEN_IF_EXIST;
@@ -163,6 +179,8 @@ void le_atomFile_CancelStream(FILE* stream) {
 }
 
 static le_result_t deleteAtomically(const char* path, bool waits) {
+    le_result_t existence = awaitExistence(path, waits);
+    if (existence != LE_OK) return existence;
     int fd = locked_Open((Opening){.path = path, .waits = waits}, true);
     if (fd < 0) return fd;
     bool isDeleted = unlink(path) == 0 && syncFolderOf(path);

@@ -46,6 +46,8 @@ SCENARIO(anAtomicFileChangesOnlyAtItsCommit) {
     int fd = withText(le_atomFile_Create("whole", LE_FLOCK_WRITE, LE_FLOCK_FAIL_IF_EXIST, 0660), "one");
     TEST_TEXT(contentOf("whole"), "(none)");
     LE_TEST(le_atomFile_TryCreate("whole", LE_FLOCK_WRITE, LE_FLOCK_OPEN_IF_EXIST, 0600) == LE_WOULD_BLOCK);
+    LE_TEST(le_atomFile_TryOpen("whole", LE_FLOCK_READ) == LE_WOULD_BLOCK);
+    LE_TEST(le_atomFile_TryDelete("whole") == LE_WOULD_BLOCK);
     LE_TEST(le_atomFile_Close(fd) == LE_OK && modeOf("whole") == 0640);
     LE_TEST(le_atomFile_Create("whole", LE_FLOCK_WRITE, LE_FLOCK_FAIL_IF_EXIST, 0600) == LE_DUPLICATE);
 
