@@ -18,6 +18,7 @@ test.for([
   ["run --w", ["--watch", "--help"]],
   ["run -C -g ", ["files sdef adef"]],
   ["run a.sdef -w ", ["folders"]],
+  ["run --log-level ", ["debug", "warning"]],
   ["check --format=", ["sarif"]],
   ["check --allow ", ["unbound-client"]],
   ["device --root install ", ["install", "avc"]],

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { LogLine } from "../../device/log.ts";
 import { LEVELS, type Level, LogView } from "../../device/log-view.ts";
 import { collect } from "../collect.ts";
@@ -9,8 +9,9 @@ export interface LogFlags {
 }
 
 export function addLogOptions(command: Command): Command {
+  const level = new Option("--log-level <level>", "show only this level and above");
   return command
-    .option("--log-level <level>", `show only this level and above: ${LEVELS.join(", ")}`, parseLevel)
+    .addOption(level.choices(LEVELS).argParser(parseLevel))
     .option("--log-app <app>", "show only this app's part of the log (repeatable)", collect);
 }
 

@@ -18,7 +18,7 @@ interface Slot {
 
 /** The placeholders of what is no path. */
 const NO_PATH =
-  /<(?:names?|n|count|size|time|text|flags|type|level|pid|path|values?|event|function|command|name=value)>/;
+  /<(?:names?|n|count|size|time|text|flags|type|level|pid|port|path|values?|event|function|command|name=value)>/;
 
 export function wordsOnly(words: Candidates["words"]): Candidates {
   return { paths: "none", words };
