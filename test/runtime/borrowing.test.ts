@@ -121,3 +121,9 @@ test.for(["", "/nowhere"])("with LEGATO_ROOT='%s', the error asks for a source t
     expect(diagnostics.find((each) => each.message.includes(name))?.notes).toEqual([{ message }]);
   }
 });
+
+test("a tree that lacks Data Hub is told where that goes", async () => {
+  const cdef = project["meter/Component.cdef"].replace("api: {", "api: { io.api");
+  const { diagnostics } = await load({ "meter/Component.cdef": cdef });
+  expect(diagnostics[0]?.notes?.at(-1)?.message).toContain("clone it into apps/sample/dataHub");
+});

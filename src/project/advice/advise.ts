@@ -9,7 +9,7 @@ import { LEGATO_INCLUDES } from "../../toolchain/legato-contents.ts";
 import { adviseOfNamesake } from "./elsewhere.ts";
 import { anyEmptySubmodule, brokenSearchFolder, emptySubmoduleOn, missingFolderOn } from "./folders.ts";
 import { type Miss, missOf } from "./miss.ts";
-import { askingForTree } from "./needs-tree.ts";
+import { askingForTree, dataHubNotes } from "./needs-tree.ts";
 import type { Scene } from "./scene.ts";
 import { adviseOfSlip } from "./slips.ts";
 import { adviseOfMisspeltVariable, otherTargets, searchOf, UnsetVariables } from "./variables.ts";
@@ -76,7 +76,8 @@ class Adviser {
       brokenSearchFolder(miss, scene, (names) => this.#unset.causeAmong(names)) ??
       anyEmptySubmodule(miss, scene);
     const notes = searched ? [{ message: `this may be because ${searched.summary}; ${searched.step}` }] : [];
-    return { notes: [...where, ...notes], cause: searched ?? absence(miss) };
+    const ofHub = asksForBuiltInSdk(scene.options.variables) ? dataHubNotes(miss.name) : [];
+    return { notes: [...where, ...notes, ...ofHub], cause: searched ?? absence(miss) };
   }
 
   private likelyMeant(miss: Miss, isOccupied: boolean): Details | undefined {
