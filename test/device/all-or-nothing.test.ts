@@ -52,12 +52,11 @@ async function watchingWrites<T>(before: (call: string, args: unknown[]) => void
 }
 
 function writeHalf(call: string, [file, data, options]: unknown[]) {
-  if (call === "writeFileSync")
-    fs.writeFileSync(
-      file as string,
-      (data as string).slice(0, (data as string).length / 2),
-      options as never,
-    );
+  if (call !== "writeFileSync") return;
+  const half = (data as string).slice(0, (data as string).length / 2);
+  // Writing at a position leaves a descriptor where it is, for the whole write that follows.
+  if (typeof file === "number") fs.writeSync(file, half, 0);
+  else fs.writeFileSync(file as string, half, options as never);
 }
 
 // Several hundred devices come and go here, which takes half as long in memory.

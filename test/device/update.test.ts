@@ -99,9 +99,7 @@ describe("the command line", () => {
     expect((await device.mk(["install", patch])).exitCode).toBe(0);
     expect(await device.versions()).toEqual({ one: "2", two: "1" });
     expect((await device.mk(["verify"])).exitCode).toBe(0);
-    expect((await device.mk(["install", patch])).stderr).toMatch(
-      /^error: the patch was made for another base/m,
-    );
+    expect((await device.mk(["install", patch])).stderr).toMatch(/^error: this patch is already installed/m);
   });
 
   test("leaves alone a folder that is no device, or one in another format", async () => {
