@@ -35,6 +35,15 @@ export function onDisk(path: string): Content {
   };
 }
 
+/** Whether the file can be read, and begins with the Latin-1 `text`. */
+export function beginsWith(path: string, text: string): boolean {
+  try {
+    return onDisk(path).read(0, text.length).toString("latin1") === text;
+  } catch {
+    return false;
+  }
+}
+
 export function failChanged(path: string): never {
   return fail("file-changed", `'${path}' changed while it was being read`, "run the command again");
 }

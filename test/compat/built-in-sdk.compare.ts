@@ -24,6 +24,7 @@ const DIFFERENT = {
   timesCarryAndPrint: "a sum and a product of one time differ",
   exponentsAndFinalBackslashesAreRead: "it reads neither",
   sessionsEndWithTheirThread: "it corrupts its pool of sessions",
+  writersThatRaceLoseNothing: "threads that race can corrupt its list of open files",
   storedFilesHaveARootOfTheirOwn: "it writes to /data/le_fs, outside the test's folder",
   aSeparatorMayBeLong: "going up past the first node fails an assertion",
   smbusCallsReachTheDriver: "the header comes with a toolchain",

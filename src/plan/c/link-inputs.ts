@@ -1,7 +1,8 @@
-import { closeSync, openSync, readFileSync, readSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import type { Disk } from "../../execute/disk.ts";
 import type { Lookups, TaskResult } from "../../execute/step.ts";
+import { beginsWith } from "../../host/content.ts";
 import { MISSING } from "../../host/stamp.ts";
 import { displayPath } from "../../text/paths.ts";
 import { fromFolder } from "./depfile.ts";
@@ -11,7 +12,8 @@ import { absolutePathsIn, isOfSystem, isTied, lookupsFor, type Search } from "./
 const LTO_PRODUCT = /\.(?:ltrans\d*|lto|debug\.temp)\.o$|\/lto-llvm-\w+\.o$|\.lto\.tmp$/;
 /** The loader looks there, on the device. */
 const RUN_PATH = /^(?:-Wl,)?--?rpath[=,][^,]*$/;
-const MAGIC_BYTES = 8;
+/** How objects, archives and LLVM's bitcode begin. A linker reads any other file as a script. */
+const BINARY_STARTS = ["\x7fELF", "!<arch>", "BC\xc0"];
 
 /** From the files that the linker listed, less the `known` ones, to all that a link depends on. */
 export function linkInputs(
@@ -29,11 +31,12 @@ export function linkInputs(
   const userFiles = found.filter((path) => !isOfSystem(search, path));
   const writtenOut = flags.filter((flag) => !RUN_PATH.test(flag)).flatMap(absolutePathsIn);
   for (const path of userFiles) {
-    const magic = magicOf(path);
-    const script = /^(?:.ELF|!<arch>|!<thin>|BC\xc0)/s.test(magic) ? "" : readFileSync(path, "latin1");
+    if (BINARY_STARTS.some((start) => beginsWith(path, start))) continue;
+    const script = readFileSync(path, "latin1");
     const name = `'${displayPath(path, search.cwd)}'`;
-    if (magic.startsWith("!<thin>"))
+    if (script.startsWith("!<thin>")) {
       return { found, doubt: `${name} is a thin archive, whose members are not listed` };
+    }
     if (script.includes("SEARCH_DIR")) return { found, doubt: `${name} changes the linker's search path` };
     writtenOut.push(...absolutePathsIn(script));
   }
@@ -44,16 +47,6 @@ export function linkInputs(
 function locate(name: string, { cwd, folders, systemFolders }: Search, disk: Disk): string {
   const candidates = [cwd, ...folders, ...systemFolders].map((folder) => fromFolder(folder, name));
   return candidates.find((path) => disk.observe(path).digest !== MISSING) ?? fromFolder(cwd, name);
-}
-
-function magicOf(path: string): string {
-  const start = Buffer.alloc(MAGIC_BYTES);
-  const file = openSync(path, "r");
-  try {
-    return start.toString("latin1", 0, readSync(file, start));
-  } finally {
-    closeSync(file);
-  }
 }
 
 /** A library of either kind, earlier on the search path, would be linked in place of the one that was. */

@@ -1,9 +1,10 @@
-import { closeSync, openSync, readSync, realpathSync, writeFileSync } from "node:fs";
+import { realpathSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import type { Disk } from "../../../execute/disk.ts";
 import { ask } from "../../../execute/question.ts";
 import type { Command, Task, TaskResult } from "../../../execute/step.ts";
 import { buildId } from "../../../host/build-id.ts";
+import { beginsWith } from "../../../host/content.ts";
 import { MISSING, statOf } from "../../../host/stamp.ts";
 import type { SourceFile } from "../../../model/types.ts";
 import { fail } from "../../../text/diagnostic.ts";
@@ -119,23 +120,12 @@ export function examineCompiler(compiler: Examined, output: string, disk: Disk):
 /** The ways to run the compiler in which another program comes first: a script, `sh`, `env` or a launcher. */
 function wrappedCommands({ program, launcher }: Examined, command: readonly string[]): string[][] {
   const hasSecondProgram = /^[^-@]/.test(command[1] ?? "");
-  const isWrapper = program !== undefined && (isScript(program) || isKnownLauncher(realpathSync(program)));
+  const isWrapper =
+    program !== undefined && (beginsWith(program, "#!") || isKnownLauncher(realpathSync(program)));
   return [
     ...(hasSecondProgram || isWrapper ? [[...command]] : []),
     ...(launcher.every(isKnownLauncher) ? [] : [[...launcher, ...command]]),
   ];
-}
-
-function isScript(program: string): boolean {
-  try {
-    const start = Buffer.alloc(2);
-    const file = openSync(program, "r");
-    readSync(file, start);
-    closeSync(file);
-    return start.toString() === "#!";
-  } catch {
-    return false;
-  }
 }
 
 /** A wrapper may choose its compiler and flags by any file or variable, so every build asks it what it would run. */
