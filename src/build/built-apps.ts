@@ -1,5 +1,6 @@
 import { Disk } from "../execute/disk.ts";
 import type { Api } from "../model/api/types.ts";
+import { appsOf } from "../model/parts.ts";
 import type { App, Binding } from "../model/types.ts";
 import { settle } from "./build.ts";
 import { readProject } from "./last-project.ts";
@@ -27,10 +28,9 @@ export async function builtApps(given: BuildOptions): Promise<BuiltApps> {
   const { options } = await settle(given);
   const disk = new Disk(openCache(options.variables, options.cwd));
   const { root } = (await readProject(options, disk, recordedFiles(disk))).project.model;
-  const apps = root?.kind === "system" ? root.system.apps : root?.kind === "app" ? [root.app] : [];
   return {
     isSystem: root?.kind === "system",
-    clients: new Map(apps.map((app) => [app.name, clientsOf(app)])),
+    clients: new Map(appsOf({ root }).map((app) => [app.name, clientsOf(app)])),
   };
 }
 

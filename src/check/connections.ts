@@ -1,5 +1,6 @@
 import { ROOT_USER } from "../model/app-bindings.ts";
 import { byName } from "../model/names.ts";
+import { appsOf } from "../model/parts.ts";
 import { isSandboxed } from "../model/runtime.ts";
 import type { Agent, App, Binding, Endpoint, Model } from "../model/types.ts";
 import { groupedBy } from "../text/order.ts";
@@ -20,11 +21,6 @@ export interface Connection {
 
 /** A connection between two apps of the model. */
 export type Link = Required<Connection>;
-
-export function appsOf({ root }: Model): readonly App[] {
-  if (root?.kind === "system") return root.system.apps;
-  return root?.kind === "app" ? [root.app] : [];
-}
 
 export function connectionsOf(model: Model): Connection[] {
   const apps = appsOf(model);

@@ -1,4 +1,5 @@
 import { basename, join, posix, resolve } from "node:path";
+import { linkWordsOf } from "../model/parts.ts";
 import { probesUnknownSysroot } from "../model/paths.ts";
 import { isSandboxed } from "../model/runtime.ts";
 import type { App, Component, Model } from "../model/types.ts";
@@ -106,15 +107,8 @@ function isFileOf(stem: string, name: string): boolean {
   return name.startsWith(`lib${stem}`) && /^[\d.-]*\.so(?:\.|$)/.test(name.slice(`lib${stem}`.length));
 }
 
-function linkFlagsOf({ flags, libraries }: Component): string[] {
-  return [
-    ...flags.link,
-    ...libraries.filter(({ isStatic }) => !isStatic).flatMap((library) => library.flags),
-  ];
-}
-
 function linkedWith(component: Component): string[] {
-  const flags = linkFlagsOf(component);
+  const flags = linkWordsOf(component);
   // Which libraries these apply to is for the linker to say.
   if (flags.some((flag) => /-B?static\b|--as-needed/.test(flag))) return [];
   const stems = flags.flatMap((flag) => /^-l([\w+.-]+)$/.exec(flag)?.[1] ?? []);
@@ -123,7 +117,7 @@ function linkedWith(component: Component): string[] {
 
 /** An archive is linked in, and what an external build will make cannot be told. */
 function isShared({ app, component, stem }: Use, { model, files }: Checked): boolean {
-  const own = linkFlagsOf(component).flatMap((flag) => /^-L(.+)/.exec(flag)?.[1] ?? []);
+  const own = linkWordsOf(component).flatMap((flag) => /^-L(.+)/.exec(flag)?.[1] ?? []);
   const ofSystem = sysrootLibraryFolders(model, files);
   const folders = [...own.map((folder) => resolve(component.dir, folder)), ...ofSystem];
   const candidates = folders.flatMap((folder) => [

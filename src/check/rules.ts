@@ -1,8 +1,9 @@
+import { appsOf } from "../model/parts.ts";
 import type { Model } from "../model/types.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { manualServers, runGroupMismatches, serversNotRun } from "./availability.ts";
 import { misspeltConditions } from "./conditions.ts";
-import { appsOf, connectionsOf } from "./connections.ts";
+import { connectionsOf } from "./connections.ts";
 import { duplicateDestinations } from "./destinations.ts";
 import { bindingsToDroppedApps } from "./dropped.ts";
 import { librariesOutsideSandbox } from "./libraries.ts";

@@ -1,5 +1,5 @@
-import { appsOf } from "../check/connections.ts";
 import type { Api, Declaration, EnumItem, Field } from "../model/api/types.ts";
+import { appsOf } from "../model/parts.ts";
 import type { ApiUse, App, Component, Endpoint, Executable, Model } from "../model/types.ts";
 import { dottedText, entriesOf } from "../syntax/definition/tree.ts";
 import { type Span, startOf } from "../text/diagnostic.ts";

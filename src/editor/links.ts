@@ -1,5 +1,5 @@
-import { appsOf } from "../check/connections.ts";
 import { byName } from "../model/names.ts";
+import { appsOf } from "../model/parts.ts";
 import type { Model, Reference } from "../model/types.ts";
 import { entriesOf } from "../syntax/definition/tree.ts";
 import { startOf } from "../text/diagnostic.ts";

@@ -1,7 +1,7 @@
 import { type CodeAction, CodeActionKind, type Range } from "vscode-languageserver";
-import { appsOf } from "../check/connections.ts";
 import type { Policy } from "../check/policy.ts";
 import { clientsWithoutBinding } from "../check/unbound.ts";
+import { appsOf } from "../model/parts.ts";
 import type { App, Endpoint } from "../model/types.ts";
 import { type Fix, startOf } from "../text/diagnostic.ts";
 import { Source } from "../text/source.ts";

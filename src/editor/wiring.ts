@@ -1,7 +1,8 @@
 import { basename } from "node:path";
-import { appsOf, connectionsOf, qualified, serverText } from "../check/connections.ts";
+import { connectionsOf, qualified, serverText } from "../check/connections.ts";
 import { isFrameworkService } from "../check/framework.ts";
 import { ROOT_USER } from "../model/app-bindings.ts";
+import { appsOf } from "../model/parts.ts";
 import type { App, Endpoint, Model } from "../model/types.ts";
 
 /** An interface, and the way that a binding writes it. */

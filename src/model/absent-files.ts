@@ -5,8 +5,9 @@ import { HOST_TARGET } from "../toolchain/settings.ts";
 import { inLoadOrder } from "./component.ts";
 import type { AbsentFile, Context } from "./context.ts";
 import { couldReach, pointsAt } from "./external-builds.ts";
+import { appsOf } from "./parts.ts";
 import type { Reader } from "./reader.ts";
-import type { App, Component, Root } from "./types.ts";
+import type { Component, Root } from "./types.ts";
 
 /** The problems of the files that components bundle, that do not exist, and that no external build could make. */
 export function unmadeFiles(
@@ -21,7 +22,7 @@ export function unmadeFiles(
     const bundler = all.find((component) => component.dir === bundlerDir);
     if (!bundler || makers.length === 0) return false;
     if (inLoadOrder([bundler]).some((maker) => couldReach(maker, path, reader))) return true;
-    const inSameApp = appsOf(root).flatMap(({ components }) =>
+    const inSameApp = appsOf({ root }).flatMap(({ components }) =>
       components.includes(bundler) ? components : [],
     );
     if (!makers.some((maker) => maker === bundler || inSameApp.includes(maker))) return false;
@@ -44,9 +45,4 @@ function hangsOnUnknownSysroot({ path, bundlerDir, problem }: AbsentFile, reader
   const source = reader.files.read(span.file);
   const before = source instanceof Source ? source.text.slice(0, span.start) : "";
   return /#(?:el)?if\b.*LEGATO_SYSROOT/.test(before.split("#endif").at(-1) ?? "");
-}
-
-function appsOf(root: Root | undefined): readonly App[] {
-  if (root?.kind === "system") return root.system.apps;
-  return root?.kind === "app" ? [root.app] : [];
 }

@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import type { Step } from "../execute/step.ts";
 import { componentDefines } from "../generate/c/startup.ts";
+import { linkWordsOf } from "../model/parts.ts";
 import { libraryFileOf } from "../model/runtime.ts";
 import type { Component } from "../model/types.ts";
 import { type Argument, folderArgument, parseFlags } from "./c/arguments.ts";
@@ -53,10 +54,8 @@ export function subComponentsOf(component: Component): Component[] {
   return [...visited].reverse();
 }
 
-/** Its `ldflags`, then the shared libraries of its `lib:` entries. */
 export function linkFlagsOf({ settings }: PlanContext, component: Component): Argument[] {
-  const shared = component.libraries.filter(({ isStatic }) => !isStatic).flatMap(({ flags }) => flags);
-  return parseFlags([...component.flags.link, ...shared], settings.cwd);
+  return parseFlags(linkWordsOf(component), settings.cwd);
 }
 
 function planLibrary(

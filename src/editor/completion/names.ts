@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { CompletionItemKind } from "vscode-languageserver";
-import { appsOf, qualified } from "../../check/connections.ts";
+import { qualified } from "../../check/connections.ts";
+import { appsOf } from "../../model/parts.ts";
 import type { App, Endpoint } from "../../model/types.ts";
 import * as t from "../../syntax/definition/tokens.ts";
 import type { Place } from "../place.ts";

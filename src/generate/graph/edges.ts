@@ -1,7 +1,8 @@
-import { appsOf, type Connection, connectionsOf } from "../../check/connections.ts";
+import { type Connection, connectionsOf } from "../../check/connections.ts";
 import { clientsWithoutBinding } from "../../check/unbound.ts";
 import { spanOf } from "../../model/app-bindings.ts";
 import { byName, sanitise } from "../../model/names.ts";
+import { appsOf } from "../../model/parts.ts";
 import type { Agent, App, Model } from "../../model/types.ts";
 import { type BindingEntry, entriesOf, type Word } from "../../syntax/definition/tree.ts";
 import type { Span } from "../../text/diagnostic.ts";

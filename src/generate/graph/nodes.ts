@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { appsOf } from "../../check/connections.ts";
 import { sanitise } from "../../model/names.ts";
+import { appsOf } from "../../model/parts.ts";
 import { isSandboxed, startsAtBoot } from "../../model/runtime.ts";
 import type { App, Model } from "../../model/types.ts";
 import { Scope } from "../../syntax/definition/scope.ts";

@@ -17,7 +17,7 @@ import {
 } from "./arguments.ts";
 import { type Compiler, canMapFileNames, planCompiler } from "./compiler.ts";
 import { fileNames, type Owner } from "./file-names.ts";
-import { effectsOf, flagsIn } from "./flag-effects.ts";
+import { effectsOf, type FlagEffects, flagsIn } from "./flag-effects.ts";
 import { lookupsFor } from "./found.ts";
 import { type Prelude, planPrelude } from "./prelude.ts";
 import { runCompiler } from "./run-compiler.ts";
@@ -53,7 +53,8 @@ export function planCompile(context: PlanContext, unit: Unit): Product {
   const nameInLogs = basename(source.path).replace(/['",()\\]/g, "_");
   const flags = [...commonFlags, ...ownFlags, `-DLE_FILENAME=${nameInLogs}`];
   const compiler = planCompiler(context, source.language, flags);
-  const prelude = isGenerated ? undefined : planPrelude(context, source.language, commonFlags, ownFlags);
+  const effects = effectsOf([...flagsIn(compiler.command, context.settings.cwd), ...flags]);
+  const prelude = isGenerated ? undefined : planPrelude(context, compiler, effects, commonFlags, ownFlags);
   if (unit.title === undefined) {
     context.compileCommands.push({
       directory: context.settings.cwd,
@@ -66,7 +67,7 @@ export function planCompile(context: PlanContext, unit: Unit): Product {
   const step: Step = {
     needs: [compiler.step, ...unit.needs],
     cost: START_UP_MS + size / SOURCE_BYTES_PER_MS,
-    prepare: () => compileTask(context, compiler, unit, flags, prelude),
+    prepare: () => compileTask(context, compiler, unit, flags, effects, prelude),
   };
   return { path: object, step };
 }
@@ -76,12 +77,12 @@ function compileTask(
   compiler: Compiler,
   { source, object, owner, title }: Unit,
   flags: readonly Argument[],
+  effects: FlagEffects,
   prelude: Prelude | undefined,
 ): Task {
   const { cwd, colour } = context.settings;
   const facts = compiler.facts();
   const args = [...parseFlags(compiler.command, cwd), ...flags, "-c", fileArgument(source.path)];
-  const effects = effectsOf([...flagsIn(compiler.command, cwd), ...flags]);
   const search = { folders: foldersOf(args), systemFolders: facts.includeDirs, cwd };
   const folders = [...new Set([...search.folders, owner.dir])].filter((folder) => folder !== "/");
   const hidden = someFlag(args, NEEDS_REAL_NAMES) ? [] : folders;

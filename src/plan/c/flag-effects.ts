@@ -1,4 +1,4 @@
-import { type Argument, parseFlags } from "./arguments.ts";
+import { type Argument, parseFlags, spell } from "./arguments.ts";
 import * as known from "./known-flags.ts";
 
 /** What a command's flags make it read. */
@@ -66,7 +66,7 @@ function readCompilerFlags(
       if (/^-(?:include|imacros)$/.test(flag.option)) lists.forcedHeaders.push(flag.path);
       continue;
     }
-    const next = (): string => textOf(args[++at]);
+    const next = (): string => spell([args[++at] ?? ""]).join("");
     const tool = TOOL_BY_FLAG.get(flag.startsWith("-W") ? flag.slice(0, 4) : flag);
     const [, option = "", joined = ""] = /^(-include(?!-pch)|-imacros|-l|-L|-T)(.*)$/s.exec(flag) ?? [];
     if (tool && flag.startsWith("-W")) {
@@ -105,8 +105,4 @@ function readLinkerFlags(words: readonly Passed[], lists: Lists): string[] {
       unknown.push(flag);
   }
   return unknown;
-}
-
-function textOf(arg: Argument | undefined): string {
-  return typeof arg === "object" ? arg.option + arg.path : (arg ?? "");
 }

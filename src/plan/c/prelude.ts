@@ -7,9 +7,9 @@ import { namesIn } from "../../host/stamp.ts";
 import { Source } from "../../text/source.ts";
 import { oncePerBuild, type PlanContext, workPath } from "../context.ts";
 import { type Argument, foldersOf, someFlag, spell } from "./arguments.ts";
-import { type Compiler, canMapFileNames, type Language, planCompiler } from "./compiler.ts";
+import { type Compiler, canMapFileNames, type Language } from "./compiler.ts";
 import { depfileFlags, fromFolder, readDepfile } from "./depfile.ts";
-import { effectsOf, flagsIn } from "./flag-effects.ts";
+import type { FlagEffects } from "./flag-effects.ts";
 import { lookupsFor, type Search } from "./found.ts";
 import { LANGUAGE_NAMES } from "./probe/compiler.ts";
 
@@ -52,16 +52,13 @@ const groupFor: (context: PlanContext, key: string) => Group = oncePerBuild(() =
 /** `commonFlags` are the same for many sources; `ownFlags` are those of one component. */
 export function planPrelude(
   context: PlanContext,
-  language: Language,
+  compiler: Compiler,
+  { doubt, forcedHeaders }: FlagEffects,
   commonFlags: readonly Argument[],
   ownFlags: readonly Argument[],
 ): Prelude | undefined {
+  const { language } = compiler;
   const allFlags = [...commonFlags, ...ownFlags];
-  const compiler = planCompiler(context, language, allFlags);
-  const { doubt, forcedHeaders } = effectsOf([
-    ...flagsIn(compiler.command, context.settings.cwd),
-    ...allFlags,
-  ]);
   const isForbidden = forcedHeaders.length > 0 || someFlag(allFlags, FORBIDDING_FLAG) || doubt !== undefined;
   const opening = legatoOpening(context, undefined);
   // A launcher's own cache, or another machine, could not use the precompiled file.
