@@ -1,4 +1,4 @@
-import { parseSize } from "../bundle/size.ts";
+import { parseSize } from "../bundle/format/size.ts";
 import { Cache } from "../execute/cache.ts";
 import { cacheFolder } from "../host/locations.ts";
 import type { Variables } from "../host/variables.ts";

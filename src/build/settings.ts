@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
-import { findSigner, type Signer } from "../bundle/ima.ts";
-import { DEFAULT_MTIME, MAX_MTIME } from "../bundle/payload.ts";
-import { parseSize } from "../bundle/size.ts";
+import { DEFAULT_MTIME, MAX_MTIME } from "../bundle/format/payload.ts";
+import { parseSize } from "../bundle/format/size.ts";
+import { findSigner, type Signer } from "../bundle/release/ima.ts";
 import { allowedCodes } from "../check/policy.ts";
 import type { Flags } from "../model/types.ts";
 import type { Settings } from "../plan/context.ts";

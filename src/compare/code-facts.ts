@@ -1,7 +1,7 @@
 // Machine code differs between any two sets of tools. What it offers and asks for should not.
 
 import { basename } from "node:path";
-import type { Item } from "../bundle/inspect.ts";
+import type { Item } from "../bundle/contents/inspector.ts";
 import { type ElfFile, FILE_TYPES, inspectElf } from "../elf/file.ts";
 import { readLinkage } from "../elf/queries.ts";
 import { readRunPath } from "../elf/run-path.ts";

@@ -1,7 +1,14 @@
 import { basename, isAbsolute } from "node:path";
-import { APPS_CONFIG, appsOf, configOf, configPaths, propertiesOf, textOf } from "../bundle/facts.ts";
-import type { Bundle, Item, Part } from "../bundle/inspect.ts";
-import { PROPERTIES_FILE, VERSION_FILE } from "../bundle/properties.ts";
+import type { Bundle, Item, Part } from "../bundle/contents/inspector.ts";
+import {
+  APPS_CONFIG,
+  appsOf,
+  configOf,
+  configPaths,
+  propertiesOf,
+  textOf,
+} from "../bundle/contents/queries.ts";
+import { PROPERTIES_FILE, VERSION_FILE } from "../bundle/format/properties.ts";
 import { byBytes } from "../text/order.ts";
 import { isWithin } from "../text/paths.ts";
 import { type CodeContext, codeFacts } from "./code-facts.ts";

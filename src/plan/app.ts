@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
-import { dataEntry, type Entry } from "../bundle/entry.ts";
-import { type Staged, stageApp } from "../bundle/stage.ts";
+import { dataEntry, type Entry } from "../bundle/format/entry.ts";
+import { type Staged, stageApp } from "../bundle/format/stage.ts";
 import { longContents } from "../check/device-paths.ts";
 import { printConfig } from "../config/print.ts";
 import type { Disk } from "../execute/disk.ts";

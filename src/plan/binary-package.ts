@@ -1,7 +1,7 @@
 import { dirname, join, relative } from "node:path";
-import { dataEntry, type Entry, folderEntry } from "../bundle/entry.ts";
-import { writeSignedArchive } from "../bundle/ima.ts";
-import { writeArchive } from "../bundle/write.ts";
+import { dataEntry, type Entry, folderEntry } from "../bundle/format/entry.ts";
+import { writeArchive } from "../bundle/format/write-pack.ts";
+import { writeSignedArchive } from "../bundle/release/ima.ts";
 import type { Disk } from "../execute/disk.ts";
 import type { Task, TaskContext, TaskResult } from "../execute/step.ts";
 import { packageDefinition } from "../generate/package/adef.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Signer } from "../bundle/ima.ts";
+import type { Signer } from "../bundle/release/ima.ts";
 import type { Cache } from "../execute/cache.ts";
 import type { Step } from "../execute/step.ts";
 import type { Flags, Model } from "../model/types.ts";

@@ -1,5 +1,5 @@
-import { hexDigest } from "../bundle/digest.ts";
-import { type Entry, type FileEntry, fileEntry } from "../bundle/entry.ts";
+import { hexDigest } from "../bundle/format/digest.ts";
+import { type Entry, type FileEntry, fileEntry } from "../bundle/format/entry.ts";
 import { digestOf } from "../execute/digest.ts";
 import type { Disk } from "../execute/disk.ts";
 import type { PlanContext } from "./context.ts";

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { arrange, type Entry } from "../bundle/entry.ts";
+import { arrange, type Entry } from "../bundle/format/entry.ts";
 import type { Disk } from "../execute/disk.ts";
 import { placeContent, placeCopy } from "../execute/place.ts";
 import { namesIn } from "../host/stamp.ts";

@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Entry, linkEntry } from "../bundle/entry.ts";
+import { type Entry, linkEntry } from "../bundle/format/entry.ts";
 import type { Disk } from "../execute/disk.ts";
 import { isAtLeast } from "../toolchain/release.ts";
 import { PROGRAM_MODE } from "./chore.ts";

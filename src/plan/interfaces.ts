@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { dataEntry } from "../bundle/entry.ts";
+import { dataEntry } from "../bundle/format/entry.ts";
 import type { Step, Task, TaskResult } from "../execute/step.ts";
 import { componentHeaders, componentUnit } from "../generate/c/component.ts";
 import { buildId } from "../host/build-id.ts";

@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
-import type { Entry } from "../bundle/entry.ts";
-import { type PayloadOptions, payloadChunks } from "../bundle/payload.ts";
-import { checkSize } from "../bundle/size.ts";
-import type { Staged } from "../bundle/stage.ts";
-import { writePack } from "../bundle/write.ts";
+import type { Entry } from "../bundle/format/entry.ts";
+import { type PayloadOptions, payloadChunks } from "../bundle/format/payload.ts";
+import { checkSize } from "../bundle/format/size.ts";
+import type { Staged } from "../bundle/format/stage.ts";
+import { writePack } from "../bundle/format/write-pack.ts";
 import { digestOf } from "../execute/digest.ts";
 import type { Task, TaskResult } from "../execute/step.ts";
 import { buildId } from "../host/build-id.ts";

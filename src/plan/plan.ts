@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { warmUpCompression } from "../bundle/bzip2/workers.ts";
-import type { Signer } from "../bundle/ima.ts";
+import type { Signer } from "../bundle/release/ima.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import type { App, Component, Executable, Root, System } from "../model/types.ts";

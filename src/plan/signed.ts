@@ -1,5 +1,5 @@
-import { type Signer, withCertificate, writeSignedPack } from "../bundle/ima.ts";
-import type { Staged } from "../bundle/stage.ts";
+import type { Staged } from "../bundle/format/stage.ts";
+import { type Signer, withCertificate, writeSignedPack } from "../bundle/release/ima.ts";
 import type { Step, Task, TaskResult } from "../execute/step.ts";
 import type { PlannedApp } from "./app.ts";
 import { type PlanContext, type Product, workPath } from "./context.ts";

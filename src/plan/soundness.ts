@@ -1,8 +1,8 @@
-import { cpuOfBundle, foreignItems, isProgram } from "../bundle/facts.ts";
-import { sectionName } from "../bundle/header.ts";
-import type { Bundle } from "../bundle/inspect.ts";
-import { preview } from "../bundle/preview.ts";
-import type { Staged } from "../bundle/stage.ts";
+import type { Bundle } from "../bundle/contents/inspector.ts";
+import { preview } from "../bundle/contents/preview.ts";
+import { cpuOfBundle, foreignItems, isProgram } from "../bundle/contents/queries.ts";
+import { sectionName } from "../bundle/format/header.ts";
+import type { Staged } from "../bundle/format/stage.ts";
 import { checkBundle } from "../bundle/verify/bundle.ts";
 import type { Step } from "../execute/step.ts";
 import type { Root } from "../model/types.ts";

@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quote } from "shlex";
-import { dataEntry, type Entry, linkEntry } from "../bundle/entry.ts";
-import { ANY_VERSION } from "../bundle/properties.ts";
-import { type Staged, stageSystem } from "../bundle/stage.ts";
+import { dataEntry, type Entry, linkEntry } from "../bundle/format/entry.ts";
+import { ANY_VERSION } from "../bundle/format/properties.ts";
+import { type Staged, stageSystem } from "../bundle/format/stage.ts";
 import { printConfig } from "../config/print.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step, Task } from "../execute/step.ts";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { hexDigest } from "../bundle/digest.ts";
-import { extractArchive } from "../bundle/extract.ts";
+import { extractArchive } from "../bundle/contents/extract-members.ts";
+import { hexDigest } from "../bundle/format/digest.ts";
 import { onDisk } from "../host/content.ts";
 import { cacheFolder } from "../host/locations.ts";
 import { Failure } from "../text/diagnostic.ts";

@@ -2,13 +2,13 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { dataEntry } from "../../src/bundle/entry.ts";
-import { Inspector } from "../../src/bundle/inspect.ts";
-import { LIMITS } from "../../src/bundle/limits.ts";
+import { Inspector } from "../../src/bundle/contents/inspector.ts";
+import { preview } from "../../src/bundle/contents/preview.ts";
+import { dataEntry } from "../../src/bundle/format/entry.ts";
+import { LIMITS } from "../../src/bundle/format/limits.ts";
+import { stageApp } from "../../src/bundle/format/stage.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
-import { preview } from "../../src/bundle/preview.ts";
-import { stageApp } from "../../src/bundle/stage.ts";
-import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { verifyFile } from "../../src/bundle/reports/verify-file.ts";
 import { folderWith, MACHINE, program, stageAll, VERSION_1 } from "../bundle/systems.ts";
 import { makeFolder, runTool } from "../support/project.ts";
 

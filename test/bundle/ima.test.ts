@@ -1,12 +1,17 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { dataEntry } from "../../src/bundle/entry.ts";
-import { extractArchive } from "../../src/bundle/extract.ts";
-import { findSigner, withCertificate, writeSignedArchive, writeSignedPack } from "../../src/bundle/ima.ts";
+import { extractArchive } from "../../src/bundle/contents/extract-members.ts";
+import { dataEntry } from "../../src/bundle/format/entry.ts";
 import { applyUpdate } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
-import { verifyFile } from "../../src/bundle/verify/file.ts";
+import {
+  findSigner,
+  withCertificate,
+  writeSignedArchive,
+  writeSignedPack,
+} from "../../src/bundle/release/ima.ts";
+import { verifyFile } from "../../src/bundle/reports/verify-file.ts";
 import { runCommand } from "../../src/execute/process.ts";
 import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";

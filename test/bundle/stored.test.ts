@@ -1,9 +1,9 @@
 // The files in stored/ were written by released versions of mktools, and are never made again.
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Inspector } from "../../src/bundle/inspect.ts";
+import { Inspector } from "../../src/bundle/contents/inspector.ts";
 import { applyUpdate, patchToPack } from "../../src/bundle/patch/apply.ts";
-import { verifyFile } from "../../src/bundle/verify/file.ts";
+import { verifyFile } from "../../src/bundle/reports/verify-file.ts";
 import { makeFolder } from "../support/project.ts";
 import { runMkpatch, sanitizedMkpatch } from "./mkpatch.ts";
 import { installed, sha256Of } from "./systems.ts";

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { dataEntry, type Entry, linkEntry } from "../../src/bundle/entry.ts";
-import { type Staged, stageApp, stageSystem } from "../../src/bundle/stage.ts";
-import { writePack } from "../../src/bundle/write.ts";
+import { dataEntry, type Entry, linkEntry } from "../../src/bundle/format/entry.ts";
+import { type Staged, stageApp, stageSystem } from "../../src/bundle/format/stage.ts";
+import { writePack } from "../../src/bundle/format/write-pack.ts";
 import { printConfig } from "../../src/config/print.ts";
 import { type ConfigChild, stem } from "../../src/config/tree.ts";
 import { makeFolder, runTool } from "../support/project.ts";

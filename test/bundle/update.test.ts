@@ -2,10 +2,10 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { writeDelta } from "../../src/bundle/delta.ts";
-import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/entry.ts";
+import { dataEntry, folderEntry, linkEntry } from "../../src/bundle/format/entry.ts";
 import { applyUpdate, patchToPack } from "../../src/bundle/patch/apply.ts";
 import { writePatch } from "../../src/bundle/patch/create.ts";
+import { writeDelta } from "../../src/bundle/release/delta.ts";
 import { noise, outcome } from "./support.ts";
 import {
   binary,

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { extractArchive } from "../../src/bundle/contents/extract-members.ts";
 import {
   arrange,
   dataEntry,
@@ -9,12 +10,11 @@ import {
   fileEntry,
   folderEntry,
   linkEntry,
-} from "../../src/bundle/entry.ts";
-import { extractArchive } from "../../src/bundle/extract.ts";
-import { payloadChunks } from "../../src/bundle/payload.ts";
-import { readSections } from "../../src/bundle/read.ts";
-import { hashEntries, stageApp, stageSystem } from "../../src/bundle/stage.ts";
-import { writeArchive, writePack } from "../../src/bundle/write.ts";
+} from "../../src/bundle/format/entry.ts";
+import { payloadChunks } from "../../src/bundle/format/payload.ts";
+import { readSections } from "../../src/bundle/format/read-sections.ts";
+import { hashEntries, stageApp, stageSystem } from "../../src/bundle/format/stage.ts";
+import { writeArchive, writePack } from "../../src/bundle/format/write-pack.ts";
 import { chunksOf } from "../../src/host/content.ts";
 import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";

@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, expect, test } from "vitest";
-import { entriesBelow } from "../../src/bundle/entry.ts";
+import { entriesBelow } from "../../src/bundle/format/entry.ts";
 import { copyTree, removeTree } from "../../src/device/disk.ts";
 import { Layout } from "../../src/device/store/layout.ts";
 import { Store } from "../../src/device/store/store.ts";

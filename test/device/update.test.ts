@@ -11,9 +11,9 @@ import {
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { describe, expect, test } from "vitest";
-import { dataEntry, linkEntry } from "../../src/bundle/entry.ts";
-import { printHeader } from "../../src/bundle/header.ts";
-import { ANY_VERSION } from "../../src/bundle/properties.ts";
+import { dataEntry, linkEntry } from "../../src/bundle/format/entry.ts";
+import { printHeader } from "../../src/bundle/format/header.ts";
+import { ANY_VERSION } from "../../src/bundle/format/properties.ts";
 import { stem } from "../../src/config/tree.ts";
 import { makeFolder, runTool } from "../support/project.ts";
 import {

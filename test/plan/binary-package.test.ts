@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { extractArchive } from "../../src/bundle/extract.ts";
+import { extractArchive } from "../../src/bundle/contents/extract-members.ts";
 import { contentsOf } from "../support/contents.ts";
 import { makeFolder, runTool } from "../support/project.ts";
 

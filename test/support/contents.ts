@@ -1,7 +1,7 @@
-import { configOf, configPaths, textOf } from "../../src/bundle/facts.ts";
-import { sectionName } from "../../src/bundle/header.ts";
-import { Inspector, type Item, type Part } from "../../src/bundle/inspect.ts";
-import { PROPERTIES_FILE, VERSION_FILE } from "../../src/bundle/properties.ts";
+import { Inspector, type Item, type Part } from "../../src/bundle/contents/inspector.ts";
+import { configOf, configPaths, textOf } from "../../src/bundle/contents/queries.ts";
+import { sectionName } from "../../src/bundle/format/header.ts";
+import { PROPERTIES_FILE, VERSION_FILE } from "../../src/bundle/format/properties.ts";
 import { printConfig } from "../../src/config/print.ts";
 import { type ConfigNode, childrenOf } from "../../src/config/tree.ts";
 

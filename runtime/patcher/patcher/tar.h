@@ -1,5 +1,5 @@
 // Puts out a tar in GNU format. The content digest covers its bytes, so they are just those of
-// src/bundle/tar/write.ts.
+// src/bundle/format/tar/write.ts.
 #pragma once
 
 #include <stdint.h>

@@ -2,8 +2,8 @@ import { lstatSync, readlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type Content, onDisk } from "../../host/content.ts";
 import { diskFiles } from "../../text/files.ts";
-import { installedApps } from "../facts.ts";
-import type { Bundle } from "../inspect.ts";
+import type { Bundle } from "../contents/inspector.ts";
+import { installedApps } from "../contents/queries.ts";
 import { SYSTEM } from "./format.ts";
 import { Sources } from "./sources.ts";
 

@@ -1,11 +1,11 @@
 import { onDisk } from "../../host/content.ts";
 import { type Diagnostic, fail, warning } from "../../text/diagnostic.ts";
-import { planStep, type ReleaseOptions, type Saving, savingOf } from "../delta.ts";
-import { hexDigest } from "../digest.ts";
-import { isSigned } from "../facts.ts";
-import { type Bundle, Inspector, type Item } from "../inspect.ts";
-import { refuseToReplace, withSpool, writeChunksWhole } from "../output.ts";
-import { formatSize } from "../size.ts";
+import { type Bundle, Inspector, type Item } from "../contents/inspector.ts";
+import { isSigned } from "../contents/queries.ts";
+import { hexDigest } from "../format/digest.ts";
+import { refuseToReplace, withSpool, writeChunksWhole } from "../format/output-files.ts";
+import { formatSize } from "../format/size.ts";
+import { planStep, type ReleaseOptions, type Saving, savingOf } from "../release/delta.ts";
 import { PatchEncoder } from "./encode.ts";
 import { patchChunks, type Version } from "./format.ts";
 import { versionReadBy } from "./mkpatch.ts";

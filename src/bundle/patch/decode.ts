@@ -1,16 +1,16 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename } from "node:path";
 import { type Content, chunksOf, slice, wholeOf } from "../../host/content.ts";
-import { placeholderFor } from "../delta.ts";
-import { arrange, type Entry, folderEntry, isPlainPath, linkEntry } from "../entry.ts";
-import { printHeader } from "../header.ts";
-import { Budget, failLimit, LIMITS } from "../limits.ts";
-import type { Spool } from "../output.ts";
-import { MAX_MTIME } from "../payload.ts";
-import { APPS_FOLDER } from "../properties.ts";
-import type { Staged } from "../stage.ts";
-import { wholeTar } from "../tar/write.ts";
-import type { PackPart } from "../write.ts";
+import { arrange, type Entry, folderEntry, isPlainPath, linkEntry } from "../format/entry.ts";
+import { printHeader } from "../format/header.ts";
+import { Budget, failLimit, LIMITS } from "../format/limits.ts";
+import type { Spool } from "../format/output-files.ts";
+import { MAX_MTIME } from "../format/payload.ts";
+import { APPS_FOLDER } from "../format/properties.ts";
+import type { Staged } from "../format/stage.ts";
+import { wholeTar } from "../format/tar/write.ts";
+import type { PackPart } from "../format/write-pack.ts";
+import { placeholderFor } from "../release/delta.ts";
 import type { Base } from "./base.ts";
 import {
   asDigested,

@@ -12,8 +12,8 @@ import {
 } from "../../elf/file.ts";
 import { hasSymbols } from "../../elf/stripping.ts";
 import { type Content, inMemory } from "../../host/content.ts";
-import { hexDigest } from "../digest.ts";
-import type { Entry, FileEntry } from "../entry.ts";
+import { hexDigest } from "../format/digest.ts";
+import type { Entry, FileEntry } from "../format/entry.ts";
 
 /** A program, library or kernel module that has not changed, and that a device has either whole or stripped. */
 export interface KeptCode extends FileEntry {

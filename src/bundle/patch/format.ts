@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import { type Content, chunksOf, onDisk, slice } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { hexDigest } from "../digest.ts";
-import { isPlainPath } from "../entry.ts";
-import { PATCH_MAGIC } from "../frames.ts";
+import { hexDigest } from "../format/digest.ts";
+import { isPlainPath } from "../format/entry.ts";
+import { PATCH_MAGIC } from "../format/frames.ts";
 
 export const SECTION = { end: 0, kept: 1, built: 2, verbatim: 3 } as const;
 export const ENTRY = { end: 0, folder: 1, link: 2, keptLink: 3, file: 4, keptFile: 5, keptCode: 6 } as const;

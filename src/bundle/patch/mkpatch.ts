@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { wholeOf } from "../../host/content.ts";
-import { appsOf, installedApps, systemOf } from "../facts.ts";
-import type { Bundle, Part } from "../inspect.ts";
+import type { Bundle, Part } from "../contents/inspector.ts";
+import { appsOf, installedApps, systemOf } from "../contents/queries.ts";
 import { LATEST_VERSION, VERSIONS, type Version } from "./format.ts";
 
 const APP = "mkpatch";

@@ -1,6 +1,6 @@
 // Every constant and context here is part of the patch format, and mkpatch's model.c has the same.
 import type { Content } from "../../host/content.ts";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../format/limits.ts";
 import { failMisread } from "./format.ts";
 import { CONTEXT_COUNT, mix, Predictor } from "./predictor.ts";
 import { CERTAIN, type RangeCoder } from "./range-coder.ts";

@@ -1,5 +1,5 @@
 // Every constant and rounding here is part of the patch format, and mkpatch's predictor.c has the same.
-import { failLimit } from "../limits.ts";
+import { failLimit } from "../format/limits.ts";
 import { CERTAIN, type RangeCoder } from "./range-coder.ts";
 
 export const CONTEXT_COUNT = 8;

@@ -1,8 +1,8 @@
 import { basename, extname } from "node:path";
 import { sortedBy } from "../../text/order.ts";
-import { APP_CONFIG } from "../facts.ts";
-import type { Header } from "../header.ts";
-import type { Bundle, Item } from "../inspect.ts";
+import type { Bundle, Item } from "../contents/inspector.ts";
+import { APP_CONFIG } from "../contents/queries.ts";
+import type { Header } from "../format/header.ts";
 import { isKeptOnDevice, SYSTEM } from "./format.ts";
 import type { Source } from "./steps.ts";
 

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { childrenOf } from "../../config/tree.ts";
 import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
+import type { Bundle, Part } from "../contents/inspector.ts";
 import {
   APPS_CONFIG,
   appLinksOf,
@@ -12,11 +13,10 @@ import {
   isProgram,
   propertiesOf,
   systemOf,
-} from "../facts.ts";
-import { placed } from "../frames.ts";
-import { hasArchive, isPlaceholder, sectionName } from "../header.ts";
-import type { Bundle, Part } from "../inspect.ts";
-import { ALLOWS_MIXED_CPU, ANY_VERSION, APPS_FOLDER } from "../properties.ts";
+} from "../contents/queries.ts";
+import { placed } from "../format/frames.ts";
+import { hasArchive, isPlaceholder, sectionName } from "../format/header.ts";
+import { ALLOWS_MIXED_CPU, ANY_VERSION, APPS_FOLDER } from "../format/properties.ts";
 import { checkSection } from "./section.ts";
 import { checkSuccession } from "./succession.ts";
 

@@ -3,8 +3,8 @@ import { MAX_PATH_BYTES, parseConfig } from "../../config/parse.ts";
 import { type ConfigNode, childrenOf } from "../../config/tree.ts";
 import { type Diagnostic, error } from "../../text/diagnostic.ts";
 import { Source } from "../../text/source.ts";
-import { configPaths, isOlderThan, textOf } from "../facts.ts";
-import type { Part } from "../inspect.ts";
+import type { Part } from "../contents/inspector.ts";
+import { configPaths, isOlderThan, textOf } from "../contents/queries.ts";
 
 /** An import counts the tree's root and a closing zero byte into each path. */
 const MAX_IMPORTED_PATH_BYTES = MAX_PATH_BYTES - 2;

@@ -1,6 +1,6 @@
 import { inMemory } from "../../host/content.ts";
 import { type Diagnostic, error, warning } from "../../text/diagnostic.ts";
-import { type Hashed, hexDigest, treeMd5 } from "../digest.ts";
+import type { Part } from "../contents/inspector.ts";
 import {
   APP_CONFIG,
   APPS_CONFIG,
@@ -11,10 +11,10 @@ import {
   propertiesOf,
   systemVersion,
   textOf,
-} from "../facts.ts";
-import type { ArchiveHeader } from "../header.ts";
-import type { Part } from "../inspect.ts";
-import { CERTIFICATE_FILE, PROPERTIES_FILE, VERSION_FILE } from "../properties.ts";
+} from "../contents/queries.ts";
+import { type Hashed, hexDigest, treeMd5 } from "../format/digest.ts";
+import type { ArchiveHeader } from "../format/header.ts";
+import { CERTIFICATE_FILE, PROPERTIES_FILE, VERSION_FILE } from "../format/properties.ts";
 import { checkConfig } from "./config.ts";
 
 /** Unlike ours, the original's apps.cfg has an app's opening brace on a line of its own. */

@@ -1,6 +1,6 @@
 import { type Diagnostic, error } from "../../text/diagnostic.ts";
-import { cpuOfBundle, sdkOf, systemOf } from "../facts.ts";
-import type { Bundle, Part } from "../inspect.ts";
+import type { Bundle, Part } from "../contents/inspector.ts";
+import { cpuOfBundle, sdkOf, systemOf } from "../contents/queries.ts";
 
 /** Without any one of these, Legato does not start, or takes no further update. */
 const VITAL_FILES = [

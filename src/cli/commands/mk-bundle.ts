@@ -1,17 +1,22 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
-import { type ReleaseOptions, type Saving, writeDelta } from "../../bundle/delta.ts";
-import { describeDifference, describeSaving, describeSdk, describeSummary } from "../../bundle/describe.ts";
-import { diffBundles } from "../../bundle/diff.ts";
-import { Inspector } from "../../bundle/inspect.ts";
+import { Inspector } from "../../bundle/contents/inspector.ts";
+import { unpackFile } from "../../bundle/contents/unpack-sections.ts";
+import { formatSize, parseSize } from "../../bundle/format/size.ts";
 import { applyUpdate, isPatch } from "../../bundle/patch/apply.ts";
 import { type PatchOptions, writePatch } from "../../bundle/patch/create.ts";
 import { VERSIONS, type Version } from "../../bundle/patch/format.ts";
-import { signatureFileFor, signFile } from "../../bundle/signature.ts";
-import { formatSize, parseSize } from "../../bundle/size.ts";
-import { summarize } from "../../bundle/summary.ts";
-import { unpackFile } from "../../bundle/unpack.ts";
-import { examineFile } from "../../bundle/verify/file.ts";
+import { type ReleaseOptions, type Saving, writeDelta } from "../../bundle/release/delta.ts";
+import { signatureFileFor, signFile } from "../../bundle/release/signature.ts";
+import {
+  describeDifference,
+  describeSaving,
+  describeSdk,
+  describeSummary,
+} from "../../bundle/reports/as-text.ts";
+import { diffBundles } from "../../bundle/reports/difference.ts";
+import { summarize } from "../../bundle/reports/summary.ts";
+import { examineFile } from "../../bundle/reports/verify-file.ts";
 import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
 import { takeJsonAnywhere } from "../json-option.ts";

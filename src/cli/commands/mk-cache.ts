@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { openCache } from "../../build/open-cache.ts";
-import { formatSize } from "../../bundle/size.ts";
+import { formatSize } from "../../bundle/format/size.ts";
 import { printJson } from "../report.ts";
 
 interface CacheFlags {

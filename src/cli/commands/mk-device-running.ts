@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { type Command, Option } from "commander";
-import { printHeader } from "../../bundle/header.ts";
+import { printHeader } from "../../bundle/format/header.ts";
 import type { CommandEvent } from "../../device/control/commands.ts";
 import { command, type DevicePlace, stopDevice } from "../../device/control/reach.ts";
 import { problemsOf } from "../../device/problems.ts";

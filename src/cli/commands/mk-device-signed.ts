@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { withScratchFile, writeNewFile } from "../../bundle/output.ts";
+import { withScratchFile, writeNewFile } from "../../bundle/format/output-files.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { atMost, MOST_PIPED_MIB, withInput } from "./mk-device-shared.ts";
 
@@ -22,7 +22,7 @@ export async function withSignedInput<T>(
   if (file === "-" && signature === undefined) {
     fail("missing-signature", "standard input has no signature beside it", "name its file with --signature");
   }
-  const { requireSignature, signatureFileFor } = await import("../../bundle/signature.ts");
+  const { requireSignature, signatureFileFor } = await import("../../bundle/release/signature.ts");
   // A copy, so that what is installed is what was checked, even if the file is a pipe or is being replaced.
   return withScratchFile(join(tmpdir(), "signed"), async (copy) => {
     await withInput(file, (input, size) =>

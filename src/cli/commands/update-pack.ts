@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { Command, Option } from "commander";
-import { frameChunks, within } from "../../bundle/frames.ts";
-import { type Header, printHeader } from "../../bundle/header.ts";
-import { refuseToReplace, writeChunksWhole } from "../../bundle/output.ts";
-import { readSections } from "../../bundle/read.ts";
+import { frameChunks, within } from "../../bundle/format/frames.ts";
+import { type Header, printHeader } from "../../bundle/format/header.ts";
+import { refuseToReplace, writeChunksWhole } from "../../bundle/format/output-files.ts";
+import { readSections } from "../../bundle/format/read-sections.ts";
 import { type Content, inMemory, onDisk } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { diskFiles } from "../../text/files.ts";

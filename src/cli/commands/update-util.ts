@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { Command } from "commander";
-import { writePlainDelta } from "../../bundle/delta.ts";
-import { type Frame, readFrames, within } from "../../bundle/frames.ts";
-import { hasArchive, sectionName } from "../../bundle/header.ts";
-import { Budget } from "../../bundle/limits.ts";
-import { readArchive } from "../../bundle/tar/read.ts";
-import { selectFrames, unpackFrames } from "../../bundle/unpack.ts";
+import { selectFrames, unpackFrames } from "../../bundle/contents/unpack-sections.ts";
+import { type Frame, readFrames, within } from "../../bundle/format/frames.ts";
+import { hasArchive, sectionName } from "../../bundle/format/header.ts";
+import { Budget } from "../../bundle/format/limits.ts";
+import { readArchive } from "../../bundle/format/tar/read.ts";
+import { writePlainDelta } from "../../bundle/release/delta.ts";
 import { chunksOf } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 

@@ -1,7 +1,7 @@
-import { kindOfFile } from "../../bundle/frames.ts";
-import { printHeader } from "../../bundle/header.ts";
-import { writeChunksWhole } from "../../bundle/output.ts";
-import { readSections } from "../../bundle/read.ts";
+import { kindOfFile } from "../../bundle/format/frames.ts";
+import { printHeader } from "../../bundle/format/header.ts";
+import { writeChunksWhole } from "../../bundle/format/output-files.ts";
+import { readSections } from "../../bundle/format/read-sections.ts";
 import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import { SECOND } from "../clock.ts";
 import { nodeAt, textOf } from "../config/nodes.ts";

@@ -1,7 +1,7 @@
 import type { BuiltApps } from "../../build/built-apps.ts";
 import type { BuildResult } from "../../build/types.ts";
-import { readFrames } from "../../bundle/frames.ts";
-import type { Header } from "../../bundle/header.ts";
+import { readFrames } from "../../bundle/format/frames.ts";
+import type { Header } from "../../bundle/format/header.ts";
 import { chunksOf, onDisk } from "../../host/content.ts";
 import { Failure } from "../../text/diagnostic.ts";
 import type { Device } from "../device.ts";

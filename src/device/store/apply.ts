@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { entriesBelow } from "../../bundle/entry.ts";
-import { VERSION_FILE } from "../../bundle/properties.ts";
+import { entriesBelow } from "../../bundle/format/entry.ts";
+import { VERSION_FILE } from "../../bundle/format/properties.ts";
 import type { ConfigNode } from "../../config/tree.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { grantsOf, SYSTEM_TREE } from "../config/access.ts";

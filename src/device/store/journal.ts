@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
-import { isPlainPath } from "../../bundle/entry.ts";
+import { isPlainPath } from "../../bundle/format/entry.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { isPresent, textIn, writeDurably } from "../disk.ts";
 import type { Layout } from "./layout.ts";

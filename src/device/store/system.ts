@@ -1,8 +1,13 @@
 import { mkdirSync, readlinkSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { entriesBelow } from "../../bundle/entry.ts";
-import { PROPERTIES_FILE, parseProperties, printProperties, VERSION_FILE } from "../../bundle/properties.ts";
-import { hashEntries } from "../../bundle/stage.ts";
+import { entriesBelow } from "../../bundle/format/entry.ts";
+import {
+  PROPERTIES_FILE,
+  parseProperties,
+  printProperties,
+  VERSION_FILE,
+} from "../../bundle/format/properties.ts";
+import { hashEntries } from "../../bundle/format/stage.ts";
 import { namesIn, statInside, textIn } from "../disk.ts";
 import { SHIPPED, SHIPPED_MD5, WRITEABLE } from "./layout.ts";
 

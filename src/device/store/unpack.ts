@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { extractMembers } from "../../bundle/extract.ts";
-import { type AppHeader, type Header, isPlaceholder } from "../../bundle/header.ts";
-import { ANY_VERSION } from "../../bundle/properties.ts";
-import { readSections, type Section } from "../../bundle/read.ts";
+import { extractMembers } from "../../bundle/contents/extract-members.ts";
+import { type AppHeader, type Header, isPlaceholder } from "../../bundle/format/header.ts";
+import { ANY_VERSION } from "../../bundle/format/properties.ts";
+import { readSections, type Section } from "../../bundle/format/read-sections.ts";
 import { nameProblem, parseConfig } from "../../config/parse.ts";
 import type { ConfigNode } from "../../config/tree.ts";
 import type { Chunks } from "../../host/content.ts";

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative } from "node:path";
-import { parentsOf } from "../../bundle/entry.ts";
+import { parentsOf } from "../../bundle/format/entry.ts";
 import { isWithin } from "../../text/paths.ts";
 import { isPresent, namesIn, statInside } from "../disk.ts";
 import type { Layout } from "../store/layout.ts";

@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import type { Entry } from "../../bundle/entry.ts";
+import type { Entry } from "../../bundle/format/entry.ts";
 import type { Disk } from "../../execute/disk.ts";
 import type { Step } from "../../execute/step.ts";
 import { statOf } from "../../host/stamp.ts";

@@ -1,11 +1,11 @@
 import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from "node:crypto";
 import { existsSync } from "node:fs";
-import { onDisk } from "../host/content.ts";
-import { writeFileWhole } from "../host/whole.ts";
-import { fail } from "../text/diagnostic.ts";
-import { commandHint } from "../text/shell.ts";
-import { hexDigest } from "./digest.ts";
-import { refuseToReplace } from "./output.ts";
+import { onDisk } from "../../host/content.ts";
+import { writeFileWhole } from "../../host/whole.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { commandHint } from "../../text/shell.ts";
+import { hexDigest } from "../format/digest.ts";
+import { refuseToReplace } from "../format/output-files.ts";
 
 const FORMAT = "mktools signature 1";
 /** More than any key or signature takes. */

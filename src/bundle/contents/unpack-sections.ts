@@ -1,12 +1,12 @@
 import { lstatSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { chunksOf } from "../host/content.ts";
-import { fail } from "../text/diagnostic.ts";
-import { extractArchive, extractMembers } from "./extract.ts";
-import { type Frame, kindOfFile, readFrames, within } from "./frames.ts";
-import { hasArchive, sectionName } from "./header.ts";
-import { Budget } from "./limits.ts";
-import { readArchive } from "./tar/read.ts";
+import { chunksOf } from "../../host/content.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { type Frame, kindOfFile, readFrames, within } from "../format/frames.ts";
+import { hasArchive, sectionName } from "../format/header.ts";
+import { Budget } from "../format/limits.ts";
+import { readArchive } from "../format/tar/read.ts";
+import { extractArchive, extractMembers } from "./extract-members.ts";
 
 export interface Destination {
   readonly frame: Frame;

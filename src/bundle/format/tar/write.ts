@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { chunksOf, failChanged } from "../../host/content.ts";
+import { chunksOf, failChanged } from "../../../host/content.ts";
 import type { Entry, FileEntry } from "../entry.ts";
 
 export const TAR_BLOCK = 512;

@@ -1,9 +1,9 @@
-import { printConfig } from "../config/print.ts";
-import { type ConfigNode, childrenOf, stem } from "../config/tree.ts";
-import { byBytes } from "../text/order.ts";
-import { appConfigs, appsOf, configOf, isSameItem, systemOf } from "./facts.ts";
-import type { Bundle, Item, Part } from "./inspect.ts";
-import { failLimit, LIMITS } from "./limits.ts";
+import { printConfig } from "../../config/print.ts";
+import { type ConfigNode, childrenOf, stem } from "../../config/tree.ts";
+import { byBytes } from "../../text/order.ts";
+import type { Bundle, Item, Part } from "../contents/inspector.ts";
+import { appConfigs, appsOf, configOf, isSameItem, systemOf } from "../contents/queries.ts";
+import { failLimit, LIMITS } from "../format/limits.ts";
 import { type AppSummary, summarizeApps } from "./summary.ts";
 
 /** What is added has no `old`, and what is removed no `new`. */

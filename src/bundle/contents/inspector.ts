@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
-import { cpuOf, ELF_HEAD_BYTES } from "../elf/cpu.ts";
-import { type Content, chunksOf, inMemory } from "../host/content.ts";
-import { sortedBy } from "../text/order.ts";
-import { hexDigest } from "./digest.ts";
-import { type Frame, frameSize, readFrames, within } from "./frames.ts";
-import { hasArchive, sectionName } from "./header.ts";
-import { Budget } from "./limits.ts";
-import type { Spool } from "./output.ts";
-import { type Member, type MemberFacts, readArchive } from "./tar/read.ts";
+import { cpuOf, ELF_HEAD_BYTES } from "../../elf/cpu.ts";
+import { type Content, chunksOf, inMemory } from "../../host/content.ts";
+import { sortedBy } from "../../text/order.ts";
+import { hexDigest } from "../format/digest.ts";
+import { type Frame, frameSize, readFrames, within } from "../format/frames.ts";
+import { hasArchive, sectionName } from "../format/header.ts";
+import { Budget } from "../format/limits.ts";
+import type { Spool } from "../format/output-files.ts";
+import { type Member, type MemberFacts, readArchive } from "../format/tar/read.ts";
 
 export interface Bundle {
   readonly file: string;

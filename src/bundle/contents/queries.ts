@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { parseConfig } from "../config/parse.ts";
-import { type ConfigNode, childrenOf } from "../config/tree.ts";
-import { wholeOf } from "../host/content.ts";
-import type { Entry } from "./entry.ts";
-import type { AppHeader } from "./header.ts";
-import type { Bundle, Item, Part } from "./inspect.ts";
-import { CERTIFICATE_FILE, PROPERTIES_FILE, parseProperties, VERSION_FILE } from "./properties.ts";
+import { parseConfig } from "../../config/parse.ts";
+import { type ConfigNode, childrenOf } from "../../config/tree.ts";
+import { wholeOf } from "../../host/content.ts";
+import type { Entry } from "../format/entry.ts";
+import type { AppHeader } from "../format/header.ts";
+import { CERTIFICATE_FILE, PROPERTIES_FILE, parseProperties, VERSION_FILE } from "../format/properties.ts";
+import type { Bundle, Item, Part } from "./inspector.ts";
 
 export type AppPart = Part & { readonly header: AppHeader };
 

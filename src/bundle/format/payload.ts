@@ -1,4 +1,4 @@
-import { compress, MAX_SEGMENT_BYTES, type SegmentCache } from "./bzip2/compress.ts";
+import { compress, MAX_SEGMENT_BYTES, type SegmentCache } from "../bzip2/compress.ts";
 import { arrange, type Entry } from "./entry.ts";
 import { Budget } from "./limits.ts";
 import { roughTarBytes, TAR_END, tarChunks } from "./tar/write.ts";

@@ -1,18 +1,18 @@
 import { existsSync, lutimesSync, rmSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
-import { chunksOf, onDisk, wholeOf } from "../host/content.ts";
-import type { Variables } from "../host/variables.ts";
-import { draftBeside } from "../host/whole.ts";
-import { fail } from "../text/diagnostic.ts";
-import { diskFiles } from "../text/files.ts";
-import { locate } from "../text/find.ts";
-import { arrange, dataEntry, type Entry, fileEntry } from "./entry.ts";
-import { writeTree } from "./extract.ts";
-import { writeChunksWhole } from "./output.ts";
-import { DEFAULT_MTIME, type PayloadOptions } from "./payload.ts";
-import { CERTIFICATE_FILE, PROPERTIES_FILE } from "./properties.ts";
-import { appLinks, hashEntries, type Staged } from "./stage.ts";
-import { frame, writePack } from "./write.ts";
+import { chunksOf, onDisk, wholeOf } from "../../host/content.ts";
+import type { Variables } from "../../host/variables.ts";
+import { draftBeside } from "../../host/whole.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { diskFiles } from "../../text/files.ts";
+import { locate } from "../../text/find.ts";
+import { writeTree } from "../contents/extract-members.ts";
+import { arrange, dataEntry, type Entry, fileEntry } from "../format/entry.ts";
+import { writeChunksWhole } from "../format/output-files.ts";
+import { DEFAULT_MTIME, type PayloadOptions } from "../format/payload.ts";
+import { CERTIFICATE_FILE, PROPERTIES_FILE } from "../format/properties.ts";
+import { appLinks, hashEntries, type Staged } from "../format/stage.ts";
+import { frame, writePack } from "../format/write-pack.ts";
 
 const SCRIPT = "ima-sign.sh";
 

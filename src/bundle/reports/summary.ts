@@ -1,5 +1,6 @@
-import { childrenOf } from "../config/tree.ts";
-import { sortedBy } from "../text/order.ts";
+import { childrenOf } from "../../config/tree.ts";
+import { sortedBy } from "../../text/order.ts";
+import type { Bundle, Part } from "../contents/inspector.ts";
 import {
   appConfigs,
   appsOf,
@@ -12,10 +13,9 @@ import {
   systemOf,
   systemVersion,
   unpackedSize,
-} from "./facts.ts";
-import { frameSize } from "./frames.ts";
-import { type Header, isPlaceholder } from "./header.ts";
-import type { Bundle, Part } from "./inspect.ts";
+} from "../contents/queries.ts";
+import { frameSize } from "../format/frames.ts";
+import { type Header, isPlaceholder } from "../format/header.ts";
 
 export interface Summary {
   readonly file: string;

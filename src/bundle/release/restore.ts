@@ -1,5 +1,5 @@
-import { fail } from "../text/diagnostic.ts";
-import { dataEntry } from "./entry.ts";
+import { fail } from "../../text/diagnostic.ts";
+import type { Bundle, Part } from "../contents/inspector.ts";
 import {
   type AppPart,
   appsOf,
@@ -11,12 +11,12 @@ import {
   systemVersion,
   textOf,
   toEntry,
-} from "./facts.ts";
-import { frameChunks } from "./frames.ts";
-import { isPlaceholder } from "./header.ts";
-import type { Bundle, Part } from "./inspect.ts";
-import { PROPERTIES_FILE } from "./properties.ts";
-import { writePack } from "./write.ts";
+} from "../contents/queries.ts";
+import { dataEntry } from "../format/entry.ts";
+import { frameChunks } from "../format/frames.ts";
+import { isPlaceholder } from "../format/header.ts";
+import { PROPERTIES_FILE } from "../format/properties.ts";
+import { writePack } from "../format/write-pack.ts";
 
 /**
  * Writes `delta` with the apps of `old` in place of its placeholders. An app's md5 covers neither the time in

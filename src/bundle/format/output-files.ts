@@ -1,7 +1,7 @@
 import { closeSync, openSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
-import { type Chunks, type Content, failChanged, readFully } from "../host/content.ts";
-import { draftBeside, writeWhole } from "../host/whole.ts";
-import { fail } from "../text/diagnostic.ts";
+import { type Chunks, type Content, failChanged, readFully } from "../../host/content.ts";
+import { draftBeside, writeWhole } from "../../host/whole.ts";
+import { fail } from "../../text/diagnostic.ts";
 
 /** The file appears once `chunks` has ended without failing. Gives its size. */
 export function writeChunksWhole(path: string, chunks: Chunks): Promise<number> {

@@ -1,7 +1,7 @@
-import { type Chunks, chunksOf, onDisk } from "../host/content.ts";
+import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import type { Entry } from "./entry.ts";
 import { printHeader } from "./header.ts";
-import { Spool, writeChunksWhole } from "./output.ts";
+import { Spool, writeChunksWhole } from "./output-files.ts";
 import { type PayloadOptions, payloadChunks } from "./payload.ts";
 import type { Staged } from "./stage.ts";
 

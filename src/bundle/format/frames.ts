@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { type Content, chunksOf, onDisk, slice } from "../host/content.ts";
-import { type Diagnostic, Failure, fail } from "../text/diagnostic.ts";
-import { commandHint } from "../text/shell.ts";
+import { type Content, chunksOf, onDisk, slice } from "../../host/content.ts";
+import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
+import { commandHint } from "../../text/shell.ts";
 import { type Header, payloadSize } from "./header.ts";
-import { type ReadOptions, readSections } from "./read.ts";
+import { type ReadOptions, readSections } from "./read-sections.ts";
 
 /** A section of a pack on disk, not yet unpacked. */
 export interface Frame {

@@ -1,4 +1,4 @@
-import { fail } from "../text/diagnostic.ts";
+import { fail } from "../../text/diagnostic.ts";
 import { failLimit, LIMITS } from "./limits.ts";
 
 /** What comes before each payload of an update pack. `size` counts the payload's bytes. */

@@ -1,4 +1,4 @@
-import { fail } from "../text/diagnostic.ts";
+import { fail } from "../../text/diagnostic.ts";
 
 /** Of one bundle or patch. All are far above what fits on a module. */
 export const LIMITS = {

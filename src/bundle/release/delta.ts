@@ -1,13 +1,13 @@
-import { type Diagnostic, Failure, fail, hasErrors, warning } from "../text/diagnostic.ts";
-import { appsOf, systemName, systemOf } from "./facts.ts";
-import { type Frame, frameChunks, readFrames } from "./frames.ts";
-import { type AppHeader, isPlaceholder, PLACEHOLDER, printValue } from "./header.ts";
-import { type Bundle, Inspector } from "./inspect.ts";
-import { refuseToReplace } from "./output.ts";
+import { type Diagnostic, Failure, fail, hasErrors, warning } from "../../text/diagnostic.ts";
+import { type Bundle, Inspector } from "../contents/inspector.ts";
+import { appsOf, systemName, systemOf } from "../contents/queries.ts";
+import { type Frame, frameChunks, readFrames } from "../format/frames.ts";
+import { type AppHeader, isPlaceholder, PLACEHOLDER, printValue } from "../format/header.ts";
+import { refuseToReplace } from "../format/output-files.ts";
+import { writePack } from "../format/write-pack.ts";
+import { checkBundle, checkLeftOut } from "../verify/bundle.ts";
+import { checkFramework, checkSuccession } from "../verify/succession.ts";
 import { canRestore } from "./restore.ts";
-import { checkBundle, checkLeftOut } from "./verify/bundle.ts";
-import { checkFramework, checkSuccession } from "./verify/succession.ts";
-import { writePack } from "./write.ts";
 
 export interface ReleaseOptions {
   /** Takes bundles whose systems have different names. */

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type Content, chunksOf } from "../host/content.ts";
+import { type Content, chunksOf } from "../../host/content.ts";
 
 export function hexDigest(algorithm: "md5" | "sha256", content: Content): string {
   const hash = createHash(algorithm);

@@ -1,5 +1,5 @@
-import { onDisk } from "../host/content.ts";
-import { type Diagnostic, error, fail, type Note } from "../text/diagnostic.ts";
+import { onDisk } from "../../host/content.ts";
+import { type Diagnostic, error, fail, type Note } from "../../text/diagnostic.ts";
 import { frameSize, kindOfFile, readFrames } from "./frames.ts";
 import { sectionName } from "./header.ts";
 

@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { extract, type Header } from "tar-stream";
-import type { Chunks } from "../../host/content.ts";
-import { Failure, fail } from "../../text/diagnostic.ts";
-import { decompress } from "../bzip2/decompress.ts";
+import type { Chunks } from "../../../host/content.ts";
+import { Failure, fail } from "../../../text/diagnostic.ts";
+import { decompress } from "../../bzip2/decompress.ts";
 import { isPlainPath, parentsOf } from "../entry.ts";
 import { Budget, failLimit } from "../limits.ts";
 import { paddedSize, TAR_BLOCK } from "./write.ts";

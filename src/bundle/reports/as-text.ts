@@ -1,8 +1,8 @@
-import type { Saving } from "./delta.ts";
-import { type Change, type Changes, type Difference, type FileFacts, isEmpty } from "./diff.ts";
-import type { BundleSdk } from "./facts.ts";
-import type { PatchSaving } from "./patch/create.ts";
-import { formatShare, formatSize } from "./size.ts";
+import type { BundleSdk } from "../contents/queries.ts";
+import { formatShare, formatSize } from "../format/size.ts";
+import type { PatchSaving } from "../patch/create.ts";
+import type { Saving } from "../release/delta.ts";
+import { type Change, type Changes, type Difference, type FileFacts, isEmpty } from "./difference.ts";
 import type { AppSummary, Summary } from "./summary.ts";
 
 const SIGNS = { added: "+", removed: "-", changed: "~" } as const;

@@ -1,12 +1,12 @@
-import { cpuOf, ELF_HEAD_BYTES } from "../elf/cpu.ts";
-import { inMemory } from "../host/content.ts";
-import { hexDigest } from "./digest.ts";
-import { arrange, type Entry } from "./entry.ts";
-import { PLACEHOLDER, parseHeader, printHeader } from "./header.ts";
-import { type Bundle, DESCRIBES_SECTION, type Item, type Part } from "./inspect.ts";
-import { Budget, failLimit, LIMITS } from "./limits.ts";
-import type { Staged } from "./stage.ts";
-import { requireUtf8 } from "./tar/read.ts";
+import { cpuOf, ELF_HEAD_BYTES } from "../../elf/cpu.ts";
+import { inMemory } from "../../host/content.ts";
+import { hexDigest } from "../format/digest.ts";
+import { arrange, type Entry } from "../format/entry.ts";
+import { PLACEHOLDER, parseHeader, printHeader } from "../format/header.ts";
+import { Budget, failLimit, LIMITS } from "../format/limits.ts";
+import type { Staged } from "../format/stage.ts";
+import { requireUtf8 } from "../format/tar/read.ts";
+import { type Bundle, DESCRIBES_SECTION, type Item, type Part } from "./inspector.ts";
 
 /**
  * What an inspector would find once these sections are packed, but for payloads, times and packed sizes. It fails

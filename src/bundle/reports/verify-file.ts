@@ -1,15 +1,15 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
-import { type BundleSdk, sdkOf } from "../facts.ts";
-import { placed, within } from "../frames.ts";
-import { Inspector } from "../inspect.ts";
-import { withScratchFile } from "../output.ts";
+import { Inspector } from "../contents/inspector.ts";
+import { type BundleSdk, sdkOf } from "../contents/queries.ts";
+import { placed, within } from "../format/frames.ts";
+import { withScratchFile } from "../format/output-files.ts";
+import { checkSize } from "../format/size.ts";
 import { applyUpdate, isPatch } from "../patch/apply.ts";
 import { openPatch } from "../patch/format.ts";
-import { requireSignature, signatureFileFor } from "../signature.ts";
-import { checkSize } from "../size.ts";
-import { checkAgainstBase, checkBundle, checkForMissingSections } from "./bundle.ts";
+import { requireSignature, signatureFileFor } from "../release/signature.ts";
+import { checkAgainstBase, checkBundle, checkForMissingSections } from "../verify/bundle.ts";
 
 export interface VerifyOptions {
   /** Bundles that devices may be running. */

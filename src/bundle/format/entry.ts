@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync, readlinkSync } from "node:fs";
 import { join } from "node:path";
-import { type Content, inMemory, onDisk } from "../host/content.ts";
-import { fail } from "../text/diagnostic.ts";
-import { sortedBy } from "../text/order.ts";
+import { type Content, inMemory, onDisk } from "../../host/content.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { sortedBy } from "../../text/order.ts";
 
 /** An item of a payload. Paths are like `read-only/bin/main`, and the root folder's is empty. */
 export type Entry =

@@ -1,10 +1,10 @@
 import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type Chunks, chunksOf, onDisk } from "../host/content.ts";
-import { writeWhole } from "../host/whole.ts";
-import type { Entry } from "./entry.ts";
-import { writeNewFile } from "./output.ts";
-import { type Member, readArchive } from "./tar/read.ts";
+import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
+import { writeWhole } from "../../host/whole.ts";
+import type { Entry } from "../format/entry.ts";
+import { writeNewFile } from "../format/output-files.ts";
+import { type Member, readArchive } from "../format/tar/read.ts";
 
 type Extractable = Pick<Member, "kind" | "path" | "mode" | "target"> & { readonly chunks: Chunks };
 
