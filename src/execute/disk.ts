@@ -4,7 +4,6 @@ import { MISSING, namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import type { Cache } from "./cache.ts";
 import { digestOf, digestOfFile } from "./digest.ts";
 import type { Answer } from "./question.ts";
-import type { Lookups } from "./step.ts";
 
 /** One version of one file. */
 export interface Fact {
@@ -28,6 +27,12 @@ export interface Listing {
   isWhole: boolean;
   /** The paths that names lead to; empty if to nothing. */
   readonly answers: Map<Name, string>;
+}
+
+/** Each of the relative `names` is sought in each of the `folders`. */
+export interface Lookups {
+  readonly folders: Iterable<string>;
+  readonly names: Iterable<string>;
 }
 
 /** A relative path that is sought. */

@@ -1,6 +1,6 @@
 import type { Variables } from "../host/variables.ts";
 import type { Note } from "../text/diagnostic.ts";
-import type { Disk } from "./disk.ts";
+import type { Disk, Lookups } from "./disk.ts";
 
 /** A node of the build graph. */
 export interface Step {
@@ -38,12 +38,6 @@ export interface Task {
   /** Given the files that a run found, where a new file could have been found instead. */
   lookups?(found: readonly string[]): Lookups;
   run(context: TaskContext): Promise<TaskResult>;
-}
-
-/** Each of the relative `names` is sought in each of the `folders`. */
-export interface Lookups {
-  readonly folders: Iterable<string>;
-  readonly names: Iterable<string>;
 }
 
 export interface TaskResult {

@@ -1,5 +1,5 @@
 import { isAbsolute } from "node:path";
-import type { Lookups } from "../../execute/step.ts";
+import type { Lookups } from "../../execute/disk.ts";
 import { isWithin } from "../../text/paths.ts";
 
 /** Where a compiler looks for headers, or a linker for libraries and scripts. */

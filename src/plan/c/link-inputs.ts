@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
-import type { Disk } from "../../execute/disk.ts";
-import type { Lookups, TaskResult } from "../../execute/step.ts";
+import type { Disk, Lookups } from "../../execute/disk.ts";
+import type { TaskResult } from "../../execute/step.ts";
 import { beginsWith } from "../../host/content.ts";
 import { MISSING } from "../../host/stamp.ts";
 import { displayPath } from "../../text/paths.ts";
