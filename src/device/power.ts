@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { mkdirSync, statSync } from "node:fs";
 import { fail } from "../text/diagnostic.ts";
-import { SECOND } from "./clock.ts";
+import { SECOND } from "./basics/clock.ts";
+import { ifPresent, removeTree } from "./basics/disk.ts";
+import { deviceHint } from "./basics/hints.ts";
 import { type DevicePlace, reach } from "./control/reach.ts";
 import { ControlServer } from "./control/server.ts";
 import type { Device } from "./device.ts";
-import { ifPresent, removeTree } from "./disk.ts";
-import { deviceHint } from "./hints.ts";
 import { ServiceHost } from "./ipc/host.ts";
 import type { Service } from "./ipc/service.ts";
 import { SocketFolder } from "./ipc/sockets.ts";

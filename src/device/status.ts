@@ -1,7 +1,7 @@
 import type { Device } from "./device.ts";
 import { propertiesIn, type System } from "./store/system.ts";
 import type { Wait } from "./supervisor/waits.ts";
-import type { UpdateState } from "./update.ts";
+import type { UpdateState } from "./update/states.ts";
 
 export type SystemReport = Pick<System, "name" | "md5" | "version" | "index" | "status">;
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, expect, test } from "vitest";
 import { entriesBelow } from "../../src/bundle/format/entry.ts";
-import { copyTree, removeTree } from "../../src/device/disk.ts";
+import { copyTree, removeTree } from "../../src/device/basics/disk.ts";
 import { Layout } from "../../src/device/store/layout.ts";
 import { Store } from "../../src/device/store/store.ts";
 import { packagePath } from "../../src/host/locations.ts";

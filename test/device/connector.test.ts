@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Connector, type JobProblem } from "../../src/device/avc/connector.ts";
 import { type Job, Records } from "../../src/device/avc/records.ts";
-import { Clock, MINUTE, SECOND } from "../../src/device/clock.ts";
+import { Clock, MINUTE, SECOND } from "../../src/device/basics/clock.ts";
 import { makeFolder } from "../support/project.ts";
 import { app, packFile, systemPack, TestDevice } from "./support.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { printLogLine } from "../../src/device/log.ts";
-import { type LogChoices, LogView } from "../../src/device/log-view.ts";
+import { printLogLine } from "../../src/device/log/device-log.ts";
+import { type LogChoices, LogView } from "../../src/device/log/view.ts";
 
 const time = new Date(2026, 0, 1, 9, 5, 7).toISOString();
 const LINES = [

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { MINUTE } from "../../src/device/clock.ts";
+import { MINUTE } from "../../src/device/basics/clock.ts";
 import { command } from "../../src/device/control/reach.ts";
 import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";

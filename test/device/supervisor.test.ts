@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { describe, expect, test } from "vitest";
 import { list, stem } from "../../src/config/tree.ts";
-import { MINUTE } from "../../src/device/clock.ts";
+import { MINUTE } from "../../src/device/basics/clock.ts";
 import { command } from "../../src/device/control/reach.ts";
 import { makeFolder } from "../support/project.ts";
 import { type App, app, eventually, isAlive, pack, systemPack, TestDevice } from "./support.ts";

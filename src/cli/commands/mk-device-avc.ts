@@ -1,8 +1,8 @@
 import { Argument, type Command } from "commander";
 import type { Job, Outcome } from "../../device/avc/records.ts";
+import { deviceHint } from "../../device/basics/hints.ts";
 import type { AvcReport } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
-import { deviceHint } from "../../device/hints.ts";
 import type { Chunks } from "../../host/content.ts";
 import { printJson } from "../report.ts";
 import {

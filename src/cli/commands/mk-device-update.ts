@@ -3,7 +3,7 @@ import type { CommandEvent } from "../../device/control/commands.ts";
 import { command } from "../../device/control/reach.ts";
 import type { AppReport, StatusReport, SystemReport } from "../../device/status.ts";
 import { printWait } from "../../device/supervisor/waits.ts";
-import type { UpdateState } from "../../device/update.ts";
+import type { UpdateState } from "../../device/update/states.ts";
 import type { Chunks } from "../../host/content.ts";
 import { warning } from "../../text/diagnostic.ts";
 import { printDiagnostics, printJson } from "../report.ts";

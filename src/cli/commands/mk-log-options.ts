@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { LogLine } from "../../device/log.ts";
-import { LEVELS, type Level, LogView } from "../../device/log-view.ts";
+import type { LogLine } from "../../device/log/device-log.ts";
+import { LEVELS, type Level, LogView } from "../../device/log/view.ts";
 import { collect } from "../collect.ts";
 
 export interface LogFlags {

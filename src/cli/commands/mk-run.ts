@@ -4,11 +4,11 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../build/build.ts";
 import { builtApps } from "../../build/built-apps.ts";
 import type { BuildOptions } from "../../build/types.ts";
-import { LONGEST_WAIT, MINUTE } from "../../device/clock.ts";
+import { LONGEST_WAIT, MINUTE } from "../../device/basics/clock.ts";
+import { removeTree } from "../../device/basics/disk.ts";
+import { deviceHint } from "../../device/basics/hints.ts";
 import type { DevicePlace } from "../../device/control/reach.ts";
 import type { Device } from "../../device/device.ts";
-import { removeTree } from "../../device/disk.ts";
-import { deviceHint } from "../../device/hints.ts";
 import { type Powered, withPower } from "../../device/power.ts";
 import {
   afterBuild,

@@ -1,7 +1,7 @@
-import { Alarm, type Clock, MINUTE, SECOND } from "../clock.ts";
-import { Holds } from "../holds.ts";
-import { Listeners } from "../listeners.ts";
-import { explain } from "../problems.ts";
+import { Alarm, type Clock, MINUTE, SECOND } from "../basics/clock.ts";
+import { Holds } from "../basics/holds.ts";
+import { Listeners } from "../basics/listeners.ts";
+import { explain } from "../basics/problems.ts";
 import type { Agreement, Job, Records, Step } from "./records.ts";
 import { Session, type SessionStatus } from "./session.ts";
 

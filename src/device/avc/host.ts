@@ -3,25 +3,36 @@ import { printHeader } from "../../bundle/format/header.ts";
 import { writeChunksWhole } from "../../bundle/format/output-files.ts";
 import { readSections } from "../../bundle/format/read-sections.ts";
 import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
-import { SECOND } from "../clock.ts";
+import { SECOND } from "../basics/clock.ts";
+import { removeTree } from "../basics/disk.ts";
+import { explain } from "../basics/problems.ts";
 import { nodeAt, textOf } from "../config/nodes.ts";
-import type { Device } from "../device.ts";
-import { removeTree } from "../disk.ts";
-import { explain } from "../problems.ts";
+import type { ConfigTrees } from "../config/trees.ts";
+import type { DeviceLog } from "../log/device-log.ts";
+import type { Store } from "../store/store.ts";
 import { refuseFirmware } from "../store/unpack.ts";
 import { bindingsOf } from "../supervisor/settings.ts";
+import type { Updater } from "../update/updater.ts";
 import type { ConnectorHost, JobProblem } from "./connector.ts";
 import type { Job, Records } from "./records.ts";
 
 const DEFAULT_ACTIVITY_SECONDS = 20;
 
-export function usesConnector(device: Device, app: string): boolean {
+interface DeviceParts {
+  readonly store: Store;
+  readonly trees: ConfigTrees;
+  readonly updater: Updater;
+  readonly log: DeviceLog;
+  reboot(): Promise<void>;
+}
+
+export function usesConnector(device: DeviceParts, app: string): boolean {
   const bindings = bindingsOf(nodeAt(device.trees.system, "apps", app));
   return [...bindings.values()].some(({ service }) => service === "le_avc");
 }
 
 /** What the connector needs of the rest of the device. */
-export function connectorHost(device: Device, records: Records): ConnectorHost {
+export function connectorHost(device: DeviceParts, records: Records): ConnectorHost {
   const { store, trees } = device;
   const packOf = ({ pack, app = "" }: Job): Chunks => {
     if (pack) return chunksOf(onDisk(records.packPath(pack)));

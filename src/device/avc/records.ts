@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeFileWhole } from "../../host/whole.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { namesIn, removeTree } from "../disk.ts";
+import { namesIn, removeTree } from "../basics/disk.ts";
 
 const FORMAT = 1;
 const RECORDS_FILE = "records.json";

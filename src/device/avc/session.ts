@@ -1,4 +1,4 @@
-import { Alarm, type Clock, MINUTE } from "../clock.ts";
+import { Alarm, type Clock, MINUTE } from "../basics/clock.ts";
 import type { Records } from "./records.ts";
 
 export type SessionStatus = "SESSION_STARTED" | "SESSION_STOPPED" | "SESSION_FAILED" | "NO_UPDATE";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parseConfig } from "../../config/parse.ts";
 import { printConfig } from "../../config/print.ts";
 import type { ConfigNode } from "../../config/tree.ts";
-import { isPresent, writeDurably } from "../disk.ts";
+import { isPresent, writeDurably } from "../basics/disk.ts";
 import { EMPTY } from "./nodes.ts";
 
 // Each commit writes the next file of this cycle and then deletes the last. Where two exist, a commit was cut

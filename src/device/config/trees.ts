@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ConfigNode } from "../../config/tree.ts";
-import { Listeners } from "../listeners.ts";
+import { Listeners } from "../basics/listeners.ts";
 import { SYSTEM_TREE } from "./access.ts";
 import { loadTree, saveTree } from "./files.ts";
 import { nodeAt } from "./nodes.ts";

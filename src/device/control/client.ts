@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { ChunkReader } from "../../bundle/format/chunk-reader.ts";
 import { Failure, fail } from "../../text/diagnostic.ts";
-import { codeOf, ifPresent } from "../disk.ts";
+import { codeOf, ifPresent } from "../basics/disk.ts";
 import { SocketFolder } from "../ipc/sockets.ts";
 import type { Layout } from "../store/layout.ts";
 import type { Call } from "./commands.ts";

@@ -8,20 +8,20 @@ import { splitWords } from "../../text/shell.ts";
 import type { Phase } from "../avc/connector.ts";
 import { receivePack } from "../avc/host.ts";
 import type { Job, Outcome, Step } from "../avc/records.ts";
-import { SECOND } from "../clock.ts";
+import { SECOND } from "../basics/clock.ts";
+import { namesIn } from "../basics/disk.ts";
 import { SYSTEM_TREE } from "../config/access.ts";
 import { checkNames } from "../config/nodes.ts";
 import { parseAddress } from "../config/path.ts";
 import type { Device } from "../device.ts";
-import { namesIn } from "../disk.ts";
-import type { LogLine } from "../log.ts";
+import type { LogLine } from "../log/device-log.ts";
 import type { Requests } from "../stand-ins/requests.ts";
 import { type StatusReport, statusOf } from "../status.ts";
 import { SHIPPED } from "../store/layout.ts";
 import { plainTextIn } from "../store/system.ts";
 import { type Verdict, verifyStore } from "../store/verify.ts";
 import type { Launch } from "../supervisor/launch.ts";
-import type { Progress, UpdateError } from "../update.ts";
+import type { Progress, UpdateError } from "../update/states.ts";
 
 export type CommandEvent =
   | { readonly kind: "progress"; readonly progress: Progress }

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { createServer, type Server, type Socket } from "node:net";
 import { fail } from "../../text/diagnostic.ts";
+import { Listeners } from "../basics/listeners.ts";
+import { problemsOf } from "../basics/problems.ts";
 import type { Device } from "../device.ts";
 import type { SocketFolder } from "../ipc/sockets.ts";
-import { Listeners } from "../listeners.ts";
-import { problemsOf } from "../problems.ts";
 import { type Call, Commands } from "./commands.ts";
 import { type CallerMessage, CONTROL_SOCKET, CONTROL_VERSION, receive, STOP, send } from "./wire.ts";
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
 import { basename, dirname } from "node:path";
 import { fail } from "../../text/diagnostic.ts";
-import { codeOf, ifPresent } from "../disk.ts";
+import { codeOf, ifPresent } from "../basics/disk.ts";
 import { SocketFolder } from "../ipc/sockets.ts";
 
 const LOOPBACK = "127.0.0.1";

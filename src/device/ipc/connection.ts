@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
 import type { Api, ApiFunction, Field } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { explain } from "../problems.ts";
-import { Turns } from "../turns.ts";
+import { explain } from "../basics/problems.ts";
+import { Turns } from "../basics/turns.ts";
 import { type Frame, FrameType, words, writeFrame } from "./frames.ts";
 import { decodeRequest, encodeFields, encodeResponse, fitResponse, inputsOf, outputsOf } from "./marshal.ts";
 import type { Value } from "./scalars.ts";

@@ -4,9 +4,9 @@ import { readFrames } from "../../bundle/format/frames.ts";
 import type { Header } from "../../bundle/format/header.ts";
 import { chunksOf, onDisk } from "../../host/content.ts";
 import { Failure } from "../../text/diagnostic.ts";
+import { explain } from "../basics/problems.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";
-import { explain } from "../problems.ts";
 import type { Watched, Watcher } from "./watch.ts";
 
 export interface TimedBuild extends Watched, Pick<BuildResult, "outputs"> {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { SECOND } from "../clock.ts";
-import { namesIn } from "../disk.ts";
+import { SECOND } from "../basics/clock.ts";
+import { namesIn } from "../basics/disk.ts";
 import type { Powered } from "../power.ts";
 import { mentions } from "../supervisor/binary.ts";
 import { type AppProcess, type Exit, printExit } from "../supervisor/process.ts";

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { textIn } from "../disk.ts";
+import { textIn } from "../basics/disk.ts";
 import { requireTool } from "../supervisor/tools.ts";
 import type { Mount } from "./mounts.ts";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { linkageOf } from "../../elf/queries.ts";
-import { namesIn } from "../disk.ts";
+import { namesIn } from "../basics/disk.ts";
 import { machineOfFile } from "../supervisor/binary.ts";
 import { isFolder, type Mount } from "./mounts.ts";
 

@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { statInside } from "../disk.ts";
+import { statInside } from "../basics/disk.ts";
 import { isMountPoint, MOUNT_POINT_MODE } from "../supervisor/home.ts";
 import { isFolder, type Mount } from "./mounts.ts";
 

@@ -1,7 +1,7 @@
 import { readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { isWithin } from "../../text/paths.ts";
-import { ifPresent, namesIn, statInside } from "../disk.ts";
+import { ifPresent, namesIn, statInside } from "../basics/disk.ts";
 
 export interface Mount {
   /** A `scratch` folder is the device's own, so mount points may be made in it. */

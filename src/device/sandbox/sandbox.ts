@@ -3,7 +3,7 @@ import { mkdirSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { isSanitizerLibrary, linkageOf } from "../../elf/queries.ts";
 import { isWithin } from "../../text/paths.ts";
-import { removeTree } from "../disk.ts";
+import { removeTree } from "../basics/disk.ts";
 import { emulationFor, loaderOf } from "../supervisor/binary.ts";
 import { destinationOf, filesOf, isLacking, type Place } from "../supervisor/home.ts";
 import { SANDBOX_OWN_FOLDER, type Site } from "../supervisor/launch.ts";

@@ -1,6 +1,6 @@
 import type { ConfigNode } from "../../config/tree.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { LONGEST_WAIT, SECOND } from "../clock.ts";
+import { LONGEST_WAIT, SECOND } from "../basics/clock.ts";
 import { permittedAddress, SYSTEM_TREE } from "../config/access.ts";
 import { EMPTY, flagOf, floatNode, integerOf, nodeAt, numberOf, textOf, typeOf } from "../config/nodes.ts";
 import { type Address, printPath } from "../config/path.ts";

@@ -1,10 +1,10 @@
 import type { Readable } from "node:stream";
+import type { Holds } from "../basics/holds.ts";
+import { Listeners } from "../basics/listeners.ts";
 import type { Device } from "../device.ts";
-import type { Holds } from "../holds.ts";
 import { Result } from "../ipc/marshal.ts";
 import type { Client, Functions, Reply, Service, Undo } from "../ipc/service.ts";
-import { Listeners } from "../listeners.ts";
-import type { Progress, Update } from "../update.ts";
+import type { Progress, Update } from "../update/states.ts";
 
 export function updateService(device: Device): Service {
   return { file: "le_update.api", connect: (client) => updateFunctions(device, client) };

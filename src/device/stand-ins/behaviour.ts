@@ -1,8 +1,8 @@
 import type { Api } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
+import { explain } from "../basics/problems.ts";
 import { inputsOf, outputsOf } from "../ipc/marshal.ts";
 import type { Values } from "../ipc/scalars.ts";
-import { explain } from "../problems.ts";
 import { printValue } from "./print.ts";
 import { State } from "./state.ts";
 import type { Behaviour, Caller, Controls, Given, Handle, Mistake, Script, Surroundings } from "./types.ts";

@@ -3,7 +3,7 @@ import type { BuiltApps } from "../../build/built-apps.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { displayPath } from "../../text/paths.ts";
 import { nearest, shortList } from "../../text/suggest.ts";
-import { textIn } from "../disk.ts";
+import { textIn } from "../basics/disk.ts";
 import type { Offer } from "../ipc/service.ts";
 import type { Powered } from "../power.ts";
 import { isOwnService } from "../supervisor/wiring.ts";

@@ -3,7 +3,7 @@ import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { isPlainPath } from "../../bundle/format/entry.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { isPresent, textIn, writeDurably } from "../disk.ts";
+import { isPresent, textIn, writeDurably } from "../basics/disk.ts";
 import type { Layout } from "./layout.ts";
 
 type Move = readonly [from: string, to: string];

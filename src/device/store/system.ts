@@ -8,7 +8,7 @@ import {
   VERSION_FILE,
 } from "../../bundle/format/properties.ts";
 import { hashEntries } from "../../bundle/format/stage.ts";
-import { namesIn, statInside, textIn } from "../disk.ts";
+import { namesIn, statInside, textIn } from "../basics/disk.ts";
 import { SHIPPED, SHIPPED_MD5, WRITEABLE } from "./layout.ts";
 
 /** In place of a system's md5, once an app has been installed or removed by itself. */

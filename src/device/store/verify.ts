@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { isPresent, textIn } from "../disk.ts";
+import { isPresent, textIn } from "../basics/disk.ts";
 import { type Layout, SHIPPED, SHIPPED_MD5 } from "./layout.ts";
 import type { Store } from "./store.ts";
 import { folderMd5 } from "./system.ts";

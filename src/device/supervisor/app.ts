@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { SECOND } from "../clock.ts";
+import { SECOND } from "../basics/clock.ts";
 import type { Launch, Site } from "./launch.ts";
 import { findMembers, killMembers, type Membership, sessionOf, signalAll } from "./members.ts";
 import { AppProcess, type Exit } from "./process.ts";

@@ -4,7 +4,7 @@ import { machineOf } from "../../elf/cpu.ts";
 import { chunksOf, onDisk } from "../../host/content.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { ifPresent, namesIn } from "../disk.ts";
+import { ifPresent, namesIn } from "../basics/disk.ts";
 
 /** qemu's names for the machine numbers of little-endian ELF files. */
 const PROCESSORS: Readonly<Record<number, string>> = { 3: "i386", 40: "arm", 62: "x86_64", 183: "aarch64" };

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readlinkSync, rmSync, symlinkSync } from "node:f
 import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { parentsOf } from "../../bundle/format/entry.ts";
 import { isWithin } from "../../text/paths.ts";
-import { isPresent, namesIn, statInside } from "../disk.ts";
+import { isPresent, namesIn, statInside } from "../basics/disk.ts";
 import type { Layout } from "../store/layout.ts";
 import type { Site } from "./launch.ts";
 import type { Item } from "./settings.ts";

@@ -1,7 +1,7 @@
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import { fail } from "../../text/diagnostic.ts";
-import { LONGEST_WAIT } from "../clock.ts";
+import { LONGEST_WAIT } from "../basics/clock.ts";
 import { type Launch, spawnLaunch } from "./launch.ts";
 import type { ProcessSettings } from "./settings.ts";
 

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { nameProblem } from "../../config/parse.ts";
-import { isPresent, namesIn } from "../disk.ts";
+import { isPresent, namesIn } from "../basics/disk.ts";
 import type { Layout } from "../store/layout.ts";
 import type { Binding } from "./settings.ts";
 

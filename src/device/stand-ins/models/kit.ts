@@ -1,5 +1,5 @@
 import { fail } from "../../../text/diagnostic.ts";
-import { explain } from "../../problems.ts";
+import { explain } from "../../basics/problems.ts";
 import { printValue } from "../print.ts";
 import type { Caller, Given, Handle, ScriptFunction } from "../types.ts";
 

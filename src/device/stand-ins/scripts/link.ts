@@ -1,4 +1,4 @@
-import { explain } from "../../problems.ts";
+import { explain } from "../../basics/problems.ts";
 import { isRecord } from "../values.ts";
 
 /** Functions are looked for among the arguments of a call, and among the members of those. */

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Worker } from "node:worker_threads";
 import { packagePath } from "../../../host/locations.ts";
-import { SECOND } from "../../clock.ts";
+import { SECOND } from "../../basics/clock.ts";
 import type { Behaviour, Mistake, Surroundings } from "../types.ts";
 import { Link } from "./link.ts";
 import { type Place, placeOf } from "./mistakes.ts";

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
-import type { Chunks } from "../host/content.ts";
-import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
-import { explain, problemsOf } from "./problems.ts";
-import { packOrPatch } from "./store/patch.ts";
-import type { Store } from "./store/store.ts";
-import { type Change, unpack } from "./store/unpack.ts";
+import type { Chunks } from "../../host/content.ts";
+import { type Diagnostic, error, Failure } from "../../text/diagnostic.ts";
+import { explain, problemsOf } from "../basics/problems.ts";
+import { packOrPatch } from "../store/patch.ts";
+import type { Store } from "../store/store.ts";
+import { type Change, unpack } from "../store/unpack.ts";
 
 /** "unpacked" is le_update's DOWNLOAD_SUCCESS: the update waits there to be installed. */
 export type UpdateState = "new" | "unpacking" | "unpacked" | "applying" | "success" | "failed";

@@ -1,4 +1,4 @@
-import { type Diagnostic, error, Failure } from "../text/diagnostic.ts";
+import { type Diagnostic, error, Failure } from "../../text/diagnostic.ts";
 import { codeOf } from "./disk.ts";
 
 const FULL_DISK: readonly string[] = ["ENOSPC", "EDQUOT", "EFBIG"];

@@ -1,7 +1,7 @@
 import { appendFileSync, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { textIn } from "./disk.ts";
-import { Listeners } from "./listeners.ts";
+import { textIn } from "../basics/disk.ts";
+import { Listeners } from "../basics/listeners.ts";
 
 const MOST_FILE_BYTES: number = 2 * 1024 * 1024;
 

@@ -1,5 +1,5 @@
 // Which lines of the log a user is shown, and how.
-import { type LogLine, printLogLine } from "./log.ts";
+import { type LogLine, printLogLine } from "./device-log.ts";
 
 export const LEVELS = ["debug", "info", "warning", "error", "critical", "emergency"] as const;
 export type Level = (typeof LEVELS)[number];

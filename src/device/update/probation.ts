@@ -1,9 +1,9 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Alarm, type Clock } from "./clock.ts";
-import { isPresent } from "./disk.ts";
-import { Holds } from "./holds.ts";
-import type { Store } from "./store/store.ts";
+import { Alarm, type Clock } from "../basics/clock.ts";
+import { isPresent } from "../basics/disk.ts";
+import { Holds } from "../basics/holds.ts";
+import type { Store } from "../store/store.ts";
 
 const MOST_TRIES = 4;
 

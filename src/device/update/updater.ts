@@ -1,7 +1,7 @@
-import { fail } from "../text/diagnostic.ts";
-import { Holds } from "./holds.ts";
-import type { Store } from "./store/store.ts";
-import { Update, type UpdateHost, type UpdateRequest } from "./update.ts";
+import { fail } from "../../text/diagnostic.ts";
+import { Holds } from "../basics/holds.ts";
+import type { Store } from "../store/store.ts";
+import { Update, type UpdateHost, type UpdateRequest } from "./states.ts";
 
 /** Hands out one update at a time. */
 export class Updater {

@@ -1,4 +1,4 @@
-import { commandHint } from "../text/shell.ts";
+import { commandHint } from "../../text/shell.ts";
 
 /** A command for the device in `root`, which is absolute so that the command works from any folder. */
 export function deviceHint(root: string, ...words: readonly string[]): string {
