@@ -8,6 +8,7 @@ import { packagePath } from "../src/host/locations.ts";
 const LAYERS = [
   ...["text", "host", "elf", "config", "syntax", "toolchain", "model", "check", "generate", "bundle"],
   ...[
+    "live",
     "execute",
     "plan",
     "project",
@@ -26,7 +27,8 @@ const LAYERS = [
 const UNKNOWN_TO = {
   toolchain: /^syntax/,
   bundle: /^(syntax|toolchain|model|check|generate)/,
-  execute: /^(config|syntax|toolchain|model|check|generate|bundle)/,
+  live: /^(syntax|toolchain|model|check|generate)/,
+  execute: /^(config|syntax|toolchain|model|check|generate|bundle|live)/,
   editor: /^(execute|plan|build)/,
   device: /^(syntax\/definition|model\/(?!api)|check|plan|editor)/,
 };
