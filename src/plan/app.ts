@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import { dataEntry, type Entry } from "../bundle/format/entry.ts";
 import { type Staged, stageApp } from "../bundle/format/stage.ts";
 import { longContents } from "../check/device-paths.ts";
+import { checkLinkedApp } from "../check/linked/app.ts";
 import { printConfig } from "../config/print.ts";
 import type { Disk } from "../execute/disk.ts";
 import { placeContent } from "../execute/place.ts";
@@ -11,7 +12,6 @@ import { appManifest } from "../generate/manifest.ts";
 import { pointsAt } from "../model/external-builds.ts";
 import type { App, Component } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
-import { checkLinkedApp } from "./after-linking.ts";
 import { type BundledFile, bundledFiles } from "./bundled.ts";
 import { chore, generator, PROGRAM_MODE } from "./chore.ts";
 import { planComponent } from "./component.ts";
@@ -19,6 +19,7 @@ import { type PlanContext, type Product, workPath } from "./context.ts";
 import { copyEntry, isCopy } from "./copies.ts";
 import { planExecutable } from "./executable.ts";
 import { fillFolder } from "./fill-folder.ts";
+import { linkedContext } from "./linked-context.ts";
 import { packTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 
@@ -75,7 +76,8 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
       entries,
     });
     fillFolder(disk, join(folder, "staging"), staged.entries);
-    context.report(checkLinkedApp(context, disk, { app, programs, copies: entries.filter(isCopy) }));
+    const copies = entries.filter(isCopy);
+    context.report(checkLinkedApp(linkedContext(context, disk), { app, programs, copies }));
   });
 
   const path = join(folder, `${app.name}.${toolchain.target}.update`);

@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import { warmUpCompression } from "../bundle/bzip2/workers.ts";
 import type { Signer } from "../bundle/release/ima.ts";
+import { checkSymbols } from "../check/linked/symbols.ts";
 import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import type { App, Component, Executable, Root, System } from "../model/types.ts";
@@ -11,11 +12,11 @@ import { chore, copyOfProgram, generator } from "./chore.ts";
 import { planComponent, subComponentsOf } from "./component.ts";
 import { type PlanContext, type PlanInputs, type Product, workPath } from "./context.ts";
 import { planExecutable } from "./executable.ts";
+import { linkedContext } from "./linked-context.ts";
 import { planBundle } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 import { planSignedApp, planSignedSystem } from "./signed.ts";
 import { planSoundnessCheck } from "./soundness.ts";
-import { checkSymbols } from "./symbols.ts";
 import { type PlannedSystem, planSystem } from "./system.ts";
 
 export interface Plan {
@@ -110,7 +111,7 @@ function executableGoals(context: PlanContext, executable: Executable, libraries
   const folder = workPath(context, "exe");
   const program = planExecutable(context, executable, { folder, title: executable.name, libraries });
   const check = chore([program.step], (disk) =>
-    context.report(checkSymbols(context, disk, executable, program, [])),
+    context.report(checkSymbols(linkedContext(context, disk), executable, program, [])),
   );
   return {
     steps: [check],

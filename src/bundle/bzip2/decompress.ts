@@ -1,5 +1,5 @@
+import { ChunkReader } from "../../host/chunk-reader.ts";
 import type { Chunks } from "../../host/content.ts";
-import { ChunkReader } from "../format/chunk-reader.ts";
 import { BitReader, failDamaged } from "./bits.ts";
 import { decodeBlock } from "./block.ts";
 import { BLOCK_MAGIC, END_MAGIC, foldCrc } from "./format.ts";

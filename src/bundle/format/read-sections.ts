@@ -1,6 +1,6 @@
+import { ChunkReader } from "../../host/chunk-reader.ts";
 import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
-import { ChunkReader } from "./chunk-reader.ts";
 import { type Header, headerLength, parseHeader, payloadSize, sectionName } from "./header.ts";
 import { Budget, failLimit, LIMITS } from "./limits.ts";
 import { type Member, readArchive } from "./tar/read.ts";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
-import { ChunkReader } from "../../bundle/format/chunk-reader.ts";
+import { ChunkReader } from "../../host/chunk-reader.ts";
 import { Failure, fail } from "../../text/diagnostic.ts";
 import { codeOf, ifPresent } from "../basics/disk.ts";
 import { SocketFolder } from "../ipc/sockets.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { ChunkReader } from "../../bundle/format/chunk-reader.ts";
 import { PATCH_MAGIC } from "../../bundle/format/frames.ts";
 import { writeNewFile } from "../../bundle/format/output-files.ts";
+import { ChunkReader } from "../../host/chunk-reader.ts";
 import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 import type { Store } from "./store.ts";

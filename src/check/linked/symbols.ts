@@ -1,35 +1,29 @@
 import { basename } from "node:path";
-import { type Linkage, symbolsBoundOnLoad, symbolsUsedBy } from "../elf/queries.ts";
-import type { Disk } from "../execute/disk.ts";
-import type { Component, Executable } from "../model/types.ts";
-import { type Diagnostic, error, type Note, startOf, warning } from "../text/diagnostic.ts";
-import { nearest } from "../text/suggest.ts";
-import { realLegatoNotes } from "../toolchain/built-in-coverage.ts";
-import type { Linked } from "./c/link.ts";
-import { planComponent } from "./component.ts";
-import type { PlanContext } from "./context.ts";
-import type { Copy } from "./copies.ts";
-import { findLibrary, linkageAt } from "./linkage.ts";
+import { type Linkage, symbolsBoundOnLoad, symbolsUsedBy } from "../../elf/queries.ts";
+import type { Component, Executable } from "../../model/types.ts";
+import { type Diagnostic, error, type Note, startOf, warning } from "../../text/diagnostic.ts";
+import { nearest } from "../../text/suggest.ts";
+import { realLegatoNotes } from "../../toolchain/built-in-coverage.ts";
+import type { LinkedContext, LinkedFile, ShippedFile } from "./context.ts";
 
 // A linker leaves a shared library's symbols for the loader to find, so a missing one shows only on the device.
 
 interface Part {
   readonly component: Component;
-  readonly library: Linked;
+  readonly library: LinkedFile;
 }
 
 const SHARED_LIBRARY = /\.so(?:\.[\d.]+)?$/;
 
 /** The symbols that a program's components use, and that nothing in its process will define. */
 export function checkSymbols(
-  context: PlanContext,
-  disk: Disk,
+  context: LinkedContext,
   executable: Executable,
-  program: Linked,
-  bundled: readonly Copy[],
+  program: LinkedFile,
+  bundled: readonly ShippedFile[],
 ): Diagnostic[] {
   const parts = executable.components.flatMap((component) => {
-    const { library } = planComponent(context, component);
+    const library = context.libraryOf(component);
     return library ? [{ component, library }] : [];
   });
   const linked = [program, ...parts.map(({ library }) => library)];
@@ -40,26 +34,25 @@ export function checkSymbols(
   ]);
   const paths = withAllNeeded(
     context,
-    disk,
     roots,
     linked.flatMap((it) => it.searchPath()),
   );
   // A library that only the device has could define anything.
   if (!paths) return [];
 
-  const loaded = [...paths.values()].flatMap((path) => linkageAt(context, path) ?? []);
+  const loaded = [...paths.values()].flatMap((path) => context.linkageAt(path) ?? []);
   return undefinedSymbols(context, executable, parts, loaded);
 }
 
 function undefinedSymbols(
-  context: PlanContext,
+  context: LinkedContext,
   executable: Executable,
   parts: readonly Part[],
   loaded: readonly Linkage[],
 ): Diagnostic[] {
-  const loadsMore = parts.some(({ library }) => linkageAt(context, library.path)?.imports.includes("dlopen"));
+  const loadsMore = parts.some(({ library }) => context.linkageAt(library.path)?.imports.includes("dlopen"));
   return parts.flatMap(({ component, library }) => {
-    const imports = linkageAt(context, library.path)?.imports ?? [];
+    const imports = context.linkageAt(library.path)?.imports ?? [];
     const missing = imports.filter((symbol) => !loaded.some(({ exports }) => exports.has(symbol)));
     const vital = missing.length > 0 && !loadsMore ? neededToStart(component, library) : [];
     return missing.sort().map((symbol) => {
@@ -75,7 +68,7 @@ function undefinedSymbols(
 }
 
 /** Other calls may never be made: working programs have servers that leave functions out, and dead code. */
-function neededToStart(component: Component, library: Linked): string[] {
+function neededToStart(component: Component, library: LinkedFile): string[] {
   const calls = library.objects.flatMap(({ path }) => symbolsUsedBy(initializerOf(component), path));
   return [...symbolsBoundOnLoad(library.path), ...calls];
 }
@@ -86,18 +79,17 @@ function initializerOf({ name }: Component): string {
 
 /** `roots` and all that they need, by name; nothing if one of those cannot be found. */
 function withAllNeeded(
-  context: PlanContext,
-  disk: Disk,
+  context: LinkedContext,
   roots: ReadonlyMap<string, string>,
   searchPath: readonly string[],
 ): Map<string, string> | undefined {
   const paths = new Map(roots);
   for (const path of paths.values()) {
-    disk.observe(path);
-    const linkage = linkageAt(context, path);
+    context.dependOn(path);
+    const linkage = context.linkageAt(path);
     if (!linkage) continue;
     for (const name of linkage.needed.filter((needed) => !paths.has(needed))) {
-      const found = findLibrary(context, disk, name, searchPath);
+      const found = context.findLibrary(name, searchPath);
       if (found === undefined) return undefined;
       paths.set(name, found);
     }
@@ -106,7 +98,7 @@ function withAllNeeded(
 }
 
 function adviceFor(
-  { sdk }: PlanContext,
+  { sdk }: LinkedContext,
   symbol: string,
   component: Component,
   loaded: readonly Linkage[],

@@ -1,26 +1,23 @@
 import { basename, dirname, posix } from "node:path";
-import { isInEverySandbox, LoaderPath } from "../check/loader.ts";
-import { isSanitizerLibrary } from "../elf/queries.ts";
-import type { Disk } from "../execute/disk.ts";
-import { installedFolder, isSandboxed, libraryFileOf, programsRun } from "../model/runtime.ts";
-import type { App } from "../model/types.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
-import type { PlanContext } from "./context.ts";
-import type { Copy } from "./copies.ts";
-import { comesWithDevice, systemFolders } from "./device-libraries.ts";
-import { findLibrary, linkageAt, runPathAt } from "./linkage.ts";
+import { isSanitizerLibrary } from "../../elf/queries.ts";
+import { installedFolder, isSandboxed, libraryFileOf, programsRun } from "../../model/runtime.ts";
+import type { App } from "../../model/types.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { isInEverySandbox, LoaderPath } from "../loader.ts";
+import type { LinkedContext, ShippedFile } from "./context.ts";
+import { comesWithDevice } from "./device-libraries.ts";
 import { describeMissing, type Loaded } from "./unbundled-advice.ts";
 
 export interface StagedApp {
   readonly app: App;
   /** What it ships, built or bundled. */
-  readonly copies: readonly Copy[];
+  readonly copies: readonly ShippedFile[];
   /** Where the linker sought its libraries. */
   readonly searchPath: readonly string[];
 }
 
 /** The libraries that an app's programs need, directly or through others, and that their loader will not find. */
-export function unbundledLibraries(context: PlanContext, disk: Disk, staged: StagedApp): Diagnostic[] {
+export function unbundledLibraries(context: LinkedContext, staged: StagedApp): Diagnostic[] {
   const { app, copies } = staged;
   const shipped = copies.map(({ path, source }) => {
     return { name: basename(path), source, path: path.slice(path.indexOf("/")) };
@@ -28,12 +25,12 @@ export function unbundledLibraries(context: PlanContext, disk: Disk, staged: Sta
   const started = programNames(context, app);
   const missing = shipped
     .filter(({ name }) => started.has(name))
-    .flatMap((program) => missingFrom(program, shipped, staged, context, disk));
+    .flatMap((program) => missingFrom(program, shipped, staged, context));
   const onceEach = new Map(missing.toReversed().map((library) => [library.name, library]));
   return Array.from(onceEach.values(), (library) => describeMissing(library, shipped, app, context));
 }
 
-function programNames({ model: { root } }: PlanContext, app: App): Set<string> {
+function programNames({ model: { root } }: LinkedContext, app: App): Set<string> {
   const commands =
     root?.kind === "system" ? root.system.commands.filter((each) => each.app === app.name) : [];
   return new Set([
@@ -48,8 +45,7 @@ function missingFrom(
   program: Loaded,
   shipped: readonly Loaded[],
   { app, searchPath }: StagedApp,
-  context: PlanContext,
-  disk: Disk,
+  context: LinkedContext,
 ): Loaded[] {
   const loader = new LoaderPath(app, program.name);
   const atStart = [program, ...componentsOf(program, shipped, app)];
@@ -57,9 +53,9 @@ function missingFrom(
   const missing: Loaded[] = [];
   for (const neededBy of loaded.values()) {
     if (neededBy.source === undefined) continue;
-    disk.observe(neededBy.source);
+    context.dependOn(neededBy.source);
     const runPath = runPathOf(neededBy, app, context);
-    for (const name of linkageAt(context, neededBy.source)?.needed ?? []) {
+    for (const name of context.linkageAt(neededBy.source)?.needed ?? []) {
       if (loaded.has(name) || isInEverySandbox(name, context.sdk.release, context.toolchain.target)) continue;
       // The virtual device, where such a build runs, brings them itself.
       if (context.sdk.kind === "built-in" && isSanitizerLibrary(name)) continue;
@@ -67,8 +63,8 @@ function missingFrom(
         if (name.includes("/")) return path === posix.resolve("/", name);
         return basename(path) === name && loader.searches(dirname(path), runPath);
       });
-      const folders = [...searchPath, ...systemFolders(context, app)];
-      const source = own?.source ?? findLibrary(context, disk, name, folders);
+      const folders = [...searchPath, ...context.systemFolders(app)];
+      const source = own?.source ?? context.findLibrary(name, folders);
       const library = { ...own, name, source, neededBy };
       const isThere = own !== undefined || loader.mayBeRequired((file) => file === basename(name), runPath);
       const isShippedElsewhere = shipped.some((each) => each.name === name);
@@ -90,10 +86,10 @@ function componentsOf(program: Loaded, shipped: readonly Loaded[], app: App): Lo
 }
 
 /** Its own and, as the older kind of run path is inherited, those of the files that led to it. */
-function runPathOf(file: Loaded | undefined, app: App, context: PlanContext): string[] {
+function runPathOf(file: Loaded | undefined, app: App, context: LinkedContext): string[] {
   if (file?.source === undefined) return [];
   const origin = (isSandboxed(app) ? "" : installedFolder(app)) + dirname(file.path ?? "/lib/");
-  const own = runPathAt(context, file.source);
+  const own = context.runPathAt(file.source);
   const folders = own.map((folder) =>
     posix.normalize(folder.replace(/\$ORIGIN\b|\$\{ORIGIN\}/g, () => origin)),
   );

@@ -1,4 +1,4 @@
-import { asBuffer, type Chunks } from "../../host/content.ts";
+import { asBuffer, type Chunks } from "./content.ts";
 
 /** Reads a stream in pieces of the reader's choosing. */
 export class ChunkReader {

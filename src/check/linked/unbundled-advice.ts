@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { contentsOf, type Item } from "../check/contents.ts";
-import { misplacedNote, whereLinked } from "../check/libraries.ts";
-import { isSandboxed, libraryFileOf } from "../model/runtime.ts";
-import type { App } from "../model/types.ts";
-import { type Diagnostic, type Note, type Span, startOf, warning } from "../text/diagnostic.ts";
-import { displayPath, isWithin } from "../text/paths.ts";
-import type { PlanContext } from "./context.ts";
+import { isSandboxed, libraryFileOf } from "../../model/runtime.ts";
+import type { App } from "../../model/types.ts";
+import { type Diagnostic, type Note, type Span, startOf, warning } from "../../text/diagnostic.ts";
+import { displayPath, isWithin } from "../../text/paths.ts";
+import { contentsOf, type Item } from "../contents.ts";
+import { misplacedNote, whereLinked } from "../libraries.ts";
+import type { LinkedContext } from "./context.ts";
 import { pathOnDevice } from "./device-libraries.ts";
 
 /** A program or library in a process. */
@@ -22,7 +22,7 @@ export function describeMissing(
   library: Loaded,
   shipped: readonly Loaded[],
   app: App,
-  context: PlanContext,
+  context: LinkedContext,
 ): Diagnostic {
   const chain: Loaded[] = [];
   for (let file = library.neededBy; file; file = file.neededBy) chain.unshift(file);
@@ -40,7 +40,7 @@ function isComponent(library: string, { components }: App): boolean {
 }
 
 /** Where a component asks for the library; else where the app gets the program. */
-function whereNeeded(library: string, program: string, app: App, { model }: PlanContext): Span {
+function whereNeeded(library: string, program: string, app: App, { model }: LinkedContext): Span {
   const asked = app.components.map((component) => whereLinked(component, library, model)).find(Boolean);
   return asked ?? itemAt(program, app)?.span ?? startOf(app.file);
 }
@@ -53,7 +53,7 @@ function adviceFor(
   { name, source }: Loaded,
   shipped: readonly Loaded[],
   app: App,
-  context: PlanContext,
+  context: LinkedContext,
 ): Note {
   const span = startOf(app.file);
   if (name.includes("/")) {
@@ -72,7 +72,7 @@ function adviceFor(
   }
   const onDevice = source && pathOnDevice(source, app, context);
   if (!onDevice) {
-    const file = source === undefined ? "it" : `'${displayPath(source, context.settings.cwd)}'`;
+    const file = source === undefined ? "it" : `'${displayPath(source, context.cwd)}'`;
     return {
       message: `bundle ${file} as '/lib/${name}', or list it in 'requires: file:' if the device has it`,
       span,
