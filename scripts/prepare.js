@@ -1,6 +1,6 @@
 // npm runs this after `npm ci`, before `npm pack`, and in its clone when it installs from git.
 import { execFileSync } from "node:child_process";
-import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
+import { cpSync, existsSync, lstatSync, mkdirSync, realpathSync, rmSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -37,8 +37,18 @@ function removeLinkToClone() {
   mkdirSync(installed);
 }
 
+/** Users' makefiles may name these by their former paths. They are copies because npm packs no symlinks. */
+function keepFormerPaths() {
+  for (const name of ["include", "interfaces"]) {
+    const former = join(root, "runtime", name);
+    rmSync(former, { recursive: true, force: true });
+    cpSync(join(root, "runtime/sdk", name), former, { recursive: true });
+  }
+}
+
 if (!existsSync(join(root, "node_modules/esbuild"))) installBuildTools();
 removeLinkToClone();
+keepFormerPaths();
 run(process.execPath, ["scripts/build.js"]);
 run(process.execPath, [
   "node_modules/typescript/bin/tsc",

@@ -13,7 +13,7 @@ function findPackageRoot(): string {
 
 const packageRoot: string = findPackageRoot();
 
-/** A file that ships with mktools, such as `runtime/include` or `dist/name.worker.js`. */
+/** A file that ships with mktools, such as `runtime/sdk/include` or `dist/name.worker.js`. */
 export function packagePath(...parts: string[]): string {
   return join(packageRoot, ...parts);
 }

@@ -42,8 +42,8 @@ const marshallerObject: (context: PlanContext, path: string) => Product = oncePe
 });
 
 function planBuiltInLibrary(context: PlanContext): Product {
-  const folder = packagePath("runtime", "src");
-  const flags = builtInSdkFlags(context, packagePath("runtime", "include"));
+  const folder = packagePath("runtime", "sdk", "src");
+  const flags = builtInSdkFlags(context, packagePath("runtime", "sdk", "include"));
   // Each includes the sources in the folder of its name: one by one, most of their time would go to headers.
   const sources = context.files.list(folder).filter((name) => name.endsWith(".c"));
   return planLink(context, {

@@ -77,7 +77,7 @@ function legatoSdk(root: string, { target, files }: Surroundings): Sdk {
 }
 
 function builtInSdk(files: Files): Sdk {
-  const root = packagePath("runtime");
+  const root = packagePath("runtime", "sdk");
   const { version } = JSON.parse(textOf(packagePath("package.json"), files) ?? "{}") as { version?: string };
   return {
     kind: "built-in",

@@ -25,7 +25,7 @@ export interface Toolchain {
   readonly kernelRoot?: string;
 }
 
-/** What apps are compiled against: the user's Legato, or the library in `runtime`. */
+/** What apps are compiled against: the user's Legato, or the library in `runtime/sdk`. */
 export type Sdk = {
   readonly root: string;
   readonly release: Release;

@@ -130,7 +130,7 @@ describe("SDKs", () => {
         "sources: { main.c }\nrequires: { api: { le_cfg = lamp.api } }\n",
     );
     expect(codes).toEqual(["protocol-mismatch"]);
-    expect(report).toContain("'lamp.api' and '<mktools>/runtime/interfaces/le_cfg.api'");
+    expect(report).toContain("'lamp.api' and '<mktools>/runtime/sdk/interfaces/le_cfg.api'");
   });
 });
 

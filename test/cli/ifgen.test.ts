@@ -38,7 +38,7 @@ test("a makefile's client and server compile, link and talk, with only liblegato
     runTool("mkexe", ["-o", "sdk/empty", "-l", "sdk", "empty.c"], { cwd }),
   ]);
   const sources = ["main.c", "far_client.c", "lamp_commonclient.c", "lamp_server.c", "lamp_stub.c"];
-  const sdk = [`-I${packagePath("runtime/include")}`, "-Lsdk", "-llegato", "-lpthread"];
+  const sdk = [`-I${packagePath("runtime/sdk/include")}`, "-Lsdk", "-llegato", "-lpthread"];
   await execa("gcc", ["-Wall", "-Wextra", "-Werror", ...sources, ...sdk], { cwd });
   const { stdout } = await execa("./a.out", { cwd, env: { LD_LIBRARY_PATH: "sdk", TMPDIR: cwd } });
   expect(stdout).toBe("LE_NOT_IMPLEMENTED");

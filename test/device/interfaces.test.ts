@@ -13,7 +13,7 @@ import { legatoRoot, makeFolder } from "../support/project.ts";
 
 const services = [...servicesOf(new Device(new Layout(makeFolder()), {})).values()];
 
-function load(file: string, folder = packagePath("runtime/interfaces")) {
+function load(file: string, folder = packagePath("runtime/sdk/interfaces")) {
   return new ApiLoader(diskFiles(), "master", [folder]).load(`${folder}/${file}`) as Api;
 }
 

@@ -83,7 +83,7 @@ test("the platform's apps and all kernel modules are left out, and bindings to t
   expect(apps[1]?.bindings).toContainEqual(
     expect.objectContaining({ serverAgent: { kind: "app", name: "modemService" }, serverName: "le_info" }),
   );
-  expect(model.apis.map(({ path }) => path)).toContain(packagePath("runtime/interfaces/le_cfg.api"));
+  expect(model.apis.map(({ path }) => path)).toContain(packagePath("runtime/sdk/interfaces/le_cfg.api"));
 });
 
 test.for([

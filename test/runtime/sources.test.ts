@@ -7,13 +7,13 @@ import { makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildProgram, start } from "./support.ts";
 
-const strictly = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I", packagePath("runtime/include")];
+const strictly = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I", packagePath("runtime/sdk/include")];
 
 for (const [compiler, standard] of [["gcc", "gnu99"] as const, ["clang", "gnu11"] as const]) {
   test.skipIf(lacks(compiler))(
     `the library is free of warnings under ${compiler} -std=${standard}`,
     async () => {
-      const sources = fg.sync("runtime/src/*.c", { cwd: packagePath(), absolute: true });
+      const sources = fg.sync("runtime/sdk/src/*.c", { cwd: packagePath(), absolute: true });
       expect(
         (await execa(compiler, [...strictly, `-std=${standard}`, ...sources], { reject: false })).stderr,
       ).toBe("");

@@ -6,7 +6,7 @@ import type { Aid, Extras } from "../supervisor/workbench.ts";
 import { Decoder } from "./decoder.ts";
 
 /**
- * Logs the messages between apps. Clients report them (runtime/src/messaging/trace.c): the device cannot stand
+ * Logs the messages between apps. Clients report them (runtime/sdk/src/messaging/trace.c): the device cannot stand
  * between two apps, since it could not pass their descriptors on.
  */
 export class Tracer implements Aid {

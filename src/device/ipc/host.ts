@@ -17,7 +17,9 @@ export class ServiceHost implements OwnServices {
   standIns: ReadonlyMap<string, ReadonlyMap<string, Offer>> = new Map();
   /** By app, then by service or stand-in. */
   private readonly outlets = new Map<string, Map<string | Offer, Outlet>>();
-  private readonly loader = new ApiLoader(diskFiles(), LATEST_RELEASE, [packagePath("runtime/interfaces")]);
+  private readonly loader = new ApiLoader(diskFiles(), LATEST_RELEASE, [
+    packagePath("runtime/sdk/interfaces"),
+  ]);
   private socketCount = 0;
 
   constructor(
@@ -57,7 +59,7 @@ export class ServiceHost implements OwnServices {
 
   private ownOffer(name: string): Offer {
     const service = this.services.get(name) ?? fail("unknown-service", `the device does not serve '${name}'`);
-    const api = this.loader.load(packagePath("runtime/interfaces", service.file));
+    const api = this.loader.load(packagePath("runtime/sdk/interfaces", service.file));
     if (!api || api.isBroken) throw new Failure(this.loader.diagnostics);
     return { api, server: service };
   }

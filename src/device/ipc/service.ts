@@ -34,7 +34,7 @@ export interface Server {
 
 /** One that every device has. */
 export interface Service extends Server {
-  /** Its .api file, under `runtime/interfaces`. */
+  /** Its .api file, under `runtime/sdk/interfaces`. */
   readonly file: string;
 }
 

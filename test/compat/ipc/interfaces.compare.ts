@@ -17,7 +17,7 @@ import { ifgens, includeFlags } from "./loopback.js";
 
 // Our own .api files, against the ifgen and headers of the release in LEGATO_ROOT.
 
-const SOURCES = "{runtime/interfaces,samples,test/compat/inputs}/**/*.api";
+const SOURCES = "{runtime/sdk/interfaces,samples,test/compat/inputs}/**/*.api";
 
 describe.skipIf(!legatoRoot)("our interfaces", () => {
   let release: Release;

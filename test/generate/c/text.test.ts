@@ -16,7 +16,7 @@ const STRICT = [
   "-Wextra",
   "-Wshadow",
   "-Werror",
-  `-I${packagePath("runtime/include")}`,
+  `-I${packagePath("runtime/sdk/include")}`,
   `-I${IPC_FOLDER}`,
 ];
 
