@@ -36,12 +36,12 @@ typedef uint64_t rule_evaluation_call_state_t;
 typedef struct {
     const char* path;
     int version;
-} mk_live_update_file_t;
+} mk_live_UpdateFile;
 
 #ifdef MK_LIVE
 
-void mk_live_update_point(void);
-void mk_live_request_update(int lazy);
+void mk_live_UpdatePoint(void);
+void mk_live_RequestUpdate(int lazy);
 
 /// Makes a version the active one. The build's is 1. Returns 0, or -1 if that version is not present.
 int dynreplace_activate_function(dynreplace_unique_t* unique, int version);
@@ -52,13 +52,13 @@ int dynreplace_version_present(const dynreplace_unique_t* unique, int version);
 #define MK_LIVE_KEPT __attribute__((used))
 
 /// A place where this thread may be stopped and its stack carried into new code.
-#define HCU_MANUAL_UPDATE_POINT() mk_live_update_point()
+#define HCU_MANUAL_UPDATE_POINT() mk_live_UpdatePoint()
 
 /// Asks for the update at this thread's next update point outside a signal handler.
-#define HCU_STATIC_REQUEST_UPDATE_IMMEDIATE() mk_live_request_update(0)
+#define HCU_STATIC_REQUEST_UPDATE_IMMEDIATE() mk_live_RequestUpdate(0)
 
 /// Switches functions now. In a signal handler, or if variables move, it waits for the next update point.
-#define HCU_STATIC_REQUEST_UPDATE_LAZY() mk_live_request_update(1)
+#define HCU_STATIC_REQUEST_UPDATE_LAZY() mk_live_RequestUpdate(1)
 
 #else
 
@@ -81,7 +81,7 @@ static __inline__ int dynreplace_activate_function(dynreplace_unique_t* unique, 
 /// Names the patch that a request applies, and the version that the process then has. The build is version 1.
 /// A request takes the file with the lowest version above that of the process.
 #define HCU_STATIC_UPDATE_FILE(filename, version) \
-    static const mk_live_update_file_t MK_LIVE_JOIN(mk_live_update_file_, __COUNTER__) MK_LIVE_KEPT = {filename, version}
+    static const mk_live_UpdateFile MK_LIVE_JOIN(mk_live_update_file_, __COUNTER__) MK_LIVE_KEPT = {filename, version}
 
 /// HCU_TRANSFORM(variable, const OldType* old) { ... } finishes the conversion of a variable whose type changed.
 /// It runs after the fields were copied by name, with all threads stopped.
