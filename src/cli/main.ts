@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import type { Command } from "commander";
-import { packagePath } from "../host/locations.ts";
+import { ownPackage } from "../host/own-package.ts";
 import { fail } from "../text/diagnostic.ts";
 
 /** What each file under `commands` exports. It sets `process.exitCode` or throws to fail. */
@@ -52,7 +51,7 @@ async function complete([tool = "", ...typed]: readonly string[]): Promise<void>
 }
 
 function printVersion(tool: string): void {
-  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const { version } = ownPackage();
   process.stdout.write(`${tool} (mktools) ${version}\n`);
 }
 

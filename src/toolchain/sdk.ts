@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { packagePath } from "../host/locations.ts";
+import { ownPackage } from "../host/own-package.ts";
 import type { Variables } from "../host/variables.ts";
 import { type Diagnostic, error } from "../text/diagnostic.ts";
 import { type Files, textOf } from "../text/files.ts";
@@ -78,7 +79,7 @@ function legatoSdk(root: string, { target, files }: Surroundings): Sdk {
 
 function builtInSdk(files: Files): Sdk {
   const root = packagePath("runtime", "sdk");
-  const { version } = JSON.parse(textOf(packagePath("package.json"), files) ?? "{}") as { version?: string };
+  const { version } = ownPackage((path) => textOf(path, files));
   return {
     kind: "built-in",
     root,

@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { Argument, type Command } from "commander";
 import { packagePath } from "../../host/locations.ts";
+import { ownPackage } from "../../host/own-package.ts";
 import { SCRIPTS } from "../completion/scripts.ts";
 
 export function define(command: Command): void {
@@ -8,7 +8,7 @@ export function define(command: Command): void {
     .addArgument(new Argument("<shell>").choices(Object.keys(SCRIPTS)))
     .addHelpText("after", '\nExample, for ~/.bashrc:\n  eval "$(mktools completion bash)"')
     .action((shell: keyof typeof SCRIPTS) => {
-      const { bin } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { bin: object };
+      const { bin = {} } = ownPackage();
       process.stdout.write(SCRIPTS[shell]([packagePath("bin", "mktools"), "--complete"], Object.keys(bin)));
     });
 }
