@@ -1,4 +1,4 @@
-import { ROOT_USER } from "../model/app-bindings.ts";
+import { ROOT_USER } from "../model/bindings.ts";
 import { byName } from "../model/names.ts";
 import { appsOf } from "../model/parts.ts";
 import { isSandboxed } from "../model/runtime.ts";

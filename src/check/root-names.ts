@@ -1,4 +1,4 @@
-import { ROOT_USER } from "../model/app-bindings.ts";
+import { ROOT_USER } from "../model/bindings.ts";
 import { isSandboxed, isStartedWith, startsAtBoot } from "../model/runtime.ts";
 import { type Diagnostic, error, warning } from "../text/diagnostic.ts";
 import { groupedBy } from "../text/order.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { connectionsOf, qualified, serverText } from "../check/connections.ts";
 import { isFrameworkService } from "../check/framework.ts";
-import { ROOT_USER } from "../model/app-bindings.ts";
+import { ROOT_USER } from "../model/bindings.ts";
 import { appsOf } from "../model/parts.ts";
 import type { App, Endpoint, Model } from "../model/types.ts";
 

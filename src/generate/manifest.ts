@@ -1,5 +1,4 @@
-import type { Asset, AssetField } from "../model/assets.ts";
-import type { App } from "../model/types.ts";
+import type { App, Asset, AssetField } from "../model/types.ts";
 import { inReadingOrder } from "./config/app.ts";
 import { assetsById } from "./config/assets.ts";
 

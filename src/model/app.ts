@@ -3,13 +3,8 @@ import { appSettings, watchdogSettings } from "../syntax/definition/sections/com
 import { type Definition, entriesOf, type Section, valuesOf, within } from "../syntax/definition/tree.ts";
 import { error, type Located, type Span, startOf } from "../text/diagnostic.ts";
 import { groupedBy } from "../text/order.ts";
-import {
-  type BindingTable,
-  bindToFramework,
-  listBindings,
-  readAppBindings,
-  serverIn,
-} from "./app-bindings.ts";
+import { readAppBindings } from "./app-bindings.ts";
+import { type BindingTable, bindToFramework, listBindings, serverIn } from "./bindings.ts";
 import type { Context } from "./context.ts";
 import { AppEndpoints } from "./endpoints.ts";
 import { type ExecutableDraft, readComponentList, readExecutables } from "./executables.ts";

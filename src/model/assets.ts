@@ -6,26 +6,11 @@ import { error } from "../text/diagnostic.ts";
 import { textOf } from "../text/files.ts";
 import type { Reader } from "./reader.ts";
 import { BOOLEANS, rejectWord } from "./settings.ts";
+import type { Asset, AssetField, AssetType } from "./types.ts";
 
 // The data that a component shares with AirVantage, which only Legato 16.10 declares in definition files.
 
-const TYPES = ["bool", "int", "float", "string"] as const;
-
-export type AssetType = (typeof TYPES)[number];
-
-export interface AssetField {
-  readonly kind: AssetFieldNode["kind"];
-  readonly name: string;
-  /** Absent for a command. */
-  readonly type?: AssetType;
-  /** A float is as it was written. */
-  readonly value?: string | number | boolean;
-}
-
-export interface Asset {
-  readonly name: string;
-  readonly fields: readonly AssetField[];
-}
+const TYPES: readonly AssetType[] = ["bool", "int", "float", "string"];
 
 const FLOAT = /^[+-]?\d+(?:\.\d*)?(?:e[+-]?\d+)?$/i;
 

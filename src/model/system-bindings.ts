@@ -17,7 +17,7 @@ import {
   reportBoundTwice,
   serverIn,
   spanOf,
-} from "./app-bindings.ts";
+} from "./bindings.ts";
 import { identifier, withoutRepeats } from "./names.ts";
 import { mayHaveLost, type Reader } from "./reader.ts";
 import type { SystemApps } from "./system-apps.ts";

@@ -2,7 +2,7 @@ import { type Dotted, dottedText } from "../syntax/definition/tree.ts";
 import { error, type Span } from "../text/diagnostic.ts";
 import { doubtfulAlias } from "./aliases.ts";
 import type { AppDraft } from "./app.ts";
-import { userIn } from "./app-bindings.ts";
+import { userIn } from "./bindings.ts";
 import { byName, lookUp } from "./names.ts";
 import type { Reader } from "./reader.ts";
 import type { SystemApps } from "./system-apps.ts";

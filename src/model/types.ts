@@ -1,8 +1,8 @@
 import type { Variables } from "../host/variables.ts";
+import type { AssetFieldNode } from "../syntax/definition/assets.ts";
 import type { Definition } from "../syntax/definition/tree.ts";
 import type { Located, Span } from "../text/diagnostic.ts";
 import type { Api } from "./api/types.ts";
-import type { Asset } from "./assets.ts";
 
 // The resolved system. Paths on the host are absolute, variables are substituted, flags are split into
 // arguments, and an .sdef's overrides and bindings are already applied to its apps.
@@ -378,4 +378,21 @@ export interface Model {
   readonly variables: Variables;
   /** The names that definitions read, whether set or not. */
   readonly variablesRead: ReadonlySet<string>;
+}
+
+export type AssetType = "bool" | "int" | "float" | "string";
+
+export interface AssetField {
+  readonly kind: AssetFieldNode["kind"];
+  readonly name: string;
+  /** Absent for a command. */
+  readonly type?: AssetType;
+  /** A float is as it was written. */
+  readonly value?: string | number | boolean;
+}
+
+/** Data that a component shares with AirVantage. */
+export interface Asset {
+  readonly name: string;
+  readonly fields: readonly AssetField[];
 }

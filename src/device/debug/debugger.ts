@@ -5,10 +5,10 @@ import { fail } from "../../text/diagnostic.ts";
 import { shortList } from "../../text/suggest.ts";
 import { ifPresent } from "../basics/disk.ts";
 import type { Device } from "../device.ts";
-import { SANDBOX_OWN_FOLDER, type Site } from "../supervisor/launch.ts";
+import { SANDBOX_OWN_FOLDER } from "../supervisor/launch.ts";
 import { appSettings, type ProcessSettings, withClients } from "../supervisor/settings.ts";
 import { requireTool } from "../supervisor/tools.ts";
-import type { Aid, Extras, Start } from "../supervisor/workbench.ts";
+import type { Aid, Extras, Site, Start } from "../supervisor/workbench.ts";
 import { attachCommand, type SourcePlaces } from "./attach.ts";
 import { emulatorStub, Gate, gdbserverStub, type Stub } from "./gate.ts";
 

@@ -4,7 +4,8 @@ import { ID_BYTES } from "../ipc/connection.ts";
 import { FrameType } from "../ipc/frames.ts";
 import { decodeFields, decodeRequest, inputsOf } from "../ipc/marshal.ts";
 import { printValues } from "../stand-ins/print.ts";
-import { answerSlots, handlerSlots, type Slot } from "../stand-ins/values.ts";
+import type { Slot } from "../stand-ins/types.ts";
+import { answerSlots, handlerSlots } from "../stand-ins/values.ts";
 
 const MOST_RAW_BYTES = 64;
 /** The client's reference, by which it finds its handler. */

@@ -1,8 +1,7 @@
 import type { Api } from "../../model/api/types.ts";
 import type { Device } from "../device.ts";
-import type { Site } from "../supervisor/launch.ts";
 import type { ProcessSettings } from "../supervisor/settings.ts";
-import type { Aid, Extras } from "../supervisor/workbench.ts";
+import type { Aid, Extras, Site } from "../supervisor/workbench.ts";
 import { Decoder } from "./decoder.ts";
 
 /**

@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { isWithin } from "../../text/paths.ts";
-import { isLacking, type Place } from "../supervisor/home.ts";
-import type { Site } from "../supervisor/launch.ts";
-import type { Root, Workbench } from "../supervisor/workbench.ts";
+import { isLacking } from "../supervisor/home.ts";
+import type { Place, Root, Site, Workbench } from "../supervisor/workbench.ts";
 import { mountOptions } from "./bubblewrap.ts";
 import { arrange, type Mount } from "./mounts.ts";
 import { sandboxFor } from "./sandbox.ts";

@@ -1,6 +1,7 @@
 import type { ApiFunction, ApiType } from "../../model/api/types.ts";
 import { itemsOf, type Value, type Values } from "../ipc/scalars.ts";
-import { answerSlots, type Slot } from "./values.ts";
+import type { Slot } from "./types.ts";
+import { answerSlots } from "./values.ts";
 
 /** A function that moves through a list. Every list is empty, or a loop over it would never end. */
 const STEP = /(?:First|Next|Prev|Previous|^first|^next|HasMore)(?![a-z])/;

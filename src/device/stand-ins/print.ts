@@ -1,6 +1,6 @@
 import type { ApiType } from "../../model/api/types.ts";
 import type { Value, Values } from "../ipc/scalars.ts";
-import type { Slot } from "./values.ts";
+import type { Slot } from "./types.ts";
 
 const MOST_ITEMS = 32;
 const MOST_CHARACTERS = 300;

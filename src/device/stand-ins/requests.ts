@@ -1,9 +1,9 @@
 import { fail } from "../../text/diagnostic.ts";
 import { forJson } from "./print.ts";
 import type { StandInReport, StandIns } from "./stand-ins.ts";
-import type { CallRecord, Given } from "./types.ts";
+import type { CallRecord, Given, Slot } from "./types.ts";
 import { typingsOf } from "./typings.ts";
-import { answerSlots, handlerSlots, isRecord, named, type Slot } from "./values.ts";
+import { answerSlots, handlerSlots, isRecord, named } from "./values.ts";
 
 /** What `mk device stand-in` asks. Values come as the words of a shell: `name=value`, or an object in JSON. */
 export class Requests {

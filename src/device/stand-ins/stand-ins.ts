@@ -4,8 +4,10 @@ import { fail } from "../../text/diagnostic.ts";
 import { displayPath } from "../../text/paths.ts";
 import { nearest, shortList } from "../../text/suggest.ts";
 import { textIn } from "../basics/disk.ts";
+import type { ServiceHost } from "../ipc/host.ts";
 import type { Offer } from "../ipc/service.ts";
-import type { Powered } from "../power.ts";
+import type { DeviceLog } from "../log/device-log.ts";
+import type { Store } from "../store/store.ts";
 import { isOwnService } from "../supervisor/wiring.ts";
 import { type AbsentServer, absentServers, namesOf } from "./absent.ts";
 import { startBehaviour } from "./behaviour.ts";
@@ -30,6 +32,11 @@ export interface StandInReport {
   readonly summary: string;
 }
 
+interface RunningDevice {
+  readonly device: { readonly log: DeviceLog; readonly store: Store };
+  readonly services: ServiceHost;
+}
+
 interface Member {
   readonly standIn: StandIn;
   readonly report: StandInReport;
@@ -48,7 +55,7 @@ export class StandIns {
   private lastReference = -1;
 
   constructor(
-    private readonly powered: Pick<Powered, "device" | "services">,
+    private readonly powered: RunningDevice,
     private readonly scripts: ScriptChoices,
     private readonly cwd: string,
   ) {

@@ -1,5 +1,8 @@
-import type { Api } from "../../model/api/types.ts";
+import type { Api, Field } from "../../model/api/types.ts";
 import type { Values } from "../ipc/scalars.ts";
+
+/** A parameter, an output or a result. */
+export type Slot = Pick<Field, "name" | "type" | "bound">;
 
 // What a script sees. `typings.ts` writes the same for users, with the names and types of one .api file.
 

@@ -5,7 +5,8 @@ import { diskFiles } from "../../text/files.ts";
 import { LATEST_RELEASE } from "../../toolchain/release.ts";
 import { inputsOf } from "../ipc/marshal.ts";
 import { itemsOf } from "../ipc/scalars.ts";
-import { answerSlots, handlerSlots, type Slot } from "./values.ts";
+import type { Slot } from "./types.ts";
+import { answerSlots, handlerSlots } from "./values.ts";
 
 /** The same for every interface; it follows `types.ts`. */
 const COMMON = `/** The default export of a script. */

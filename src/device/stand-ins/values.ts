@@ -1,14 +1,12 @@
-import type { ApiFunction, ApiType, Field } from "../../model/api/types.ts";
+import type { ApiFunction, ApiType } from "../../model/api/types.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { nearest, shortList } from "../../text/suggest.ts";
 import { outputsOf } from "../ipc/marshal.ts";
 import { isSigned, itemsOf, narrowed, type Value, type Values } from "../ipc/scalars.ts";
 import { printValue } from "./print.ts";
-import type { Given } from "./types.ts";
+import type { Given, Slot } from "./types.ts";
 
 // Checks what scripts and users give against the .api file, so that no bad value reaches an app.
-
-export type Slot = Pick<Field, "name" | "type" | "bound">;
 
 export function isRecord(value: unknown): value is Given {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);

@@ -1,10 +1,11 @@
 import { setTimeout } from "node:timers/promises";
 import { SECOND } from "../basics/clock.ts";
-import type { Launch, Site } from "./launch.ts";
+import type { Launch } from "./launch.ts";
 import { findMembers, killMembers, type Membership, sessionOf, signalAll } from "./members.ts";
 import { AppProcess, type Exit } from "./process.ts";
 import type { Reaper } from "./reaper.ts";
 import type { ProcessSettings } from "./settings.ts";
+import type { Site } from "./workbench.ts";
 
 const TERMINATION_TIME = SECOND;
 const POLL_MILLISECONDS = 5;

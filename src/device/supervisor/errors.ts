@@ -1,6 +1,6 @@
-import type { Site } from "./launch.ts";
 import type { ProcessSettings } from "./settings.ts";
 import { BUILD_FOLDER, StackReader } from "./stack.ts";
+import type { Site } from "./workbench.ts";
 
 /** qemu says "core dumped" whether or not it was. The supervisor names the signal itself. */
 const EMULATORS_FAREWELL = /^qemu: uncaught target signal \d+ /;

@@ -4,21 +4,11 @@ import { parentsOf } from "../../bundle/format/entry.ts";
 import { isWithin } from "../../text/paths.ts";
 import { isPresent, namesIn, statInside } from "../basics/disk.ts";
 import type { Layout } from "../store/layout.ts";
-import type { Site } from "./launch.ts";
 import type { Item } from "./settings.ts";
+import type { Place, Site } from "./workbench.ts";
 
 /** The sticky bit, which means nothing for a file, tells a mount point from an empty file of the app's. */
 export const MOUNT_POINT_MODE = 0o1400;
-
-/** A file or folder that an app is given. */
-export interface Place {
-  /** Below the app's working directory. */
-  readonly path: string;
-  /** On this machine, which may lack it. */
-  readonly source: string;
-  /** Its path on a module, unless it is the app's own. */
-  readonly required?: string;
-}
 
 /** Where a module's path is on this machine: `/legato` is the device's folder, and the rest is the host's. */
 export function hostPath(layout: Layout, path: string): string {

@@ -4,12 +4,11 @@ import { join, relative, resolve } from "node:path";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { isWithin } from "../../text/paths.ts";
-import type { Layout } from "../store/layout.ts";
 import { type Emulation, emulationFor, needsRealLegato } from "./binary.ts";
 import { hostPath } from "./home.ts";
-import type { AppSettings, ProcessSettings } from "./settings.ts";
+import type { ProcessSettings } from "./settings.ts";
 import { DEFAULT_PATH, isExecutable, requireTool, setUpCommand } from "./tools.ts";
-import type { Root, Workbench } from "./workbench.ts";
+import type { Site } from "./workbench.ts";
 
 // A module refuses to start a process beyond these.
 const MOST_ARGUMENTS = 20;
@@ -28,16 +27,6 @@ export interface Launch {
   /** The command stays as the process's parent, and reports its death by a signal as a shell does. */
   readonly isWrapped: boolean;
   readonly holdsWatchdog: boolean;
-}
-
-export interface Site {
-  readonly layout: Layout;
-  /** The device's own, by which it finds its tools. The process sees none of them. */
-  readonly variables: Variables;
-  readonly app: AppSettings;
-  readonly ipcFolder: string;
-  readonly workbench?: Workbench;
-  readonly root?: Root;
 }
 
 export function planLaunch(site: Site, settings: ProcessSettings): Launch {

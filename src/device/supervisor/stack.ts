@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { basename, normalize } from "node:path";
 import { isWithin } from "../../text/paths.ts";
-import type { Site } from "./launch.ts";
 import { findTool } from "./tools.ts";
+import type { Site } from "./workbench.ts";
 
 /** As the built-in SDK writes it: its number, how many there are, the file and offset, the nearest export. */
 const FRAME = /^ {4}#(\d+)\/(\d+) (?:(.+)\+)?(0x[0-9a-f]+)(?: (\S+))?$/;

@@ -15,14 +15,14 @@ import type { Store } from "../store/store.ts";
 import { RunningApp, stopApps } from "./app.ts";
 import { ErrorReader, findingIn } from "./errors.ts";
 import { furnishHome, isLacking, placesOf } from "./home.ts";
-import { type Launch, planLaunch, type Site } from "./launch.ts";
+import { type Launch, planLaunch } from "./launch.ts";
 import { sessionOf } from "./members.ts";
 import { type AppProcess, type Exit, printExit } from "./process.ts";
 import { Reaper } from "./reaper.ts";
 import { appSettings, bindingsOf, type ProcessSettings, processSettings } from "./settings.ts";
 import { awaitedIn, describeWait, printWait, type Wait } from "./waits.ts";
 import { type OwnServices, Wiring } from "./wiring.ts";
-import type { Workbench } from "./workbench.ts";
+import type { Site, Workbench } from "./workbench.ts";
 
 /** A process that faults twice within this time is not restarted again. */
 const FAULT_WINDOW = 10 * SECOND;

@@ -1,7 +1,28 @@
+import type { Variables } from "../../host/variables.ts";
+import type { Layout } from "../store/layout.ts";
 import type { Emulation } from "./binary.ts";
-import type { Place } from "./home.ts";
-import type { Site } from "./launch.ts";
-import type { ProcessSettings } from "./settings.ts";
+import type { AppSettings, ProcessSettings } from "./settings.ts";
+
+/** Where and how an app runs. */
+export interface Site {
+  readonly layout: Layout;
+  /** The device's own, by which it finds its tools. The process sees none of them. */
+  readonly variables: Variables;
+  readonly app: AppSettings;
+  readonly ipcFolder: string;
+  readonly workbench?: Workbench;
+  readonly root?: Root;
+}
+
+/** A file or folder that an app is given. */
+export interface Place {
+  /** Below the app's working directory. */
+  readonly path: string;
+  /** On this machine, which may lack it. */
+  readonly source: string;
+  /** Its path on a module, unless it is the app's own. */
+  readonly required?: string;
+}
 
 /** What `mk run` changes about the way in which apps run. Without one, the device is as strict as a module. */
 export interface Workbench {

@@ -1,5 +1,5 @@
 import { type ConfigChild, type ConfigStem, list, stem } from "../../config/tree.ts";
-import { ROOT_USER } from "../../model/app-bindings.ts";
+import { ROOT_USER } from "../../model/bindings.ts";
 import { isSandboxed, searchPathOf } from "../../model/runtime.ts";
 import type { App, Component, Process, ProcessGroup, Watchdog } from "../../model/types.ts";
 import { DEFAULTS } from "../../syntax/definition/sections/common.ts";

@@ -1,6 +1,5 @@
 import { type ConfigChild, type ConfigStem, list, stem } from "../../config/tree.ts";
-import type { Asset, AssetField, AssetType } from "../../model/assets.ts";
-import type { Component } from "../../model/types.ts";
+import type { Asset, AssetField, AssetType, Component } from "../../model/types.ts";
 
 // An app's assets under Legato 16.10. Its config and its AirVantage manifest must number them alike.
 

@@ -1,6 +1,6 @@
 import { type Connection, connectionsOf } from "../../check/connections.ts";
 import { clientsWithoutBinding } from "../../check/unbound.ts";
-import { spanOf } from "../../model/app-bindings.ts";
+import { spanOf } from "../../model/bindings.ts";
 import { byName, sanitise } from "../../model/names.ts";
 import { appsOf } from "../../model/parts.ts";
 import type { Agent, App, Model } from "../../model/types.ts";

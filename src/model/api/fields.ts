@@ -48,7 +48,7 @@ export function resolveFields(node: FieldsNode, scope: Scope): Field[] {
     const text = `'${second.name}' is a second file, but a message carries only one`;
     scope.diagnostics.push(warning("too-many-files", text, second.span));
   }
-  return scope.release === "16.10" ? survivingParameters(node, fields, scope) : fields;
+  return scope.release === "16.10" ? survivingParameters(node, fields, scope.diagnostics) : fields;
 }
 
 export function resolveResult(use: Located<string>, scope: Scope): ApiType | undefined {

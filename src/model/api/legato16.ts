@@ -1,6 +1,5 @@
 import type { Chain, Expression, FieldsNode } from "../../syntax/api/tree.ts";
-import { warning } from "../../text/diagnostic.ts";
-import type { Scope } from "./scope.ts";
+import { type Diagnostic, warning } from "../../text/diagnostic.ts";
 import type { Api, Field } from "./types.ts";
 
 // What an .api file means to Legato 16.10, whose ifgen was another program.
@@ -73,7 +72,11 @@ export function usedAs(name: string, api: Api): Api {
  * Where there is a handler, the parameters between an array and that handler, or the end, are in neither the C
  * function nor the message. Code and peers that were built with Legato's tools count on it.
  */
-export function survivingParameters(node: FieldsNode, fields: readonly Field[], scope: Scope): Field[] {
+export function survivingParameters(
+  node: FieldsNode,
+  fields: readonly Field[],
+  diagnostics: Diagnostic[],
+): Field[] {
   const hasHandler = fields.some(({ type }) => type.kind === "handler");
   const kept: Field[] = [];
   for (const field of fields) {
@@ -85,7 +88,7 @@ export function survivingParameters(node: FieldsNode, fields: readonly Field[], 
     }
     const message = `Legato 16.10 leaves '${field.name}' out of '${node.name.value}', since it follows an array`;
     const notes = [{ message: `move it before '${last.name}'` }];
-    scope.diagnostics.push(warning("not-supported", message, field.span, { notes }));
+    diagnostics.push(warning("not-supported", message, field.span, { notes }));
   }
   return kept;
 }
