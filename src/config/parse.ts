@@ -1,7 +1,7 @@
 import { type Diagnostic, error, Failure, type Span, warning } from "../text/diagnostic.ts";
 import type { ConfigNode } from "./tree.ts";
 
-export const MAX_NAME_BYTES = 255;
+const MAX_NAME_BYTES = 255;
 /** Each level adds two bytes or more to a path, so this also bounds the depth of a tree. */
 export const MAX_PATH_BYTES = 511;
 /** The base64 text of the largest binary value. A device cuts longer text short. */

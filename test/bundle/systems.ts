@@ -36,14 +36,14 @@ export function program(seed: string, size = 20_000, machine = MACHINE.arm) {
 }
 
 /** As after an edit and a recompile: a few new bytes, and a shifted address every so often after them. */
-export function recompiled(old: Buffer) {
+function recompiled(old: Buffer) {
   const rest = Buffer.from(old.subarray(5000));
   for (let at = 0; at < 4000; at += 40) rest.writeUInt16LE((rest.readUInt16LE(at) + 12) & 0xffff, at);
   return Buffer.concat([old.subarray(0, 5000), Buffer.from("twelve bytes"), rest]);
 }
 
 export const binary = (bytes: Buffer, path = "read-only/bin/main") => dataEntry(path, bytes, 0o755);
-export const binding = (app: string, service: string) => stem({ app, interface: service });
+const binding = (app: string, service: string) => stem({ app, interface: service });
 
 export const VERSION_1: SystemSpec = {
   apps: {

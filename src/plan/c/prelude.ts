@@ -149,7 +149,7 @@ const legatoOpening: (context: PlanContext, key: undefined) => { path: string; t
   });
 
 /** The directives inside a header's guard, up to the last `#include <...>` before anything else. */
-export function openingOf(header: string): string | undefined {
+function openingOf(header: string): string | undefined {
   const lines = header
     .replace(/\/\*[\s\S]*?\*\/|\/\/.*/g, "")
     .split("\n")
