@@ -90,10 +90,10 @@ function frameworkFiles(sdk: Sdk, disk: Disk): string[] {
 }
 
 function filesHold({ files, answers }: ExternalRecord, { cache, disk }: Build): boolean {
-  const recorded = new Set(files.map(({ path }) => path));
+  const recorded = new Map(files.map((file) => [file.path, file]));
   // A view of its own, so that the build does not come to depend on what an earlier one saw.
   const now = new Disk(cache);
-  now.learn(files);
+  now.learn((path) => recorded.get(path));
   return (
     [...disk.observations.keys()].every((path) => recorded.has(path)) &&
     files.every(({ path, digest }) => now.observe(path).digest === digest) &&

@@ -4,7 +4,7 @@ import type { Cache } from "../execute/cache.ts";
 import { Disk } from "../execute/disk.ts";
 import { Executor } from "../execute/executor.ts";
 import { lockFolder } from "../execute/lock.ts";
-import { takeSnapshot } from "../execute/snapshot.ts";
+import { takeSnapshot, versionOf } from "../execute/snapshot.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
 import { makePlan, type Plan } from "../plan/plan.ts";
 import type { Project } from "../project/types.ts";
@@ -19,7 +19,7 @@ import { openCache } from "./open-cache.ts";
 import { forgetOriginalBuild } from "./original-records.ts";
 import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
 import { resolveSettings } from "./settings.ts";
-import { statePath, workDirFor } from "./state.ts";
+import { recordsOf, statePath, workDirFor } from "./state.ts";
 import { Stopped, Transcript } from "./transcript.ts";
 import type { BuildOptions, BuildResult, Searched } from "./types.ts";
 import { requireWritable } from "./writable.ts";
@@ -137,6 +137,7 @@ async function execute(
   removeOrphanedDrafts(dirname(journalPath));
   const executor = new Executor({
     journalPath,
+    records: recordsOf(options),
     disk,
     cache,
     // One more than there are processors, so that none idles while a compiler is being started.
@@ -165,12 +166,14 @@ function resultOf(run: Run, outputs: readonly string[] | undefined): BuildResult
   const missing = files.answers().flatMap(([, path, answer]) => (answer === "missing" ? [path] : []));
   const generated = join(workDirFor(options), "component/");
   const paths = new Set([...disk.observations.keys(), ...folders, ...missing]);
+  const sources = [...paths].filter((path) => !disk.products.has(path) && !path.startsWith(generated));
   return {
     succeeded: outputs !== undefined,
     outputs: outputs ?? [],
     diagnostics: transcript.diagnostics,
     steps: transcript.steps,
-    sources: [...paths].filter((path) => !disk.products.has(path) && !path.startsWith(generated)),
+    sources,
+    versions: sources.flatMap((path) => disk.observations.get(path) ?? []).map(versionOf),
     searched: searchedBy(run, outputs === undefined),
   };
 }

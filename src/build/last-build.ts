@@ -1,9 +1,9 @@
-import { readSealedJson, writeSealed } from "../execute/sealed.ts";
+import type { RecordFile } from "../execute/memory.ts";
 import { type Snapshot, snapshotHolds } from "../execute/snapshot.ts";
 import { buildId } from "../host/build-id.ts";
 import { diskFiles } from "../text/files.ts";
 import { type Answer, answersHold } from "./recorded-files.ts";
-import { requestKey, statePath } from "./state.ts";
+import { recordsOf, requestKey, statePath } from "./state.ts";
 import { type Trees, treeStamp } from "./tree-stamp.ts";
 import type { BuildEvent, BuildOptions, BuildResult } from "./types.ts";
 
@@ -21,7 +21,7 @@ export interface LastBuild {
 
 /** The result of the last build, if this one would give the same. */
 export function recallBuild(options: BuildOptions): BuildResult | undefined {
-  const stored = readSealedJson<LastBuild & { key: string }>(statePath(options, "build"), buildId());
+  const stored = recordsOf(options).read(fileOf(options));
   if (!stored || stored.key !== requestKey(options, stored.variablesRead)) return undefined;
   const { snapshot, answers, unseen, events, result } = stored;
   if (!snapshotHolds(snapshot, options.variables) || !answersHold(answers, diskFiles())) return undefined;
@@ -36,5 +36,10 @@ export function rememberBuild(options: BuildOptions, build: LastBuild): void {
     result: { ...build.result, steps: [] },
     key: requestKey(options, build.variablesRead),
   };
-  writeSealed(statePath(options, "build"), buildId(), JSON.stringify(stored));
+  recordsOf(options).write(fileOf(options), stored);
+}
+
+function fileOf(options: BuildOptions): RecordFile<LastBuild & { readonly key: string }> {
+  const path = statePath(options, "build");
+  return { path, label: buildId(), encode: JSON.stringify, decode: (bytes) => JSON.parse(bytes.toString()) };
 }

@@ -1,12 +1,12 @@
 import { deserialize, serialize } from "node:v8";
 import type { Disk } from "../execute/disk.ts";
-import { readSealed, writeSealed } from "../execute/sealed.ts";
+import type { RecordFile } from "../execute/memory.ts";
 import { buildId } from "../host/build-id.ts";
 import type { Variables } from "../host/variables.ts";
 import type { Project } from "../project/types.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
 import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
-import { requestKey, statePath } from "./state.ts";
+import { recordsOf, requestKey, statePath } from "./state.ts";
 import type { BuildOptions } from "./types.ts";
 
 // Most rebuilds follow an edit of C code. They take the project as it was last read, and never load the parser.
@@ -30,10 +30,13 @@ export async function readProject(
   disk: Disk,
   files: RecordedFiles,
 ): Promise<ReadProject> {
-  const path = statePath(options, "project");
-  const label = `${buildId()} ${process.version}`;
-  const stored = readSealed(path, label);
-  const last = stored && (deserialize(stored) as { project: Project; origin: Origin });
+  const file: RecordFile<{ project: Project; origin: Origin }> = {
+    path: statePath(options, "project"),
+    label: `${buildId()} ${process.version}`,
+    encode: serialize,
+    decode: deserialize,
+  };
+  const last = recordsOf(options).read(file);
   if (last && originHolds(last.origin, last.project, options, disk, files)) {
     const variables = { ...options.variables, ...last.project.model.variables };
     return { project: withVariables(last.project, variables), keep: (): void => {} };
@@ -48,11 +51,11 @@ export async function readProject(
   });
   // Neither is read as text: packages are unpacked, and the compiler is asked for its sysroot.
   const { CC } = project.toolchain.tools;
-  for (const file of [...project.model.archives, ...(CC.path ? [CC.path] : [])]) disk.observe(file);
+  for (const path of [...project.model.archives, ...(CC.path ? [CC.path] : [])]) disk.observe(path);
   const origin: Origin = {
     key: requestKey(options, project.model.variablesRead),
     answers: files.answers(),
-    digests: Array.from(disk.observations.values(), (file) => [file.path, file.digest]),
+    digests: Array.from(disk.observations.values(), ({ path, digest }) => [path, digest]),
     listings: Array.from(disk.listings.keys(), (folder) => [folder, files.list(folder).join("/")]),
   };
   // The caller's own variables stay off the disk: they may be secrets.
@@ -60,7 +63,7 @@ export async function readProject(
     ([name, value]) => options.variables[name] !== value,
   );
   const kept = { project: withVariables(project, Object.fromEntries(added)), origin };
-  return { project, keep: (): void => writeSealed(path, label, serialize(kept)) };
+  return { project, keep: (): void => recordsOf(options).write(file, kept) };
 }
 
 /** Asking again also makes all of it part of this build's snapshot. */

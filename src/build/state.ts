@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { digestOf } from "../execute/digest.ts";
+import { type Records, recordsOnDisk } from "../execute/memory.ts";
 import { workDirOf } from "../project/work-dir.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
 import type { BuildOptions, BuildRequest } from "./types.ts";
@@ -22,9 +23,13 @@ export function statePath(
   return join(workDirFor(request), ".mk", `${stem}.${record}`);
 }
 
+export function recordsOf({ memory }: BuildOptions): Records {
+  return memory ?? recordsOnDisk;
+}
+
 /** Equal for two builds that were asked for in the same way. It gives away no variable's value. */
 export function requestKey(options: BuildOptions, variablesRead: Iterable<string>): string {
-  const { variables, jobs: _jobs, signal: _signal, onEvent: _onEvent, ...request } = options;
+  const { variables, jobs: _jobs, signal: _signal, onEvent: _onEvent, memory: _memory, ...request } = options;
   const read = new Set(variablesRead);
   const names = Object.keys(variables).filter((name) => read.has(name) || !PASSING_VARIABLE.test(name));
   return digestOf(JSON.stringify([request, names.sort().map((name) => [name, variables[name]])]));

@@ -1,3 +1,5 @@
+import type { BuildMemory } from "../execute/memory.ts";
+import type { FileVersion } from "../execute/snapshot.ts";
 import type { BuildEvent as StepEvent } from "../execute/step.ts";
 import type { Variables } from "../host/variables.ts";
 import type { Subject } from "../project/types.ts";
@@ -51,6 +53,8 @@ export interface BuildOptions extends BuildRequest {
   readonly jobs?: number;
   /** Stops the build and its compilers. `build` then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Makes a series of builds quicker, if each is given the same one. */
+  readonly memory?: BuildMemory;
   onEvent?(event: BuildEvent): void;
 }
 
@@ -74,6 +78,8 @@ export interface BuildResult {
   readonly steps: readonly StepReport[];
   /** Each file that the build read, or sought and did not find, and each folder that it listed. */
   readonly sources: readonly string[];
+  /** The files among `sources` as the build saw them. */
+  readonly versions?: readonly FileVersion[];
   readonly searched?: Searched;
 }
 

@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../build/build.ts";
 import type { BuildRequest, BuildResult } from "../build/types.ts";
+import type { BuildMemory } from "../execute/memory.ts";
 import { displayPath } from "../text/paths.ts";
 import { collect } from "./collect.ts";
 import { interruptibly } from "./interrupt.ts";
@@ -31,6 +32,7 @@ export interface BuildFlags {
   readonly strict?: boolean;
   readonly explain?: boolean;
   readonly json?: boolean;
+  readonly watch?: boolean;
 }
 
 export function withSuffix(suffix: string): (path: string) => string {
@@ -83,6 +85,10 @@ export function addBundleFlags(command: Command): Command {
     .option("-P, --pub-cert <file>", "the certificate of that key");
 }
 
+export function watchOption(): Option {
+  return new Option("--watch", "build again after each edit, until Ctrl-C");
+}
+
 export function libraryDirOption(): Option {
   return new Option("-l, --lib-output-dir <dir>", "where to put libraries (default: the current folder)");
 }
@@ -101,18 +107,34 @@ export function osTypeOption(): Option {
 }
 
 /** Builds, shows how it goes, and sets the exit code. */
-export async function runBuild(flags: BuildFlags, request: Omit<BuildRequest, "cwd">): Promise<void> {
-  const cwd = process.cwd();
-  const progress = showProgress({ verbose: flags.verbose ?? false, explain: flags.explain ?? false });
-  const options = { ...requestOf(flags), ...request, cwd, colour: progress.hasColour };
-  const result = await interruptibly((signal) => {
-    const means = { variables: { ...process.env }, jobs: flags.jobs || undefined, signal };
-    return build({ ...options, ...means, onEvent: progress.onEvent }).finally(progress.close);
+export function runBuild(flags: BuildFlags, given: Omit<BuildRequest, "cwd">): Promise<void> {
+  const request = { ...requestOf(flags), ...given, cwd: process.cwd() };
+  return interruptibly(async (signal) => {
+    if (!flags.watch) return void (await buildAndShow(flags, request, signal));
+    const { buildAfterEachEdit } = await import("./build-watch.ts");
+    await buildAfterEachEdit(request, signal, (memory) => buildAndShow(flags, request, signal, memory));
   });
+}
+
+async function buildAndShow(
+  flags: BuildFlags,
+  request: BuildRequest,
+  signal: AbortSignal,
+  memory?: BuildMemory,
+): Promise<BuildResult> {
+  const startedAt = flags.watch ? process.uptime() : 0;
+  const { onEvent, close, hasColour } = showProgress({
+    verbose: flags.verbose ?? false,
+    explain: flags.explain ?? false,
+  });
+  const means = { variables: { ...process.env }, jobs: flags.jobs || undefined, signal, memory, onEvent };
+  const result = await build({ ...request, colour: hasColour, ...means }).finally(close);
   if (!result.succeeded) process.exitCode = 1;
-  if (flags.json) await printResult(result, cwd);
-  else if (result.succeeded) process.stdout.write(`${summaryOf(result, options)}\n`);
+  if (flags.json) await printResult(result, request.cwd);
+  else if (result.succeeded)
+    process.stdout.write(`${summaryOf(result, request, process.uptime() - startedAt)}\n`);
   else (await import("./report.ts")).printCauses(result.diagnostics);
+  return result;
 }
 
 export function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cwd"> {
@@ -137,13 +159,17 @@ function parseJobs(text: string): number {
   throw new InvalidArgumentError("It takes a whole number.");
 }
 
-function summaryOf({ outputs: [output], steps }: BuildResult, { cwd, generateOnly }: BuildRequest): string {
+function summaryOf(
+  { outputs: [output], steps }: BuildResult,
+  { cwd, generateOnly }: BuildRequest,
+  seconds: number,
+): string {
   if (output === undefined)
     return generateOnly ? "Generated code and config" : "Built; there is no library to keep";
   if (steps.length === 0) return `${displayPath(output, cwd)} is up to date`;
   const restored = steps.filter(({ outcome }) => outcome === "restored").length;
   const share = restored > 0 ? `, ${restored} of ${steps.length} steps from the cache` : "";
-  return `Built ${displayPath(output, cwd)} in ${process.uptime().toFixed(1)} s${share}`;
+  return `Built ${displayPath(output, cwd)} in ${seconds.toFixed(1)} s${share}`;
 }
 
 async function printResult(

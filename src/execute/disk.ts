@@ -58,7 +58,7 @@ export class Disk {
   isInDoubt = false;
   /** What programs said, where no file tells. */
   readonly answers: Answer[] = [];
-  readonly #known = new Map<string, Fact>();
+  #known?: (path: string) => Fact | undefined;
   readonly #names = new Map<string, Name>();
   readonly #cache: Cache;
 
@@ -67,8 +67,8 @@ export class Disk {
   }
 
   /** Facts from an earlier build spare the hashing of files whose stamps are unchanged. */
-  learn(facts: Iterable<Fact>): void {
-    for (const fact of facts) if (fact.stamp) this.#known.set(fact.path, fact);
+  learn(known: (path: string) => Fact | undefined): void {
+    this.#known = known;
   }
 
   observe(path: string): Observation {
@@ -77,7 +77,7 @@ export class Disk {
     const now = Date.now();
     const stats = statOf(path);
     const stampSeen = stampOf(stats);
-    const known = this.#known.get(path);
+    const known = this.#known?.(path);
     const isKnown = known?.stamp === stampSeen;
     const isSettled = isKnown || settlesAt(stats) < now;
     const digest = isKnown ? known.digest : this.#digest(path, stats, isSettled);

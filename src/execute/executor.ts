@@ -10,6 +10,7 @@ import type { Disk, Observation } from "./disk.ts";
 import { seekWhatIsNamed } from "./failure-clues.ts";
 import { pathsOf, recipeDigest, rivalsOf, type Staleness, staleness } from "./freshness.ts";
 import { Journal, type TaskRecord } from "./journal.ts";
+import type { Records } from "./memory.ts";
 import { runCommand } from "./process.ts";
 import { schedule, withNeeds } from "./schedule.ts";
 import { ScratchFolders } from "./scratch.ts";
@@ -22,6 +23,7 @@ const BATCH_MS = 1000;
 export interface ExecutorOptions {
   /** Drafts are made beside it. The caller holds the lock of its folder. */
   readonly journalPath: string;
+  readonly records: Records;
   readonly disk: Disk;
   readonly cache: Cache;
   readonly jobs: number;
@@ -58,7 +60,7 @@ export class Executor {
 
   constructor(options: ExecutorOptions) {
     this.#options = options;
-    this.#journal = new Journal(options.journalPath, options.disk);
+    this.#journal = new Journal(options.journalPath, options.disk, options.records);
     this.#scratch = new ScratchFolders(join(dirname(options.journalPath), "drafts"));
     setMaxListeners(0, options.signal);
   }

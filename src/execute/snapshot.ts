@@ -1,13 +1,15 @@
 import { namesIn, settlesAt, stampOf, statOf } from "../host/stamp.ts";
 import type { Variables } from "../host/variables.ts";
 import { digestOfFile } from "./digest.ts";
-import { type Disk, namesThatMatter } from "./disk.ts";
+import { type Disk, namesThatMatter, type Observation } from "./disk.ts";
 import { type Answer, ask } from "./question.ts";
+
+/** A digest is kept only if the file had been edited too recently for its stamp to be enough. */
+export type FileVersion = readonly [path: string, stamp: string, digest?: string];
 
 /** All that a build saw of the disk and left on it. While it holds, another build would do nothing. */
 export interface Snapshot {
-  /** A digest is kept only if the file had been edited too recently for its stamp to be enough. */
-  readonly files: readonly (readonly [path: string, stamp: string, digest?: string])[];
+  readonly files: readonly FileVersion[];
   /** `names` are those that matter. The stamp is empty if it is too recent to be enough. */
   readonly folders: readonly (readonly [path: string, stamp: string, names: string, isWhole: boolean])[];
   readonly sought: readonly string[];
@@ -27,21 +29,22 @@ export function takeSnapshot(disk: Disk): Snapshot | undefined {
     if (expected !== namesThatMatter(namesIn(path), isWhole, disk.sought)) return undefined;
     folders.push([path, settlesAt(stats) < now ? stampOf(stats) : "", expected, isWhole]);
   }
-  const files = observations.map(({ path, stamp, stampSeen, digest }) => {
-    return stamp ? ([path, stamp] as const) : ([path, stampSeen, digest] as const);
-  });
-  return { files, folders, sought: [...disk.sought], answers: disk.answers };
+  return { files: observations.map(versionOf), folders, sought: [...disk.sought], answers: disk.answers };
+}
+
+export function versionOf({ path, stamp, stampSeen, digest }: Observation): FileVersion {
+  return stamp ? [path, stamp] : [path, stampSeen, digest];
+}
+
+export function versionHolds([path, stamp, digest]: FileVersion): boolean {
+  const stats = statOf(path);
+  return stampOf(stats) === stamp && (digest === undefined || !stats?.isFile() || hasDigest(path, digest));
 }
 
 export function snapshotHolds({ files, folders, sought, answers }: Snapshot, variables: Variables): boolean {
   const soughtNames = new Set(sought);
   return (
-    files.every(([path, stamp, digest]) => {
-      const stats = statOf(path);
-      return (
-        stampOf(stats) === stamp && (digest === undefined || !stats?.isFile() || hasDigest(path, digest))
-      );
-    }) &&
+    files.every(versionHolds) &&
     folders.every(([path, stamp, names, isWhole]) => {
       const stats = statOf(path);
       if (stampOf(stats) === stamp) return true;

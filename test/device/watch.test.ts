@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { build } from "../../src/build/build.ts";
+import { Watcher } from "../../src/build/watch.ts";
 import { stem } from "../../src/config/tree.ts";
-import { Watcher } from "../../src/device/run/watch.ts";
 import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { app, eventually, systemPack, TestDevice } from "./support.ts";
 

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { Cache } from "../../src/execute/cache.ts";
 import { Disk } from "../../src/execute/disk.ts";
 import { Executor } from "../../src/execute/executor.ts";
+import { recordsOnDisk } from "../../src/execute/memory.ts";
 import { snapshotHolds, takeSnapshot } from "../../src/execute/snapshot.ts";
 import type { Task } from "../../src/execute/step.ts";
 import { settlesAt } from "../../src/host/stamp.ts";
@@ -43,6 +44,7 @@ async function run(folder: string, cache: Cache, task = joinTask(folder)) {
   let messages = "";
   const executor = new Executor({
     journalPath: join(folder, "state/journal"),
+    records: recordsOnDisk,
     disk,
     cache,
     jobs: 2,

@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../build/build.ts";
 import { builtApps } from "../../build/built-apps.ts";
 import type { BuildOptions } from "../../build/types.ts";
+import { afterBuild, type Watched, Watcher } from "../../build/watch.ts";
 import { LONGEST_WAIT, MINUTE } from "../../device/basics/clock.ts";
 import { removeTree } from "../../device/basics/disk.ts";
 import { deviceHint } from "../../device/basics/hints.ts";
@@ -11,7 +12,6 @@ import type { DevicePlace } from "../../device/control/reach.ts";
 import type { Device } from "../../device/device.ts";
 import { type Powered, withPower } from "../../device/power.ts";
 import {
-  afterBuild,
   appsWantedBy,
   installForDevelopment,
   keepUpToDate,
@@ -19,7 +19,7 @@ import {
   withScripts,
 } from "../../device/run/develop.ts";
 import { runTests, type TestReport } from "../../device/run/tests.ts";
-import { type Watched, Watcher } from "../../device/run/watch.ts";
+import { BuildMemory } from "../../execute/memory.ts";
 import { cacheFolder } from "../../host/locations.ts";
 import { TESTING_VARIABLE } from "../../project/testing.ts";
 import { workDirOf } from "../../project/work-dir.ts";
@@ -36,7 +36,6 @@ import { addWorkbenchOptions, compilerFlags, Outfitter, type WorkbenchFlags } fr
 
 interface RunFlags extends BuildFlags, StandInFlags, WorkbenchFlags {
   readonly root?: string;
-  readonly watch?: boolean;
   readonly test?: boolean;
   readonly timeout: number;
 }
@@ -83,7 +82,9 @@ function definitionFile(path: string): string {
 
 async function run(path: string, flags: RunFlags): Promise<void> {
   const signal = stopSignal();
-  const options = { ...buildOptions(path, flags), signal };
+  const memory = flags.watch ? new BuildMemory() : undefined;
+  signal.addEventListener("abort", () => memory?.flush());
+  const options = { ...buildOptions(path, flags), signal, memory };
   const job = { path, flags, options, outfitter: await Outfitter.for(path, flags) };
   const first = await buildOnce(options);
   if (signal.aborted || (first.outputs.length === 0 && !flags.watch)) process.exitCode = 1;

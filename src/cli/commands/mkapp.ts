@@ -5,6 +5,7 @@ import {
   buildCommand,
   noPieOption,
   runBuild,
+  watchOption,
   withSuffix,
 } from "../build-command.ts";
 import { collect } from "../collect.ts";
@@ -24,6 +25,7 @@ export function defineCommand(): Command {
     .argument("<app.adef>", "the app's definition", withSuffix(".adef"))
     .option("-a, --append-to-version <text>", "add this to the app's version, after a dot", collect)
     .option("-b, --bin-pack", "also write a binary package, which a system can list in place of the .adef")
+    .addOption(watchOption())
     .addOption(noPieOption())
     .action((path: string, flags: AppFlags) => {
       const versionSuffix = flags.appendToVersion?.join("");

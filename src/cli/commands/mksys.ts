@@ -5,6 +5,7 @@ import {
   buildCommand,
   osTypeOption,
   runBuild,
+  watchOption,
   withSuffix,
 } from "../build-command.ts";
 
@@ -16,6 +17,7 @@ export function defineCommand(): Command {
   const example = "mksys -t wp85 -i interfaces system.sdef";
   return addBundleFlags(buildCommand("mksys", "Build a system into an update bundle.", example))
     .argument("<system.sdef>", "the system's definition", withSuffix(".sdef"))
+    .addOption(watchOption())
     .addOption(osTypeOption())
     .action((path: string, flags: BuildFlags) => runBuild(flags, { subject: { kind: "file", path } }));
 }

@@ -1,5 +1,6 @@
 import type { BuiltApps } from "../../build/built-apps.ts";
 import type { BuildResult } from "../../build/types.ts";
+import { afterBuild, type Watched, type Watcher } from "../../build/watch.ts";
 import { readFrames } from "../../bundle/format/frames.ts";
 import type { Header } from "../../bundle/format/header.ts";
 import { chunksOf, onDisk } from "../../host/content.ts";
@@ -7,7 +8,6 @@ import { Failure } from "../../text/diagnostic.ts";
 import { explain } from "../basics/problems.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";
-import type { Watched, Watcher } from "./watch.ts";
 
 export interface TimedBuild extends Watched, Pick<BuildResult, "outputs"> {
   /** Of a build that has succeeded. */
@@ -34,12 +34,6 @@ async function firstHeader(pack: string): Promise<Header | undefined> {
   return (await readFrames(pack))[0]?.header;
 }
 
-/** A build that stops early has not looked at everything that matters. */
-export function afterBuild(before: Watched, build: TimedBuild): TimedBuild {
-  if (build.outputs.length > 0) return build;
-  return { ...build, sources: [...new Set([...before.sources, ...build.sources])] };
-}
-
 /** Adds what the stand-ins were made from. */
 export function withScripts(watched: Watched, { standIns }: Device): Watched {
   return { ...watched, sources: [...watched.sources, ...(standIns?.sources ?? [])] };
@@ -55,7 +49,7 @@ export async function keepUpToDate(
   const say = device.log.voice("watch");
   let watched: Watched = first;
   while (await watcher.untilChanged(withScripts(watched, device), stopping)) {
-    watched = { ...watched, startedAt: Date.now() };
+    watched = { ...watched, versions: undefined, startedAt: Date.now() };
     try {
       const build = await rebuild();
       const [pack] = build.outputs;
