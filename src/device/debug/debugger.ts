@@ -21,7 +21,7 @@ interface Subject {
 
 /** Has chosen processes wait for a debugger each time that they start. */
 export class Debugger implements Aid {
-  /** From runtime/sdk/src/base/debugger.c. */
+  /** From runtime/sdk/src/basics/debugger.c. */
   readonly mark: RegExp = /^Process \d+ awaits a debugger\.$/;
   private readonly subjects: Subject[] = [];
   private readonly say: (message: string) => void;

@@ -1,6 +1,10 @@
 // Publishing reports to handlers, each in the thread that added it.
 
-#include "loop.h"
+#include "../basics/heap.h"
+#include "../basics/lock.h"
+#include "../containers/handles.h"
+#include "../containers/list.h"
+#include "thread.h"
 
 typedef struct {
     char* name;

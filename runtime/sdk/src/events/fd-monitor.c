@@ -1,4 +1,9 @@
+#include "../basics/heap.h"
+#include "../containers/handles.h"
+#include "../containers/list.h"
+#include "fd-monitor.h"
 #include "loop.h"
+#include "thread.h"
 
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -35,7 +40,7 @@ static Monitor* requireMine(le_fdMonitor_Ref_t handle) {
 
 static bool control(Monitor* monitor, int operation) {
     struct epoll_event event = {.events = monitor->events & SELECTABLE_EVENTS, .data.ptr = monitor->handle};
-    return epoll_ctl(le_event_GetFd(), operation, monitor->watchedFd, &event) == 0;
+    return epoll_ctl(loop_Open(thread_MyLoop())->epollFd, operation, monitor->watchedFd, &event) == 0;
 }
 
 static void deleteMyMonitors(void* unused) {

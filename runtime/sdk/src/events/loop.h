@@ -1,9 +1,9 @@
-// A thread's event loop, as the rest of the library sees it.
+// The state of one event loop: its queue of calls, and its epoll set.
 
 #ifndef MK_LOOP_H
 #define MK_LOOP_H
 
-#include "../private.h"
+#include "../basics/system.h"
 
 #include <sys/epoll.h>
 
@@ -29,14 +29,18 @@ typedef struct {
     void* runningContext;
 } Loop;
 
+/// Makes its descriptors, unless it has them. Only its own thread may.
+Loop* loop_Open(Loop* loop);
 /// Drops the calls that are still queued. The lock must be held.
 void loop_Close(Loop* loop);
 
-/// The loop of a thread. For any but the calling thread, hold the lock while using it.
-Loop* thread_LoopOf(le_thread_Ref_t thread);
-Loop* thread_MyLoop(void);
+// The lock must be held for these two.
+void loop_Queue(Loop* loop, le_event_DeferredFunc_t function, void* first, void* second);
+bool loop_IsQueued(Loop* loop, le_event_DeferredFunc_t function, void* first, void* second);
 
-/// Monitors join the epoll set of le_event_GetFd with their handle as data. The loop calls this with it.
-void fdMonitor_Dispatch(le_fdMonitor_Ref_t monitor, uint32_t epollEvents);
+/// Waits for work, for as long as epoll_wait would.
+void loop_BeginTurn(Loop* loop, int timeout);
+/// The queue must not be empty.
+void loop_RunNextCall(Loop* loop);
 
 #endif

@@ -1,4 +1,4 @@
-#include "../private.h"
+#include "../basics/heap.h"
 
 #include <pthread.h>
 

@@ -1,4 +1,6 @@
-#include "../private.h"
+#include "../basics/heap.h"
+#include "../basics/lock.h"
+#include "../containers/list.h"
 
 #include <semaphore.h>
 

@@ -1,6 +1,7 @@
 // Signals as events: each thread that handles some reads them from a descriptor of its own.
 
-#include "../private.h"
+#include "../basics/heap.h"
+#include "thread.h"
 
 #include <poll.h>
 #include <signal.h>

@@ -1,4 +1,10 @@
+#include "../basics/heap.h"
+#include "../basics/lock.h"
+#include "../basics/names.h"
+#include "../containers/handles.h"
+#include "../containers/list.h"
 #include "loop.h"
+#include "thread.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -33,6 +39,11 @@ typedef struct {
 
 static Handles threads = {.kind = "thread"};
 static __thread Thread* current;
+
+static void setCurrent(Thread* thread) {
+    current = thread;
+    names_SetThread(thread ? thread->name : NULL);
+}
 
 static Thread* requireCurrent(void) {
     LE_FATAL_IF(!current, "This thread must call le_thread_InitLegatoThreadData before it uses Legato.");
@@ -84,7 +95,7 @@ static void endThread(void* ending) {
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancelState);
     runDestructors(&thread->destructors);
     runDestructors(&thread->libraryCleanUps);
-    current = NULL;
+    setCurrent(NULL);
     if (!thread->isJoinable) deleteThread(thread);
     pthread_setcancelstate(cancelState, NULL);
 }
@@ -102,7 +113,7 @@ static bool applyPriority(le_thread_Priority_t priority) {
 }
 
 static void* runThread(void* starting) {
-    current = starting;
+    setCurrent(starting);
     prctl(PR_SET_NAME, current->name);
     void* result;
     pthread_cleanup_push(endThread, starting);
@@ -186,10 +197,6 @@ le_thread_Ref_t le_thread_GetCurrent(void) {
     return requireCurrent()->handle;
 }
 
-const char* le_thread_GetMyName(void) {
-    return current ? current->name : "unknown";
-}
-
 void le_thread_GetName(le_thread_Ref_t handle, char* name, size_t size) {
     lock_Take();
     Thread* thread = handle_Find(&threads, handle);
@@ -218,7 +225,7 @@ void le_thread_InitLegatoThreadData(const char* name) {
     Thread* thread = createThread(name);
     thread->isStarted = true;
     thread->id = pthread_self();
-    current = thread;
+    setCurrent(thread);
 }
 
 void le_thread_CleanupLegatoThreadData(void) {

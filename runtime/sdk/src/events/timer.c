@@ -1,4 +1,8 @@
-#include "../private.h"
+#include "../basics/heap.h"
+#include "../basics/lock.h"
+#include "../containers/handles.h"
+#include "../containers/list.h"
+#include "thread.h"
 
 #include <poll.h>
 #include <sys/timerfd.h>

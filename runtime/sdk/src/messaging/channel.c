@@ -1,3 +1,5 @@
+#include "../basics/heap.h"
+#include "../containers/list.h"
 #include "channel.h"
 
 #include <endian.h>

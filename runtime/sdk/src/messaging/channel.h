@@ -3,7 +3,7 @@
 #ifndef MK_CHANNEL_H
 #define MK_CHANNEL_H
 
-#include "../private.h"
+#include "../basics/system.h"
 
 enum { FRAME_HELLO = 1, FRAME_MESSAGE, FRAME_REQUEST, FRAME_RESPONSE, FRAME_STREAM };
 

@@ -1,6 +1,16 @@
 // The client's end of a session: opening it, requests, and losing the server.
 
-#include "msg.h"
+#include "../basics/log.h"
+#include "../containers/list.h"
+#include "channel.h"
+#include "connection.h"
+#include "hello.h"
+#include "message.h"
+#include "protocol.h"
+#include "rendezvous.h"
+#include "service.h"
+#include "session.h"
+#include "types.h"
 
 #include <poll.h>
 
@@ -61,7 +71,7 @@ static le_result_t dial(Session* session) {
                                           : rendezvous_Connect(session->interface.name, &socket);
     LE_ERROR_IF(result == LE_COMM_ERROR, "Cannot connect '%s': %m.", session->interface.name);
     if (result != LE_OK) return result;
-    session_Connect(session, socket);
+    connection_Start(session, socket);
     hello_Send(session);
     return LE_OK;
 }
@@ -69,7 +79,7 @@ static le_result_t dial(Session* session) {
 /// Takes the server's answer to the hello. A server that hung up instead is just not there yet.
 static le_result_t takeAnswer(Session* session, le_result_t received, const Frame* frame) {
     if (received == LE_CLOSED) {
-        session_Disconnect(session);
+        connection_End(session);
         return LE_UNAVAILABLE;
     }
     LE_FATAL_IF(!hello_Accept(session, received, frame), "'%s' cannot use its server.",
@@ -194,9 +204,9 @@ Message* le_msg_RequestSyncResponse(Message* request) {
     Session* session = request->session;
     sendRequest(request);
     Message* received = NULL;
-    while (session->isOpen && (received = session_Await(session))) {
+    while (session->isOpen && (received = connection_Await(session))) {
         if (received->transaction == request->transaction) break;
-        session_Defer(received);
+        connection_Defer(received);
     }
     le_msg_ReleaseMsg(request);
     return received;
@@ -220,7 +230,7 @@ static void onMessage(Message* message) {
 
 static void closeClient(Session* session) {
     stopRetrying(session);
-    session_Disconnect(session);
+    connection_End(session);
     // A callback may delete the session, or open it again and make new requests.
     le_dls_List_t unanswered = session->client.pending;
     session->client.pending = LE_DLS_LIST_INIT;

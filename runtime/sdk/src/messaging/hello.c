@@ -1,6 +1,8 @@
 // The first frame of a session, in which both ends show that they speak the same protocol.
 
-#include "msg.h"
+#include "hello.h"
+#include "session.h"
+#include "types.h"
 
 #include <endian.h>
 

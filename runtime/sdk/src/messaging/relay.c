@@ -1,6 +1,9 @@
 // Gets a descriptor's data to a server that cannot receive descriptors, over a connection of its own.
 
-#include "msg.h"
+#include "../basics/heap.h"
+#include "channel.h"
+#include "relay.h"
+#include "rendezvous.h"
 
 #include <poll.h>
 #include <pthread.h>

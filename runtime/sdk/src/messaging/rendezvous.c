@@ -1,6 +1,7 @@
 // How clients find servers: sockets and links in a folder, so that no daemon is needed.
 
-#include "msg.h"
+#include "../basics/heap.h"
+#include "rendezvous.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -1,6 +1,17 @@
 // Services, and the server's end of their sessions.
 
-#include "msg.h"
+#include "../basics/heap.h"
+#include "../basics/lock.h"
+#include "../containers/handles.h"
+#include "../containers/list.h"
+#include "../containers/mem.h"
+#include "connection.h"
+#include "hello.h"
+#include "protocol.h"
+#include "rendezvous.h"
+#include "service.h"
+#include "session.h"
+#include "types.h"
 
 #include <poll.h>
 #include <sys/socket.h>
@@ -50,7 +61,7 @@ static void closeSession(Session* session) {
     if (!session->channel) return;
     Service* service = session->service;
     bool wasOpen = session->isOpen;
-    session_Disconnect(session);
+    connection_End(session);
     le_dls_Remove(&service->sessions, &session->link);
     if (wasOpen) callHandlers(&service->closeHandlers, session);
     le_mem_Release(session);
@@ -92,7 +103,7 @@ static void addSession(Service* service, int socket) {
     Session* session = session_Create(&serverRole, &service->interface);
     session->service = service;
     le_dls_Queue(&service->sessions, &session->link);
-    session_Connect(session, socket);
+    connection_Start(session, socket);
 }
 
 static void resumeAccepting(le_timer_Ref_t timer) {
@@ -146,7 +157,7 @@ const Interface* service_GetInterface(const Service* service) {
 }
 
 Service* le_msg_CreateService(Protocol* protocol, const char* name) {
-    Service* service = counted_Alloc(&services, "services", sizeof(Service));
+    Service* service = mem_AllocCounted(&services, "services", sizeof(Service));
     interface_Init(&service->interface, protocol, name);
     return service;
 }

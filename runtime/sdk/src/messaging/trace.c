@@ -1,6 +1,8 @@
 // Copies a client's messages to standard error, where `mk run --trace` decodes them.
 
-#include "msg.h"
+#include "../basics/heap.h"
+#include "trace.h"
+#include "types.h"
 
 #include <sys/syscall.h>
 
