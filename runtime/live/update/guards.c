@@ -1,0 +1,144 @@
+// With all threads stopped: would anything still use what a change moves or takes away?
+
+typedef struct {
+    const char* name;
+    const char* fate;
+    Range range;
+} Guarded;
+
+typedef struct {
+    const Change* change;
+    LIST_OF(Guarded) guarded;
+    const Guarded* target;
+    uintptr_t place;
+} GuardSearch;
+
+extern char __data_start[] __attribute__((weak));
+
+/// A GOT or a unit table names every variable, but only for code that the patch replaces.
+static bool guards_IsLinkersWord(uintptr_t place) {
+    Module module;
+    if (units_SymbolAt(place, MK_LIVE_VARIABLE) || !module_At(place, &module)) return false;
+    // An executable at a fixed address needs no relocations. Its GOT lies before its data.
+    if (range_Has(module.range, (uintptr_t)__data_start) && place < (uintptr_t)__data_start) return true;
+    return module_Relocates(&module, place);
+}
+
+/// The variables that a patch brought go with it, except those that are copied back.
+static bool guards_GoesWithPatch(const Change* change, uintptr_t place) {
+    const Patch* patch = change->patch;
+    if (!change->isRevert) return false;
+    FOR_EACH(move, patch->program.moves) {
+        if (place - loader_Address(patch, move->to) < move->size) return false;
+    }
+    for (uint32_t i = 0; i < patch->program.images.count; i++) {
+        if (range_Has(patch->images[i], place)) return true;
+    }
+    return false;
+}
+
+static bool guards_PointsInto(uintptr_t word, Range range) {
+    if (word != range.end) return range_Has(range, word);
+    // Just past the end is a valid pointer too, unless it is better explained by what starts there.
+    return !units_SymbolAt(word, MK_LIVE_VARIABLE) && !units_SymbolAt(word, MK_LIVE_CONSTANT) && !units_SymbolAt(word, MK_LIVE_FUNCTION);
+}
+
+static bool guards_Consider(void* context, uintptr_t place, uintptr_t word) {
+    GuardSearch* search = context;
+    FOR_EACH(guarded, search->guarded) {
+        if (!guards_PointsInto(word, guarded->range)) continue;
+        if (guards_IsLinkersWord(place) || guards_GoesWithPatch(search->change, place)) return false;
+        search->target = guarded;
+        search->place = place;
+        return true;
+    }
+    return false;
+}
+
+static bool guards_List(const Change* change, GuardSearch* search) {
+    const Patch* patch = change->patch;
+    Guarded* next = POOL_NEW(change->scratch, Guarded, patch->program.moves.count + change->direction->guards.count);
+    if (!next) return false;
+    search->guarded.items = next;
+    FOR_EACH(move, patch->program.moves) {
+        const mk_live_Symbol* old = loader_Symbol(patch, move->from);
+        uintptr_t start = change->isRevert ? loader_Address(patch, move->to) : old->address;
+        Range range = {start, start + (change->isRevert ? move->size : old->size)};
+        if (!move->transformerMindsPointers) *next++ = (Guarded){old->name, "move", range};
+    }
+    FOR_EACH(guard, change->direction->guards) {
+        uintptr_t start = loader_Address(patch, guard->start);
+        *next++ = (Guarded){guard->name, "go away", {start, start + guard->size}};
+    }
+    search->guarded.count = (uint32_t)(next - search->guarded.items);
+    return true;
+}
+
+static const Thread* guards_ThreadOwning(uintptr_t place) {
+    FOR_EACH_THREAD(thread) {
+        if (range_Has(thread_Stack(thread), place)) return thread;
+    }
+    return NULL;
+}
+
+/// `mayPass` is set if the pointer is in a frame that may return.
+static bool guards_FindNoPointer(Change* change, bool* mayPass, Refusal* refusal) {
+    GuardSearch search = {.change = change};
+    if (!guards_List(change, &search)) return refuseForMemory(refusal);
+    if (search.guarded.count == 0) return true;
+    Range span = search.guarded.items[0].range;
+    FOR_EACH(guarded, search.guarded) {
+        if (guarded->range.start < span.start) span.start = guarded->range.start;
+        if (guarded->range.end > span.end) span.end = guarded->range.end;
+    }
+    if (!search_Memory(&change->maps, span.start, span.end, guards_Consider, &search)) {
+        return refuse(refusal, "system", "the process cannot look for pointers into '%s', because it cannot read /proc/self/maps",
+                      search.guarded.items[0].name);
+    }
+    if (!search.target) return true;
+
+    char holder[160];
+    const mk_live_Symbol* variable = units_SymbolAt(search.place, MK_LIVE_VARIABLE);
+    const Thread* thread = guards_ThreadOwning(search.place);
+    if (variable) snprintf(holder, sizeof holder, "the variable '%s'", variable->name);
+    else if (thread) thread_Describe(thread, holder, sizeof holder);
+    else snprintf(holder, sizeof holder, "the heap or a library, at %#" PRIxPTR ",", search.place);
+    *mayPass = thread && !thread->isAtLoop;
+    return refuse(refusal, "pointer", "'%s' would %s, but %s holds a pointer to it", search.target->name, search.target->fate, holder);
+}
+
+static const OldCode* guards_OldCodeAt(const Change* change, const OldCode* list, uintptr_t returnAddress) {
+    for (; list; list = list->next) {
+        bool comesBack = change->isRevert && list->replacedBy == change->patch;
+        uintptr_t address = codeAddress(returnAddress);
+        if (!comesBack && address > list->code.start && address <= list->code.end) return list;
+    }
+    return NULL;
+}
+
+UNSANITIZED static const OldCode* guards_OldCodeIn(const Change* change, Range frames) {
+    for (uintptr_t place = roundUp(frames.start, sizeof place); place + sizeof place <= frames.end; place += sizeof place) {
+        uintptr_t word = *(const uintptr_t*)place;
+        const OldCode* old = guards_OldCodeAt(change, change->outgoing, word);
+        if (!old) old = guards_OldCodeAt(change, OldCodes, word);
+        // A pointer to the function that follows is no return address.
+        if (old && !units_SymbolAt(word, MK_LIVE_FUNCTION)) return old;
+    }
+    return NULL;
+}
+
+/// A lazy update leaves frames in old code, which would go on using the old data.
+static bool guards_FindNoOldFrame(const Change* change, Refusal* refusal) {
+    FOR_EACH_THREAD(thread) {
+        Range frames;
+        bool isKnown = thread_ActiveFrames(thread, &frames);
+        const OldCode* old = isKnown ? guards_OldCodeIn(change, frames) : NULL;
+        if (isKnown && !old) continue;
+        char name[96];
+        thread_Describe(thread, name, sizeof name);
+        if (!old) return refuse(refusal, "frame", "%s is not on its own stack, so its frames cannot be checked", name);
+        return refuse(refusal, "frame", "variables change, but %s is inside an old version of '%s'; an immediate update can carry it over",
+                      name, old->name);
+    }
+    return true;
+}
