@@ -9,7 +9,7 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
     if not (client and vim.lsp.get_client_by_id(client)) then
       client = (vim.lsp.start or vim.lsp.start_client)({
         name = "mktools",
-        cmd = { "mk", "lsp", "--stdio" },
+        cmd = { "mktools", "lsp", "--stdio" },
         root_dir = vim.fn.getcwd(),
       })
     end
