@@ -25,6 +25,9 @@ async function installAndBuild(source: string) {
     "dampers",
   );
   expect(existsSync(join(installed, "dist/types/index.d.ts"))).toBe(true);
+  // Users may name these by the paths of the first release.
+  expect(existsSync(join(installed, "runtime/include/legato.h"))).toBe(true);
+  expect(existsSync(join(installed, "runtime/interfaces/le_cfg.api"))).toBe(true);
 }
 
 describe.skipIf(lacks("git") || !existsSync(packagePath(".git")))("installed outside the checkout", () => {
