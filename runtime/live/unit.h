@@ -49,8 +49,8 @@ typedef struct {
     uint32_t symbolCount;
 } mk_live_Unit;
 
-// Each unit calls this once, from a constructor that runs before the others of its module. Those of libraries run
-// before any constructor of the executable, the runtime's own among them. The table is read-only.
+// Each unit calls this once, from a constructor that runs before the others of its module. That of a library runs
+// when it is loaded: from main(), or even before the runtime's own constructor. The table is read-only.
 // Units refer to it weakly, so a library also loads into a program that has no runtime.
 __attribute__((visibility("default"))) void mk_live_RegisterUnit(const mk_live_Unit* unit);
 

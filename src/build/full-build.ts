@@ -44,7 +44,7 @@ export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
   try {
     const read = await readProject(options, disk, run.files);
     vet(run, read.project);
-    return await carryOut(run, read, plan(run, read.project));
+    return await carryOut(run, read, await plan(run, read.project));
   } catch (cause) {
     if (cause instanceof Failure) run.transcript.add(cause.diagnostics);
     else if (!(cause instanceof Stopped)) throw cause;
@@ -76,7 +76,7 @@ function vet({ transcript, options }: Run, project: Project): void {
   }
 }
 
-function plan(run: Run, project: Project): Plan {
+async function plan(run: Run, project: Project): Promise<Plan> {
   const { options, files, cache, transcript } = run;
   const { model, toolchain, sdk } = project;
   if (!model.root) {
@@ -90,7 +90,8 @@ function plan(run: Run, project: Project): Plan {
   const skipsExternalBuilds = (): boolean =>
     run.external?.isUnchanged === true && transcript.steps.length === 0;
   const inputs = { model, toolchain, sdk, settings, files, cache, report, stopOnErrors, skipsExternalBuilds };
-  const made = makePlan(inputs, model.root);
+  const live = options.live ? await import("../plan/live/planner.ts") : undefined;
+  const made = makePlan(inputs, model.root, live?.liveCodePlanner);
   run.trees = {
     unseen: [...made.unseenInputs],
     own: [settings.topDir, ...model.components.map(({ dir }) => dir)],

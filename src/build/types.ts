@@ -34,6 +34,8 @@ export interface BuildRequest {
   readonly shipPreloaded?: boolean;
   /** For the virtual device, where stand-ins take the place of the servers that a system lacks. */
   readonly standIns?: boolean;
+  /** Makes programs that can be patched while they run. */
+  readonly live?: boolean;
   readonly sign?: boolean;
   readonly key?: string;
   readonly certificate?: string;

@@ -24,6 +24,7 @@ export interface BuildFlags {
   readonly dontRunNinja?: boolean;
   readonly generateCode?: boolean;
   readonly pie?: boolean;
+  readonly live?: boolean;
   readonly imaSign?: boolean;
   readonly key?: string;
   readonly pubCert?: string;
@@ -93,6 +94,10 @@ export function libraryDirOption(): Option {
   return new Option("-l, --lib-output-dir <dir>", "where to put libraries (default: the current folder)");
 }
 
+export function liveOption(): Option {
+  return new Option("--live", "make programs that can be patched while they run");
+}
+
 export function noPieOption(): Option {
   return new Option("-p, --no-pie", "do not ask for position-independent executables");
 }
@@ -145,6 +150,7 @@ export function requestOf(flags: BuildFlags): Omit<BuildRequest, "subject" | "cw
     libraryDir: flags.libOutputDir,
     generateOnly: flags.generateCode || flags.dontRunNinja,
     noPie: flags.pie === false,
+    live: flags.live,
     sign: flags.imaSign,
     key: flags.key,
     certificate: flags.pubCert,

@@ -42,6 +42,9 @@ export interface Segment {
 export interface ElfSymbol {
   readonly name: string;
   readonly binding: "local" | "global" | "weak";
+  readonly isFunction: boolean;
+  /** Other linked files cannot bind to it. */
+  readonly isHidden: boolean;
   /** The index of its section; 0 if it is undefined. */
   readonly section: number;
   readonly value: number;
@@ -59,6 +62,8 @@ export interface Relocation {
 
 const HEADER_BYTES = 64;
 const LOADED_FLAG = 2;
+const FUNCTION_SYMBOL = 2;
+const HIDDEN_VISIBILITIES = [1, 2];
 
 /** Whether a section takes up memory when the file runs. */
 export function isLoaded({ flags, size }: Section): boolean {
@@ -82,9 +87,9 @@ export class ElfFile {
   /** What they mean depends on the machine. */
   readonly flags: number;
   readonly sections: readonly Section[];
+  readonly wordBytes: 4 | 8;
   readonly #header: Buffer;
   readonly #content: Content;
-  readonly #wordBytes: 4 | 8;
   readonly #isBigEndian: boolean;
 
   constructor(content: Content) {
@@ -92,7 +97,7 @@ export class ElfFile {
     if (!isElf(header)) throw new TypeError("not an ELF file");
     const word = header[4] === 2 ? 8 : 4;
     this.#content = content;
-    this.#wordBytes = word;
+    this.wordBytes = word;
     this.#isBigEndian = isBigEndian(header);
     this.#header = header;
     this.type = this.#half(header, 16);
@@ -124,11 +129,11 @@ export class ElfFile {
   /** Where the file's header and its table of segments end. */
   get headersEnd(): number {
     const { offset, size } = this.#segmentTable();
-    return Math.max(40 + 3 * this.#wordBytes, offset + size);
+    return Math.max(40 + 3 * this.wordBytes, offset + size);
   }
 
   segments(): Segment[] {
-    const word = this.#wordBytes;
+    const word = this.wordBytes;
     return this.#entries(this.#segmentTable(), 8 + 6 * word, (bytes, at) => ({
       type: this.int(bytes, at),
       flags: this.int(bytes, at + (word === 8 ? 4 : 24)),
@@ -142,7 +147,7 @@ export class ElfFile {
 
   /** In the order of `sections`. */
   sectionNames(): string[] {
-    const nameAt = this.stringsOf({ link: this.#half(this.#header, 38 + 3 * this.#wordBytes) });
+    const nameAt = this.stringsOf({ link: this.#half(this.#header, 38 + 3 * this.wordBytes) });
     return this.sections.map((section) => nameAt(section.nameAt));
   }
 
@@ -160,11 +165,13 @@ export class ElfFile {
     const [table] = this.sectionsOf(type);
     if (!table) return [];
     const stringAt = this.stringsOf(table);
-    const word = this.#wordBytes;
+    const word = this.wordBytes;
     const [entryBytes, infoAt, valueAt] = word === 8 ? [24, 4, 8] : [16, 12, 4];
     return this.#entries(table, entryBytes, (bytes, at) => ({
       name: stringAt(this.int(bytes, at)),
       binding: (["local", "global", "weak"] as const)[bytes.readUInt8(at + infoAt) >> 4] ?? "global",
+      isFunction: (bytes.readUInt8(at + infoAt) & 0xf) === FUNCTION_SYMBOL,
+      isHidden: HIDDEN_VISIBILITIES.includes(bytes.readUInt8(at + infoAt + 1) & 3),
       section: this.#half(bytes, at + infoAt + 2),
       value: this.#word(bytes, at + valueAt),
       size: this.#word(bytes, at + valueAt + word),
@@ -172,7 +179,7 @@ export class ElfFile {
   }
 
   relocations(section: Section): Relocation[] {
-    const word = this.#wordBytes;
+    const word = this.wordBytes;
     const entryBytes = (section.type === SECTION_TYPES.rela ? 3 : 2) * word;
     const typeCount = word === 8 ? 2 ** 32 : 2 ** 8;
     return this.#entries(section, entryBytes, (bytes, at) => ({
@@ -185,7 +192,7 @@ export class ElfFile {
 
   /** The values of the dynamic section's entries that have this tag. */
   dynamicValues(tag: number): number[] {
-    const word = this.#wordBytes;
+    const word = this.wordBytes;
     return this.sectionsOf(SECTION_TYPES.dynamic).flatMap((section) =>
       this.#entries(section, 2 * word, (bytes, at) => {
         return this.#word(bytes, at) === tag ? [this.#word(bytes, at + word)] : [];
@@ -203,7 +210,7 @@ export class ElfFile {
   }
 
   #segmentTable(): Pick<Section, "offset" | "size"> {
-    const word = this.#wordBytes;
+    const word = this.wordBytes;
     const count = this.#half(this.#header, 32 + 3 * word);
     return { offset: this.#word(this.#header, 24 + word), size: count * (8 + 6 * word) };
   }
@@ -213,7 +220,7 @@ export class ElfFile {
   }
 
   #word(bytes: Buffer, at: number): number {
-    if (this.#wordBytes === 4) return this.int(bytes, at);
+    if (this.wordBytes === 4) return this.int(bytes, at);
     const [low, high] = this.#isBigEndian ? [at + 4, at] : [at, at + 4];
     return this.int(bytes, high) * 2 ** 32 + this.int(bytes, low);
   }

@@ -27,13 +27,13 @@ export interface ModuleDescription {
 export interface UnitDescription {
   /** 32 hexadecimal digits: the id in its table. Equal ids mean equal descriptions. */
   readonly id: string;
-  /** The name of its component, or of its executable. With `file`, it names the unit from build to build. */
+  /** The name of its component; for an executable `x`, `x_exe`. With `file`, it names the unit from build to build. */
   readonly component: string;
   /** From the folder of the component. */
   readonly file: string;
   /**
-   * Why it cannot be patched. Such a unit has no no-ops and no types, and its sections have neither bytes nor
-   * relocations. Its symbols are there for other units to bind to.
+   * Why it cannot be patched. Such a unit has no no-ops and no types. Of C++, templates and inline functions are
+   * not among its symbols.
    */
   readonly fixed?: "generated" | "c++";
   /** It is compiled at -O0 with frame pointers, since it may be on the stack at a manual update point. */
@@ -46,6 +46,8 @@ export interface UnitDescription {
   readonly types: readonly DataType[];
   /** The types that it believes other units' symbols to have, as far as the compiler tells. */
   readonly declared: Readonly<Record<string, TypeIndex>>;
+  /** Only an unoptimised unit has one: see frames/listing.ts. */
+  readonly listing?: Buffer;
 }
 
 export type SectionKind =

@@ -6,7 +6,8 @@ import { libraryFileOf } from "../model/runtime.ts";
 import type { Component } from "../model/types.ts";
 import { type Argument, folderArgument, parseFlags } from "./c/arguments.ts";
 import { includePath, userFlags } from "./c/flags.ts";
-import { type Linked, planLink } from "./c/link.ts";
+import type { Linked } from "./c/link.ts";
+import { codePlannerOf } from "./code-planner.ts";
 import { oncePerBuild, type PlanContext } from "./context.ts";
 import { planExternalBuild } from "./external-build.ts";
 import { planInterfaces } from "./interfaces.ts";
@@ -76,6 +77,7 @@ function planLibrary(
   const needs = [generated.step, ...externalBuilds];
   const objects = [
     ...planSources(context, {
+      logName: name,
       owner: component,
       sources,
       objectDir,
@@ -83,8 +85,9 @@ function planLibrary(
       flags: component.flags,
       needs,
     }),
-    planGeneratedUnit(context, {
+    ...planGeneratedUnit(context, {
       name,
+      logName: name,
       path: generated.unit,
       objectDir,
       generate: generated.step,
@@ -99,7 +102,7 @@ function planLibrary(
   const output = join(objectDir, libraryFileOf(name));
   // Without one, gold records the path that it writes to. Outside a bundle, a library may be renamed.
   const soname = settings.libraryDir === undefined ? [`-Wl,-soname,${basename(output)}`] : [];
-  return planLink(context, {
+  return codePlannerOf(context).linkLibrary({
     title: basename(output),
     output,
     language: sources.some(({ language }) => language === "cxx") ? "cxx" : "c",

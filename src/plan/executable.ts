@@ -7,8 +7,9 @@ import { isAtLeast } from "../toolchain/release.ts";
 import { planArchiveRequests } from "./archives.ts";
 import { parseFlags } from "./c/arguments.ts";
 import { userFlags } from "./c/flags.ts";
-import { type Linked, planLink } from "./c/link.ts";
+import type { Linked } from "./c/link.ts";
 import { generator } from "./chore.ts";
+import { codePlannerOf } from "./code-planner.ts";
 import { externalLibraryFolders, linkFlagsOf, planComponent } from "./component.ts";
 import { asOneGroup } from "./component-link-flags.ts";
 import type { PlanContext } from "./context.ts";
@@ -43,11 +44,12 @@ export function planExecutable(
     placeContent(disk, main, executableUnit(executable, sdk.release)),
   );
   const owner = { name, dir: settings.topDir };
-  const ownFlags = componentDefines(executableComponentName(executable), sdk.release);
+  const logName = executableComponentName(executable);
+  const ownFlags = componentDefines(logName, sdk.release);
   const beside = { ownFlags, needs: externalBuilds };
   const objects = [
-    planGeneratedUnit(context, { name: title, path: main, objectDir, generate, beside }),
-    ...planSources(context, { owner, sources, objectDir, ...beside }),
+    ...planGeneratedUnit(context, { name: title, logName, path: main, objectDir, generate, beside }),
+    ...planSources(context, { logName, owner, sources, objectDir, ...beside }),
   ];
 
   const libraries = components.flatMap(({ library }) => library ?? []);
@@ -62,7 +64,7 @@ export function planExecutable(
     }),
   ]);
   const sdkLibrary = planSdkLibrary(context);
-  return planLink(context, {
+  return codePlannerOf(context).linkProgram({
     title,
     output: join(objectDir, "bin", name),
     language: sources.some(({ language }) => language === "cxx") ? "cxx" : "c",

@@ -9,6 +9,7 @@ import { fail } from "../text/diagnostic.ts";
 import { type PlannedApp, planApp } from "./app.ts";
 import { planBinaryPackages } from "./binary-package.ts";
 import { chore, copyOfProgram, generator } from "./chore.ts";
+import { chooseCodePlanner, type MakeCodePlanner } from "./code-planner.ts";
 import { planComponent, subComponentsOf } from "./component.ts";
 import { type PlanContext, type PlanInputs, type Product, workPath } from "./context.ts";
 import { planExecutable } from "./executable.ts";
@@ -32,7 +33,7 @@ export interface Plan {
 
 type Goals = Pick<Plan, "steps" | "deliveries">;
 
-export function makePlan(inputs: PlanInputs, root: Root): Plan {
+export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodePlanner): Plan {
   const isPacked = root.kind === "system" || root.kind === "app";
   const context: PlanContext = {
     ...inputs,
@@ -41,6 +42,7 @@ export function makePlan(inputs: PlanInputs, root: Root): Plan {
     unseenInputs: new Set(),
     expectChanges: isPacked ? warmUpCompression : (): void => {},
   };
+  if (codePlanner) chooseCodePlanner(context, codePlanner);
   const { steps, deliveries } = goalsOf(context, root);
   const database = generator(context, (disk) => {
     const entries = context.compileCommands.map((command) => JSON.stringify(command));

@@ -3,6 +3,7 @@ import {
   addBundleFlags,
   type BuildFlags,
   buildCommand,
+  liveOption,
   noPieOption,
   runBuild,
   watchOption,
@@ -25,6 +26,7 @@ export function defineCommand(): Command {
     .argument("<app.adef>", "the app's definition", withSuffix(".adef"))
     .option("-a, --append-to-version <text>", "add this to the app's version, after a dot", collect)
     .option("-b, --bin-pack", "also write a binary package, which a system can list in place of the .adef")
+    .addOption(liveOption())
     .addOption(watchOption())
     .addOption(noPieOption())
     .action((path: string, flags: AppFlags) => {

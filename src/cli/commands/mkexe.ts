@@ -4,6 +4,7 @@ import {
   type BuildFlags,
   buildCommand,
   libraryDirOption,
+  liveOption,
   noPieOption,
   osTypeOption,
   runBuild,
@@ -23,6 +24,7 @@ export function defineCommand(): Command {
     .argument("<contents...>", "components, C and C++ files, and libraries")
     .requiredOption("-o, --output <file>", "the executable to write")
     .addOption(libraryDirOption())
+    .addOption(liveOption())
     .addOption(noPieOption())
     .addOption(osTypeOption())
     .action((contents: string[], flags: ExecutableFlags) => {

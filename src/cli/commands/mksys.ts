@@ -3,6 +3,7 @@ import {
   addBundleFlags,
   type BuildFlags,
   buildCommand,
+  liveOption,
   osTypeOption,
   runBuild,
   watchOption,
@@ -17,6 +18,7 @@ export function defineCommand(): Command {
   const example = "mksys -t wp85 -i interfaces system.sdef";
   return addBundleFlags(buildCommand("mksys", "Build a system into an update bundle.", example))
     .argument("<system.sdef>", "the system's definition", withSuffix(".sdef"))
+    .addOption(liveOption())
     .addOption(watchOption())
     .addOption(osTypeOption())
     .action((path: string, flags: BuildFlags) => runBuild(flags, { subject: { kind: "file", path } }));

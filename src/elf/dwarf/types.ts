@@ -28,7 +28,7 @@ export type DataType =
   | { readonly kind: "base"; readonly name: string; readonly size: number; readonly encoding: Encoding }
   | { readonly kind: "pointer"; readonly size: number; readonly target: TypeIndex }
   /** `int a[2][3]` is an array of arrays. There is no count if it is unknown, or known only at run time. */
-  | { readonly kind: "array"; readonly element: TypeIndex; readonly count?: number }
+  | { readonly kind: "array"; readonly element: TypeIndex; readonly count?: number; readonly isVector?: true }
   /** One that is only declared has no size, and no members. */
   | {
       readonly kind: "struct" | "union";
@@ -97,7 +97,8 @@ export interface DebugVariable {
   readonly name: string;
   /** The function in which it is declared. */
   readonly owner?: string;
-  readonly address: Address;
+  /** There is none if it was optimised away, or if the compiler does not say. */
+  readonly address?: Address;
   readonly type: TypeIndex;
   readonly line: number;
 }

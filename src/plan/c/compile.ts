@@ -35,6 +35,8 @@ export interface Unit {
   /** For a source that we wrote, which editors need not know of: what to call it. */
   readonly title?: string;
   readonly isGenerated?: boolean;
+  /** Stops at assembly, in this file. Its flags come last, and are asked for once the compiler is known. */
+  readonly assembly?: { readonly path: string; flags(): readonly string[] };
 }
 
 /** Tools such as gcov have to find the real sources by the names in what these write. */
@@ -54,7 +56,8 @@ export function planCompile(context: PlanContext, unit: Unit): Product {
   const flags = [...commonFlags, ...ownFlags, `-DLE_FILENAME=${nameInLogs}`];
   const compiler = planCompiler(context, source.language, flags);
   const effects = effectsOf([...flagsIn(compiler.command, context.settings.cwd), ...flags]);
-  const prelude = isGenerated ? undefined : planPrelude(context, compiler, effects, commonFlags, ownFlags);
+  const isPlain = !isGenerated && !unit.assembly;
+  const prelude = isPlain ? planPrelude(context, compiler, effects, commonFlags, ownFlags) : undefined;
   if (unit.title === undefined) {
     context.compileCommands.push({
       directory: context.settings.cwd,
@@ -69,29 +72,32 @@ export function planCompile(context: PlanContext, unit: Unit): Product {
     cost: START_UP_MS + size / SOURCE_BYTES_PER_MS,
     prepare: () => compileTask(context, compiler, unit, flags, effects, prelude),
   };
-  return { path: object, step };
+  return { path: unit.assembly?.path ?? object, step };
 }
 
 function compileTask(
   context: PlanContext,
   compiler: Compiler,
-  { source, object, owner, title }: Unit,
+  unit: Unit,
   flags: readonly Argument[],
   effects: FlagEffects,
   prelude: Prelude | undefined,
 ): Task {
   const { cwd, colour } = context.settings;
+  const { source, owner, title, assembly } = unit;
+  const output = assembly?.path ?? unit.object;
   const facts = compiler.facts();
-  const args = [...parseFlags(compiler.command, cwd), ...flags, "-c", fileArgument(source.path)];
+  const given = [...parseFlags(compiler.command, cwd), ...flags];
+  const args = [...given, ...(assembly ? [...assembly.flags(), "-S"] : ["-c"]), fileArgument(source.path)];
   const search = { folders: foldersOf(args), systemFolders: facts.includeDirs, cwd };
   const folders = [...new Set([...search.folders, owner.dir])].filter((folder) => folder !== "/");
   const hidden = someFlag(args, NEEDS_REAL_NAMES) ? [] : folders;
-  const names = fileNames(context, facts, { source: source.path, owner, folders: hidden, flags: args });
+  const names = fileNames(context, facts, { source: source.path, owner, folders: hidden, flags: given });
   const places = [...folders, ...facts.includeDirs];
   return {
     title: `Compiling ${title ?? displayPath(source.path, cwd)}`,
     inputs: [source.path, compiler.path],
-    outputs: [object],
+    outputs: [output],
     recipe: [...portable(args, new Places(places)), ...names.recipe, ...compiler.settings],
     places,
     cwd,
@@ -102,8 +108,8 @@ function compileTask(
       context.expectChanges();
       const extras = [...names.flags, ...(colour && canMapFileNames(facts) ? [COLOUR_FLAG] : [])];
       // What an unknown flag writes is named after the object, and has to stay beside it.
-      if (effects.doubt) mkdirSync(dirname(object), { recursive: true });
-      const target = effects.doubt ? object : taskContext.draft(object);
+      if (effects.doubt) mkdirSync(dirname(output), { recursive: true });
+      const target = effects.doubt ? output : taskContext.draft(output);
       const outputFlags = [...(effects.doubt ? [] : ["-pipe"]), "-o", target];
       const result = await runCompiler(
         {
@@ -124,7 +130,14 @@ function compileTask(
 }
 
 /** Not every name goes through the prefix maps: `__BASE_FILE__` before gcc 8, for one. */
-function namesAnyOf(object: string, folders: readonly string[]): boolean {
-  const content = readFileSync(object);
-  return folders.some((folder) => content.includes(`${folder}/`));
+function namesAnyOf(output: string, folders: readonly string[]): boolean {
+  const [content, isAssembly] = [readFileSync(output), output.endsWith(".s")];
+  return folders.some((folder) => content.includes(isAssembly ? asInAssembly(folder) : `${folder}/`));
+}
+
+function asInAssembly(folder: string): string {
+  const bytes = Buffer.from(`${folder}/`).toString("latin1");
+  return bytes
+    .replace(/["\\]/g, "\\$&")
+    .replace(/[^ -~]/g, (it) => `\\${it.charCodeAt(0).toString(8).padStart(3, "0")}`);
 }

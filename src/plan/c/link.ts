@@ -24,6 +24,8 @@ export interface Link {
   readonly libraries: readonly Product[];
   readonly flags: readonly Argument[];
   readonly needs?: readonly Step[];
+  /** Adds to the task's work. */
+  adapt?(task: Task): Task;
 }
 
 export interface Linked extends Product {
@@ -43,7 +45,10 @@ export function planLink(context: PlanContext, link: Link): Linked {
   const step: Step = {
     needs: [compiler.linker.step, ...made, ...(link.needs ?? [])],
     cost: LINK_MS,
-    prepare: () => linkTask(context, compiler, link),
+    prepare: () => {
+      const task = linkTask(context, compiler, link);
+      return link.adapt?.(task) ?? task;
+    },
   };
   const { debugDir } = context.settings;
   const last =

@@ -83,7 +83,7 @@ async function hasEmbeddedFiles(
 ): Promise<boolean> {
   if (!mayEmbedFiles(compiled, disk)) return false;
   const preprocessed = `${scratch()}/preprocessed.i`;
-  const command = [...args.filter((flag) => flag !== "-c"), "-w", "-E", "-o", preprocessed];
+  const command = [...args.filter((flag) => flag !== "-c" && flag !== "-S"), "-w", "-E", "-o", preprocessed];
   const { failure } = await attempt({ args: command, ...compiler.surroundings });
   return failure !== undefined || embedsFiles(readFileSync(preprocessed, "latin1"));
 }
