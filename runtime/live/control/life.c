@@ -34,7 +34,7 @@ static void live_AfterForkInChild(void) {
     memory_AfterFork();
     threads_AfterFork();
     listener_AfterFork();
-    strangers_NoteBystanders();
+    if (BystanderCount > 0) strangers_NoteBystanders();
 }
 
 __attribute__((constructor)) static void live_Start(void) {

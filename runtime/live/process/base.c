@@ -90,11 +90,23 @@ static void tables_Unlock(void) {
     pthread_mutex_unlock(&TablesLock);
 }
 
+extern void __asan_init(void) __attribute__((weak));
+extern void __tsan_init(void) __attribute__((weak));
+
+static bool hasSanitizer(void) {
+    return __asan_init || __tsan_init;
+}
+
 /// The definition that one of ours hides. `cache` starts as NULL.
 static void* hiddenDefinition(void** cache, const char* name) {
     void* found = __atomic_load_n(cache, __ATOMIC_ACQUIRE);
     if (found) return found;
-    found = dlsym(RTLD_NEXT, name);
+    if (hasSanitizer()) {
+        // One that is linked statically is in the executable too, so it is not the next.
+        char interceptor[64] = "__interceptor_";
+        found = dlsym(RTLD_DEFAULT, strcat(interceptor, name));
+    }
+    if (!found) found = dlsym(RTLD_NEXT, name);
     if (!found) {
         fprintf(stderr, "live update: no shared library defines %s\n", name);
         abort();

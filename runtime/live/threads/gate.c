@@ -162,7 +162,7 @@ static bool stop_RefuseLate(const Stop* stop, Refusal* refusal) {
     }
     char names[320] = "";
     FOR_EACH_THREAD(thread) {
-        char name[96];
+        char name[THREAD_DESCRIPTION_BYTES];
         size_t used = strlen(names);
         if (stop_Lateness(thread) != worst || used + sizeof name + 2 > sizeof names) continue;
         thread_Describe(thread, name, sizeof name);

@@ -11,6 +11,7 @@ typedef enum {
 } ThreadState;
 
 #define THREAD_NAME_BYTES 32
+#define THREAD_DESCRIPTION_BYTES 96
 
 typedef struct Thread {
     struct Thread* next;

@@ -8,6 +8,8 @@ typedef struct OldCode {
     struct OldCode* next;
     const char* name;
     Range code;
+    /// NULL if it never had another version or a handler.
+    const Function* function;
     /// The patch that replaced it and can bring it back, or NULL.
     const Patch* replacedBy;
 } OldCode;
@@ -51,11 +53,11 @@ static void patch_SwapUnits(Patch* patch, bool isRevert) {
     }
 }
 
-static bool change_NoteOutgoing(Change* change, const char* name, uintptr_t start, uint32_t size) {
+static bool change_NoteOutgoing(Change* change, const char* name, const Function* function, uintptr_t start, uint32_t size) {
     OldCode* old = POOL_NEW(&change->patch->pool, OldCode, 1);
     if (!old) return false;
     Range code = {codeAddress(start), codeAddress(start) + size};
-    *old = (OldCode){change->outgoing, name, code, change->isRevert ? NULL : change->patch};
+    *old = (OldCode){change->outgoing, name, code, function, change->isRevert ? NULL : change->patch};
     change->outgoing = old;
     return true;
 }
@@ -63,8 +65,8 @@ static bool change_NoteOutgoing(Change* change, const char* name, uintptr_t star
 static bool change_NoteIfRemoved(Change* change, const mk_live_Symbol* symbol) {
     if (symbol->kind != MK_LIVE_FUNCTION || units_SymbolAt(symbol->address, MK_LIVE_FUNCTION)) return true;
     const Function* function = functions_At(symbol->address);
-    if (function) return change_NoteOutgoing(change, symbol->name, function->newest->start, function->newest->size);
-    return change_NoteOutgoing(change, symbol->name, symbol->address, symbol->size);
+    if (function) return change_NoteOutgoing(change, symbol->name, function, function->newest->start, function->newest->size);
+    return change_NoteOutgoing(change, symbol->name, NULL, symbol->address, symbol->size);
 }
 
 static bool change_FindOutgoing(Change* change, Refusal* refusal) {
@@ -73,7 +75,7 @@ static bool change_FindOutgoing(Change* change, Refusal* refusal) {
     tables_Lock();
     for (uint32_t i = 0; i < patch->program.switches.count; i++) {
         const Function* function = patch->switches[i].function;
-        hasMemory &= change_NoteOutgoing(change, function->forHandler.name, function->newest->start, function->newest->size);
+        hasMemory &= change_NoteOutgoing(change, function->forHandler.name, function, function->newest->start, function->newest->size);
     }
     patch_SwapUnits(patch, change->isRevert);
     for (uint32_t i = 0; i < (change->isRevert ? patch->program.added.count : patch->program.dropped.count); i++) {

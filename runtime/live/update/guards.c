@@ -107,11 +107,16 @@ static bool guards_FindNoPointer(Change* change, bool* mayPass, Refusal* refusal
     return refuse(refusal, "pointer", "'%s' would %s, but %s holds a pointer to it", search.target->name, search.target->fate, holder);
 }
 
+/// An immediate update rebuilds the frames of all old code, but for versions that only a handler brought back.
+static bool guards_MindsOldCode(const Change* change, const OldCode* old) {
+    if (change->isRevert && old->replacedBy == change->patch) return false;
+    return change->isLazy || (old->function && LOAD(old->function->handledCalls) > 0);
+}
+
 static const OldCode* guards_OldCodeAt(const Change* change, const OldCode* list, uintptr_t returnAddress) {
+    uintptr_t address = codeAddress(returnAddress);
     for (; list; list = list->next) {
-        bool comesBack = change->isRevert && list->replacedBy == change->patch;
-        uintptr_t address = codeAddress(returnAddress);
-        if (!comesBack && address > list->code.start && address <= list->code.end) return list;
+        if (address > list->code.start && address <= list->code.end && guards_MindsOldCode(change, list)) return list;
     }
     return NULL;
 }
@@ -119,26 +124,26 @@ static const OldCode* guards_OldCodeAt(const Change* change, const OldCode* list
 UNSANITIZED static const OldCode* guards_OldCodeIn(const Change* change, Range frames) {
     for (uintptr_t place = roundUp(frames.start, sizeof place); place + sizeof place <= frames.end; place += sizeof place) {
         uintptr_t word = *(const uintptr_t*)place;
-        const OldCode* old = guards_OldCodeAt(change, change->outgoing, word);
-        if (!old) old = guards_OldCodeAt(change, OldCodes, word);
+        const OldCode* old = guards_OldCodeAt(change, OldCodes, word);
+        if (!old && change->isLazy) old = guards_OldCodeAt(change, change->outgoing, word);
         // A pointer to the function that follows is no return address.
         if (old && !units_SymbolAt(word, MK_LIVE_FUNCTION)) return old;
     }
     return NULL;
 }
 
-/// A lazy update leaves frames in old code, which would go on using the old data.
+/// A frame that stays in old code would go on using the old data.
 static bool guards_FindNoOldFrame(const Change* change, Refusal* refusal) {
     FOR_EACH_THREAD(thread) {
         Range frames;
         bool isKnown = thread_ActiveFrames(thread, &frames);
         const OldCode* old = isKnown ? guards_OldCodeIn(change, frames) : NULL;
         if (isKnown && !old) continue;
-        char name[96];
+        char name[THREAD_DESCRIPTION_BYTES];
         thread_Describe(thread, name, sizeof name);
         if (!old) return refuse(refusal, "frame", "%s is not on its own stack, so its frames cannot be checked", name);
-        return refuse(refusal, "frame", "variables change, but %s is inside an old version of '%s'; an immediate update can carry it over",
-                      name, old->name);
+        return refuse(refusal, "frame", "variables change, but %s is inside an old version of '%s'%s", name, old->name,
+                      change->isLazy ? "; an immediate update may carry it over" : ", which its adaptation handler chose");
     }
     return true;
 }

@@ -3,17 +3,16 @@
 #define LONGEST_RETRY_GAP (100 * MILLISECOND)
 
 static bool perform_PrepareFrames(Change* change, FramesWork** work, Refusal* refusal) {
-    enum { NAME_BYTES = 96 };
     size_t count = 0;
     FOR_EACH_THREAD(thread) count++;
     FramesThread* threads = POOL_NEW(change->scratch, FramesThread, count);
-    char* names = pool_Allocate(change->scratch, count * NAME_BYTES);
+    char* names = pool_Allocate(change->scratch, count * THREAD_DESCRIPTION_BYTES);
     if (!threads || !names) return refuseForMemory(refusal);
     count = 0;
     FOR_EACH_THREAD(thread) {
         if (thread->isAtLoop) continue;
-        char* name = names + count * NAME_BYTES;
-        thread_Describe(thread, name, NAME_BYTES);
+        char* name = names + count * THREAD_DESCRIPTION_BYTES;
+        thread_Describe(thread, name, THREAD_DESCRIPTION_BYTES);
         Range stack = thread_Stack(thread);
         if (!stack.end) return refuse(refusal, "frame", "%s is not on its own stack, so its frames cannot be carried over", name);
         threads[count++] = (FramesThread){.point = thread->point, .name = name, .stackLow = stack.start, .stackHigh = stack.end};
@@ -40,8 +39,8 @@ static bool perform_Check(Change* change, FramesWork** work, bool* mayPass, Refu
     if (!change_StopsThreads(change)) return true;
     if (!guards_FindNoPointer(change, mayPass, refusal)) return false;
     *mayPass = true;
-    if (!change->isLazy) return perform_PrepareFrames(change, work, refusal);
-    return !patch_ChangesData(change->patch) || guards_FindNoOldFrame(change, refusal);
+    if (patch_ChangesData(change->patch) && !guards_FindNoOldFrame(change, refusal)) return false;
+    return change->isLazy || perform_PrepareFrames(change, work, refusal);
 }
 
 /// The threads are stopped if the change needs that, and they run again afterwards.

@@ -15,9 +15,6 @@ typedef struct {
     bool isOver;
 } Search;
 
-extern void __asan_init(void) __attribute__((weak));
-extern void __tsan_init(void) __attribute__((weak));
-
 UNSANITIZED static void search_Words(Search* search, Range words) {
     uintptr_t low = search->low;
     uintptr_t span = search->high - low;
@@ -72,11 +69,21 @@ static bool search_ParseMapping(const char* line, Range* range) {
     int pathAt = 0;
     if (sscanf(line, "%" SCNxPTR "-%" SCNxPTR " %4s %*s %*s %*s %n", &range->start, &range->end, modes, &pathAt) != 3) return false;
     if (strncmp(modes, "rw", 2) != 0 || range->end <= range->start) return false;
-    bool isShadow = (__asan_init || __tsan_init) && range->end - range->start >= (uintptr_t)128 << 20;
+    bool isShadow = hasSanitizer() && range->end - range->start >= (uintptr_t)128 << 20;
     if (isShadow) return false;
     const char* path = line + pathAt;
     if (strncmp(path, "/dev/zero", strlen("/dev/zero")) == 0) return true;
     return modes[3] == 'p' && strncmp(path, "/dev/", strlen("/dev/")) != 0;
+}
+
+/// Under an emulator, a tool sees other addresses than the process does.
+static bool search_AreOwnMaps(const char* maps) {
+    for (const char* line = maps; line; line = strchr(line + 1, '\n')) {
+        char* end;
+        unsigned long long start = strtoull(line, &end, 16);
+        if (*end == '-' && start <= (uintptr_t)Chunks && (uintptr_t)Chunks < strtoull(end + 1, NULL, 16)) return true;
+    }
+    return false;
 }
 
 /// Shows `found` each word from `low` to `high`, both included. False if the process cannot list its memory.
@@ -88,7 +95,7 @@ static bool search_Memory(void* mapsSource, uintptr_t low, uintptr_t high, Frame
     bool hasMaps = text_AddFile(&maps, "/proc/self/maps");
     if (!hasMaps && source->fetch) {
         maps = (Text){.pool = &pool};
-        hasMaps = source->fetch(source->context, &maps);
+        hasMaps = source->fetch(source->context, &maps) && search_AreOwnMaps(maps.bytes);
     }
     struct sysinfo system;
     bool hasSwap = sysinfo(&system) != 0 || system.totalswap != 0;
