@@ -27,10 +27,14 @@ export interface LiveStatus {
   /** 1 for the build. */
   readonly version: number;
   readonly pauseMicroseconds: number;
+  /** The patch that was checked or applied cannot be reverted. */
+  readonly irreversible?: true;
   /** Oldest first. */
   readonly patches: readonly {
     readonly base: string;
     readonly result: string;
+    /** In microseconds, on a clock that all processes of the machine share. */
+    readonly appliedAt: number;
     readonly mode: "immediate" | "lazy";
     readonly switched: number;
     readonly moved: number;

@@ -60,10 +60,11 @@ function searchPathsOf(reader: Reader, top: string, system: readonly Section[] |
       ? [top, ...listed("interfaceSearch"), ...lastInterfaces, ...sdk.lateInterfaceDirs]
       : [...sdk.lateInterfaceDirs, top];
   const { interfaceDirs = [], componentDirs = [] } = (sdk.kind === "built-in" && sdk.borrowed) || {};
+  const shippedApps = ["patcher", "hcuapply"].map((folder) => packagePath("runtime", folder));
   return {
     sources: [...sources, ...lastSources],
     interfaces: [...new Set([...sdk.interfaceDirs, ...interfaceSearch, ...late, ...interfaceDirs])],
-    apps: [...sources, ...listed("appSearch"), ...lastSources, packagePath("runtime", "patcher")],
+    apps: [...sources, ...listed("appSearch"), ...lastSources, ...shippedApps],
     components: [...sources, ...listed("componentSearch"), ...lastSources, ...componentDirs],
     modules: [...sources, ...listed("moduleSearch"), ...lastSources],
   };

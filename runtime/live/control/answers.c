@@ -42,9 +42,10 @@ static void answer_Patch(Text* text, const Patch* patch) {
     answer_Hex(text, patch->baseHash, PATCH_HASH_BYTES);
     text_Add(text, ",\"result\":");
     answer_Hex(text, patch->resultHash, PATCH_HASH_BYTES);
+    text_Add(text, ",\"appliedAt\":%" PRId64, patch->appliedAt);
     text_Add(text, ",\"mode\":\"%s\",\"switched\":%" PRIu32 ",\"moved\":%" PRIu32 ",\"revertible\":%s},",
              patch->wasLazy ? "lazy" : "immediate", program->switches.count, program->moves.count,
-             answer_Boolean(program->transformers.count == 0 && !program->backward.whyNot[0]));
+             answer_Boolean(patch_IsRevertible(patch)));
 }
 
 /// Oldest first.
@@ -71,9 +72,10 @@ static void answer_Function(Text* text, Function* function) {
     text_Add(text, ",\"active\":%d,\"handler\":%s},", active->number, answer_Boolean(function->handler));
 }
 
-static void answer_Status(Text* text, Microseconds pause) {
+static void answer_Status(Text* text, const Request* request) {
     tables_Lock();
-    text_Add(text, "{\"ok\":true,\"pid\":%d,\"version\":%d,\"pauseMicroseconds\":%" PRId64, (int)getpid(), process_Version(), pause);
+    text_Add(text, "{\"ok\":true,\"pid\":%d,\"version\":%d,\"pauseMicroseconds\":%" PRId64, (int)getpid(), process_Version(), request->pause);
+    if (request->isIrreversible) text_Add(text, ",\"irreversible\":true");
     text_Add(text, ",\"patches\":[");
     answer_Patches(text);
     answer_EndList(text);

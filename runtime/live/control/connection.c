@@ -88,7 +88,7 @@ static bool connection_Obey(Request* request, const RequestHeader* header, const
     bool isDone = true;
     if (header->verb == VERB_REVERT) isDone = request_Revert(request);
     else if (header->verb != VERB_STATUS) isDone = request_Apply(request, bytes, header->verb == VERB_CHECK);
-    if (isDone) answer_Status(answer, request->pause);
+    if (isDone) answer_Status(answer, request);
     pthread_mutex_unlock(&RequestLock);
     return isDone;
 }

@@ -148,6 +148,7 @@ static void change_Record(Change* change) {
         patch->earlier = AppliedPatches;
         patch->wasApplied = true;
         patch->wasLazy = change->isLazy;
+        patch->appliedAt = time_Now();
         AppliedPatches = patch;
     }
     for (OldCode** link = &OldCodes;;) {

@@ -26,7 +26,12 @@ typedef struct Patch {
     int version;
     bool wasApplied;
     bool wasLazy;
+    Microseconds appliedAt;
 } Patch;
+
+static bool patch_IsRevertible(const Patch* patch) {
+    return patch->program.transformers.count == 0 && !patch->program.backward.whyNot[0];
+}
 
 static bool loader_RefuseDamaged(Refusal* refusal, const char* reason) {
     return refuse(refusal, "damaged", "the patch is damaged: %s", reason);

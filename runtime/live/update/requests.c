@@ -16,6 +16,8 @@ typedef struct {
     Pool scratch;
 
     Microseconds pause;
+    /// The patch that it checked or applied cannot be reverted.
+    bool isIrreversible;
     Refusal refusal;
     /// It was refused only because of `mustNotStop`.
     bool needsStop;
@@ -131,6 +133,7 @@ static bool request_Apply(Request* request, Blob bytes, bool onlyChecks) {
 
     Change change;
     bool isPlanned = request_Load(request, bytes, patch) && request_Plan(request, patch, false, &change);
+    request->isIrreversible = isPlanned && !patch_IsRevertible(patch);
     if (!isPlanned || onlyChecks || !request_Perform(request, &change)) {
         loader_Unload(patch);
         return isPlanned && onlyChecks;

@@ -1,0 +1,7 @@
+// The command line of hcuapply.
+#pragma once
+
+#include <stdbool.h>
+
+/// The list ends with NULL.
+bool command_Run(const char* const arguments[]);
