@@ -46,6 +46,8 @@ export interface UnitDescription {
   readonly types: readonly DataType[];
   /** The types that it believes other units' symbols to have, as far as the compiler tells. */
   readonly declared: Readonly<Record<string, TypeIndex>>;
+  /** The names of the types that its source may cast pointers to, which `types` does not show. */
+  readonly pointedAt?: readonly string[];
   /** Only an unoptimised unit has one: see frames/listing.ts. */
   readonly listing?: Buffer;
 }

@@ -3,6 +3,7 @@ import { type Content, chunksOf, onDisk, slice } from "../../host/content.ts";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { commandHint } from "../../text/shell.ts";
 import { type Header, payloadSize } from "./header.ts";
+import { LIVE_PATCH_MAGIC } from "./live-envelope.ts";
 import { type ReadOptions, readSections } from "./read-sections.ts";
 
 /** A section of a pack on disk, not yet unpacked. */
@@ -12,7 +13,7 @@ export interface Frame {
   readonly payload: Content;
 }
 
-export type Format = "pack" | "patch" | "archive";
+export type Format = "pack" | "patch" | "live-patch" | "archive";
 
 export const PATCH_MAGIC: Buffer = Buffer.from("MKPATCH");
 
@@ -21,6 +22,7 @@ export function kindOfFile(file: string): Format {
   const content = onDisk(file);
   const start = content.read(0, Math.min(content.size, PATCH_MAGIC.length));
   if (start.equals(PATCH_MAGIC)) return "patch";
+  if (start.equals(LIVE_PATCH_MAGIC)) return "live-patch";
   return start.toString().startsWith("BZh") ? "archive" : "pack";
 }
 
@@ -31,6 +33,12 @@ export async function readFrames(file: string, options?: ReadOptions): Promise<F
     const kind = kindOfFile(file);
     if (kind === "patch")
       fail("not-a-pack", "this is a patch", "'mk bundle apply --help' shows how to make a bundle of it");
+    if (kind === "live-patch")
+      fail(
+        "not-a-pack",
+        "this is a live patch",
+        `${commandHint("mk", "live", "show", resolve(file))} describes it`,
+      );
     if (kind === "archive")
       fail(
         "not-a-pack",

@@ -1,9 +1,11 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { onDisk, wholeOf } from "../../host/content.ts";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { Inspector } from "../contents/inspector.ts";
 import { type BundleSdk, sdkOf } from "../contents/queries.ts";
-import { placed, within } from "../format/frames.ts";
+import { kindOfFile, placed, within } from "../format/frames.ts";
+import { unsealLivePatch } from "../format/live-envelope.ts";
 import { withScratchFile } from "../format/output-files.ts";
 import { checkSize } from "../format/size.ts";
 import { applyUpdate, isPatch } from "../patch/apply.ts";
@@ -38,6 +40,10 @@ export async function examineFile(file: string, options: VerifyOptions): Promise
     // First, so that a file from an unknown hand is never unpacked.
     if (publicKeyFile) requireSignature(file, publicKeyFile, signatureFile ?? signatureFileFor(file));
     if (maxBytes !== undefined) found.push(...placed(file, await checkSize(file, maxBytes)));
+    if (kindOfFile(file) === "live-patch") {
+      checkLivePatch(file, bases);
+      return { diagnostics: found };
+    }
     const { diagnostics, sdk } = isPatch(file) ? await checkPatch(file, bases) : await checkPack(file, bases);
     return { diagnostics: [...found, ...diagnostics], sdk };
   } catch (cause) {
@@ -53,6 +59,12 @@ async function checkPack(file: string, bases: readonly string[], name: string = 
   const ofLeftOut =
     olds.length > 0 ? olds.flatMap((old) => checkAgainstBase(bundle, old)) : checkForMissingSections(bundle);
   return { diagnostics: [...checkBundle(bundle), ...ofLeftOut], sdk: sdkOf(bundle) };
+}
+
+function checkLivePatch(file: string, bases: readonly string[]): void {
+  unsealLivePatch(wholeOf(onDisk(file)), file);
+  if (bases.length === 0) return;
+  fail("usage", `${file} is a live patch, whose base the running process checks`, "leave out --base");
 }
 
 /** With a base, what the patch gives is checked as well. */

@@ -44,6 +44,10 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
     summary: "Write mktools.json, from what the project's files say.",
     load: () => import("./mk-init.ts"),
   },
+  live: {
+    summary: "Make a patch that puts new code into a running process.",
+    load: () => import("./mk-live.ts"),
+  },
   lsp: { summary: "Serve an editor, as a language server.", load: () => import("./mk-lsp.ts") },
   new: {
     summary: "Start a system, an app, a component or an interface, with a test.",

@@ -33,6 +33,12 @@ export function bareOf(type: Type): BareType {
   return dataOf(unwrapped(type)) as BareType;
 }
 
+/** Nothing unless it is a pointer. */
+export function pointeeOf(type: Type): Type | undefined {
+  const bare = bareOf(type);
+  return bare.kind === "pointer" ? sibling(type, bare.target) : undefined;
+}
+
 /** As `layersOf`, but also through arrays, down to their elements. */
 export function layersToElement(type: Type): Type[] {
   const bare = bareOf(type);

@@ -3,6 +3,7 @@ import { basename, relative } from "node:path";
 import { Places } from "../../execute/places.ts";
 import type { Task, TaskResult } from "../../execute/step.ts";
 import { buildId } from "../../host/build-id.ts";
+import { typesPointedAt } from "../../live/build/casts.ts";
 import { describeUnit } from "../../live/build/describe.ts";
 import { type Marked, markAssembly } from "../../live/build/mark.ts";
 import type { UnitDescription } from "../../live/description.ts";
@@ -52,7 +53,7 @@ function objectTask(
   const places = foldersOf(flags);
   return {
     title: `Assembling ${shown}`,
-    inputs: [path, compiler.path],
+    inputs: [path, compiler.path, ...(fixed ? [] : [unit.source.path])],
     outputs: [unit.object, description],
     recipe: [
       ...[buildId(), JSON.stringify(source)],
@@ -78,7 +79,9 @@ function objectTask(
         input,
       ];
       const { stdout, stderr } = await run({ ...compiler.surroundings, args: [...args, "-o", object] });
-      writeFileSync(draft(description), packUnit(describe(readFileSync(object), marked, shown)));
+      const described = describe(readFileSync(object), marked, shown);
+      const pointedAt = fixed ? [] : typesPointedAt(readFileSync(unit.source.path, "utf8"), described.types);
+      writeFileSync(draft(description), packUnit({ ...described, pointedAt }));
       return { messages: stdout + stderr, doubt: EMBEDDING.test(text) ? UNLISTED_EMBEDDING : undefined };
     },
   };

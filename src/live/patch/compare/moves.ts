@@ -1,0 +1,80 @@
+import { type Conversion, planConversion } from "../../types/conversion.ts";
+import { partsOf, sizeOf, unwrapped } from "../../types/type.ts";
+import { type Finding, refusal } from "../findings.ts";
+import { type Definition, placeOf, titleOf, typeOf } from "../program.ts";
+import type { ChangedType } from "./changed-types.ts";
+import type { Comparison } from "./fates.ts";
+import { seesToType, type Transformer } from "./transformers.ts";
+
+export interface Move {
+  readonly old: Definition;
+  readonly next: Definition;
+  readonly conversion: Conversion;
+  readonly hasTransformer: boolean;
+  /** A transformer of its type answers for pointers into it. */
+  readonly mayBePointedAt: boolean;
+}
+
+export function planMoves(
+  comparison: Comparison,
+  changes: readonly ChangedType[],
+  transformers: readonly Transformer[],
+): Move[] {
+  const seenTo = changes.filter((change) => transformers.some((each) => seesToType(each, change)));
+  return comparison.pairsWith("moved").map(({ old, next }) => {
+    const oldType = typeOf(old);
+    const parts = oldType ? partsOf(oldType) : new Set();
+    return {
+      old,
+      next,
+      conversion: conversionOf(old, next),
+      hasTransformer: transformers.some(({ variable }) => variable === next),
+      mayBePointedAt: seenTo.some(
+        (change) => change.unit === old.unit && parts.has(unwrapped(change.old).index),
+      ),
+    };
+  });
+}
+
+export function refuseMove(comparison: Comparison, move: Move): Finding[] {
+  const { old, next, conversion, hasTransformer, mayBePointedAt } = move;
+  const name = titleOf(next);
+  if (next.kind === "thread-local") {
+    const message = `the thread-local variable '${name}' changes its type, and each thread's copy cannot move`;
+    return [refusal("live-thread-local", message, placeOf(next), "keep its type")];
+  }
+  const waysOut = /^\w+$/.test(next.key)
+    ? [
+        `convert it in HCU_TRANSFORM(${name}, const OldType* old) { ... }`,
+        "or give it a new name, to start afresh",
+      ]
+    : ["give it a new name, to start afresh"];
+  const obstacles = (hasTransformer ? [] : conversion.obstacles).map(({ path, problem, isEnum }) => {
+    const code = isEnum ? "live-enum-changed" : "live-type-changed";
+    return refusal(code, `'${name}${path}' ${problem}`, placeOf(next), ...waysOut);
+  });
+  const holders = comparison.old.definitions.filter((holder) => {
+    const isLasting = holder.kind === "variable" || holder.kind === "thread-local";
+    return isLasting && !mayBePointedAt && comparison.old.usedBy(holder.piece).includes(old);
+  });
+  const pointers = holders.map((holder) => {
+    const message = `'${name}' changes its type and so must move, but '${titleOf(holder)}' starts with a pointer into it`;
+    return refusal(
+      "live-pointed-variable",
+      message,
+      placeOf(holder),
+      "put the new fields in a variable of their own",
+    );
+  });
+  return [...obstacles, ...pointers];
+}
+
+function conversionOf(old: Definition, next: Definition): Conversion {
+  const [oldType, nextType] = [typeOf(old), typeOf(next)];
+  // A flexible array at the end makes a variable larger than its type.
+  if (oldType && nextType && sizeOf(oldType) === old.size && sizeOf(nextType) === next.size) {
+    return planConversion(oldType, nextType);
+  }
+  const problem = `changes, and its type does not describe all of its ${old.size} bytes`;
+  return { copies: [], added: [], dropped: [], obstacles: [{ path: "", problem }] };
+}

@@ -1,0 +1,182 @@
+import { groupedBy } from "../../text/order.ts";
+import type {
+  LiveCpu,
+  ModuleDescription,
+  ProgramDescription,
+  UnitDescription,
+  UnitRelocation,
+  UnitSection,
+  UnitSymbol,
+} from "../description.ts";
+import type { Type } from "../types/type.ts";
+import type { Place } from "./findings.ts";
+
+/** A unit, as a part of one program. */
+export interface Unit extends UnitDescription {
+  /** Among all the units of the program. */
+  readonly index: number;
+  readonly module: ModuleDescription;
+  readonly pieces: readonly Piece[];
+  readonly definitions: readonly Definition[];
+}
+
+/** A section, which is what a linker moves as one. */
+export interface Piece extends UnitSection {
+  readonly unit: Unit;
+  /** Mostly one, or none for a literal. */
+  readonly definitions: readonly Definition[];
+}
+
+export interface Definition extends UnitSymbol {
+  /** In its unit. */
+  readonly index: number;
+  readonly unit: Unit;
+  readonly piece: Piece;
+}
+
+export type Target =
+  | { readonly kind: "definition"; readonly definition: Definition }
+  /** A literal, or a place inside a function. */
+  | { readonly kind: "piece"; readonly piece: Piece }
+  | { readonly kind: "import"; readonly name: string; readonly isWeak: boolean };
+
+/** A relocation, with its name looked up. */
+export interface Link extends Omit<UnitRelocation, "target"> {
+  readonly target: Target;
+}
+
+/** A description, with names bound as the linkers bind them. */
+export class Program {
+  readonly cpu: LiveCpu;
+  readonly modules: readonly ModuleDescription[];
+  readonly units: readonly Unit[];
+  readonly definitions: readonly Definition[];
+  /** In the order of the modules. */
+  readonly #globals: ReadonlyMap<string, readonly Definition[]>;
+  readonly #links = new Map<Piece, readonly Link[]>();
+
+  constructor({ cpu, modules }: ProgramDescription) {
+    this.cpu = cpu;
+    this.modules = modules;
+    this.units = modules
+      .flatMap((module) => module.units.map((unit) => ({ module, unit })))
+      .map(({ module, unit }, index) => toUnit(unit, module, index));
+    this.definitions = this.units.flatMap(({ definitions }) => definitions);
+    const globals = this.definitions.filter(({ binding }) => binding !== "local");
+    this.#globals = groupedBy(globals, ({ name }) => name);
+  }
+
+  /** What `unit` gets if it uses a global name. An exported name goes to the first module that exports it. */
+  lookUp(name: string, { module }: Unit): Definition | undefined {
+    const all = this.#globals.get(name) ?? [];
+    const strongestOf = (holder?: ModuleDescription): Definition | undefined => {
+      const held = all.filter(({ unit }) => unit.module === holder);
+      return held.find(({ binding }) => binding === "global") ?? held[0];
+    };
+    const own = strongestOf(module);
+    if (own && !own.isExported) return own;
+    return strongestOf(all.find(({ isExported }) => isExported)?.unit.module);
+  }
+
+  /** The definition that takes the place of this one, which is mostly itself. */
+  winnerOver(definition: Definition): Definition {
+    if (definition.binding === "local") return definition;
+    return this.lookUp(definition.name, definition.unit) ?? definition;
+  }
+
+  linksOf(piece: Piece): readonly Link[] {
+    const links = this.#links.get(piece) ?? piece.relocations.map((each) => this.#link(piece.unit, each));
+    this.#links.set(piece, links);
+    return links;
+  }
+
+  /** The links of a piece, and of the literals that it leads to, each with the piece that holds it. */
+  deepLinksOf(start: Piece): [Piece, Link][] {
+    const pieces = new Set([start]);
+    const found: [Piece, Link][] = [];
+    for (const piece of pieces) {
+      for (const link of this.linksOf(piece)) {
+        found.push([piece, link]);
+        if (link.target.kind === "piece" && isLiteral(link.target.piece)) pieces.add(link.target.piece);
+      }
+    }
+    return found;
+  }
+
+  /** What the code or the initial value in a piece names. */
+  usedBy(piece: Piece): Definition[] {
+    return this.deepLinksOf(piece).flatMap(([, { target }]) =>
+      target.kind === "definition" ? target.definition : [],
+    );
+  }
+
+  #link(unit: Unit, relocation: UnitRelocation): Link {
+    const { target, addend } = relocation;
+    const bound = (definition: Definition, distance = 0): Link => {
+      return { ...relocation, target: { kind: "definition", definition }, addend: addend - distance };
+    };
+    if (target.kind === "symbol") return bound(this.winnerOver(itemOf(unit.definitions, target.index)));
+    if (target.kind === "external") {
+      const definition = this.lookUp(target.name, unit);
+      return definition ? bound(definition) : { ...relocation, target: { ...target, kind: "import" } };
+    }
+    const piece = itemOf(unit.pieces, target.index);
+    const [first] = piece.definitions;
+    // Variables that share a section are never parted, so one of them can stand for all.
+    if (first && piece.kind !== "code") return bound(first, first.offset);
+    return { ...relocation, target: { kind: "piece", piece } };
+  }
+}
+
+/** It has no name, so it goes by its content. */
+export function isLiteral({ definitions }: Piece): boolean {
+  return definitions.length === 0;
+}
+
+/** Of a literal: whether a copy will do. The sanitizers' records are writable, but hold none of the user's state. */
+export function canBeCopied({ kind, name }: Piece): boolean {
+  return kind === "constant" || (kind !== "code" && /\.L(?:ubsan|ASAN)/.test(name));
+}
+
+/** By the compiler, as `__func__` and the sanitizers' constructors are. */
+export function isMadeUp({ kind, key, type }: Definition): boolean {
+  if (kind === "constant") return type === undefined || /\/__\w+__(?:#\d+)?$/.test(key);
+  return /^(?:_sub_[ID]_|_GLOBAL__sub_|__odr_asan|DW\.ref\.)/.test(key);
+}
+
+export function typeOf({ unit, type }: Definition): Type | undefined {
+  return type === undefined ? undefined : { types: unit.types, index: type };
+}
+
+export function placeOf(item: Unit | Definition): Place {
+  if ("unit" in item) return { ...placeOf(item.unit), line: item.line };
+  return { file: `${item.component}/${item.file}` };
+}
+
+/** As the source has it. A static of a function comes after that function's name, as in `tick/count`. */
+export function titleOf({ key }: Definition): string {
+  return key
+    .replace(/^_\w+_(COMPONENT_INIT(?:_ONCE)?)\b/, "$1")
+    .replace(/^mk_live_transform_variable_(\w+)/, "HCU_TRANSFORM($1)")
+    .replace(/^mk_live_transform_type_(\w+)/, "HCU_TRANSFORM_TYPE($1)");
+}
+
+function toUnit(description: UnitDescription, module: ModuleDescription, index: number): Unit {
+  const pieces: (Piece & { definitions: Definition[] })[] = [];
+  const definitions: Definition[] = [];
+  const unit: Unit = { ...description, index, module, pieces, definitions };
+  for (const section of description.sections) pieces.push({ ...section, unit, definitions: [] });
+  for (const [index, symbol] of description.symbols.entries()) {
+    const piece = itemOf(pieces, symbol.section);
+    const definition = { ...symbol, index, unit, piece };
+    piece.definitions.push(definition);
+    definitions.push(definition);
+  }
+  return unit;
+}
+
+function itemOf<T>(items: readonly T[], index: number): T {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`a description refers to item ${index} of ${items.length}`);
+  return item;
+}
