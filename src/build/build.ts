@@ -1,6 +1,9 @@
 import { findProjectFile, pathsAtHand } from "../project/file/find.ts";
 import { diskFiles } from "../text/files.ts";
-import { recallBuild } from "./last-build.ts";
+import type { LastBuild } from "./last-build.ts";
+import { originsOf } from "./result.ts";
+import { workDirFor } from "./state.ts";
+import { survey } from "./survey.ts";
 import type { BuildOptions, BuildResult } from "./types.ts";
 
 /**
@@ -9,9 +12,28 @@ import type { BuildOptions, BuildResult } from "./types.ts";
  */
 export async function build(given: BuildOptions): Promise<BuildResult> {
   const { options, sought } = await settle(given);
-  // When nothing has changed, loading the parser would be most of the work.
-  const result = recallBuild(options) ?? (await (await import("./full-build.ts")).fullBuild(options));
+  const result = await buildWhatChanged(options);
   return { ...result, sources: [...result.sources, ...sought] };
+}
+
+async function buildWhatChanged(options: BuildOptions): Promise<BuildResult> {
+  const found = survey(options);
+  // When nothing has changed, loading the planner would be most of the work.
+  if (found.changed === "nothing") return repeat(options, found.last);
+  const { buildApps, buildWhole } = await import("./full-build.ts");
+  return (found.changed === "apps" && (await buildApps(options, found.reach))) || buildWhole(options);
+}
+
+function repeat(options: BuildOptions, last: LastBuild): BuildResult {
+  const events = last.events.map(([event]) => event);
+  for (const event of events) options.onEvent?.(event);
+  return {
+    succeeded: true,
+    outputs: last.outputs,
+    diagnostics: events.flatMap((event) => (event.kind === "diagnostics" ? event.diagnostics : [])),
+    steps: [],
+    ...originsOf(last, workDirFor(options), last.unseen?.trees.roots ?? []),
+  };
 }
 
 /** The options with all that a project file adds, and the places where one was sought. */

@@ -1,11 +1,12 @@
 import { availableParallelism } from "node:os";
-import { basename, dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Cache } from "../execute/cache.ts";
 import { Disk } from "../execute/disk.ts";
 import { Executor } from "../execute/executor.ts";
 import { lockFolder } from "../execute/lock.ts";
-import { takeSnapshot, versionOf } from "../execute/snapshot.ts";
+import { isSteady, surroundingsOf } from "../execute/snapshot.ts";
 import { removeOrphanedDrafts } from "../host/whole.ts";
+import { NeedsWholePlan } from "../plan/outline.ts";
 import { makePlan, type Plan } from "../plan/plan.ts";
 import type { Project } from "../project/types.ts";
 import { Failure, warning } from "../text/diagnostic.ts";
@@ -13,15 +14,20 @@ import { displayPath } from "../text/paths.ts";
 import { borrows } from "../toolchain/borrowed.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
 import { type ExternalWatch, watchExternalBuilds } from "./external-builds.ts";
-import { rememberBuild } from "./last-build.ts";
-import { type ReadProject, readProject } from "./last-project.ts";
+import { rememberBuild, type Seen } from "./last-build.ts";
+import { type ReadProject, readProject, readReachedApps } from "./last-project.ts";
+import { Leftovers } from "./leftovers.ts";
 import { openCache } from "./open-cache.ts";
 import { forgetOriginalBuild } from "./original-records.ts";
 import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
+import { originsOf } from "./result.ts";
 import { resolveSettings } from "./settings.ts";
+import { PLAN, sharesOf, type Users } from "./shares.ts";
 import { recordsOf, statePath, workDirFor } from "./state.ts";
+import type { Reach } from "./survey.ts";
 import { Stopped, Transcript } from "./transcript.ts";
-import type { BuildOptions, BuildResult, Searched } from "./types.ts";
+import type { BuildOptions, BuildResult } from "./types.ts";
+import { Usage } from "./usage.ts";
 import { requireWritable } from "./writable.ts";
 
 /** What the phases of one build share. */
@@ -31,24 +37,78 @@ interface Run {
   readonly disk: Disk;
   readonly files: RecordedFiles;
   readonly transcript: Transcript;
+  /** Present if only some of a system's apps are planned. */
+  readonly partial?: {
+    readonly leftovers: Leftovers;
+    /** Whether the rest of the system is as it was. It looks only once, and stops the build if not. */
+    confirm(): boolean;
+  };
   /** Known once the work folder is locked. */
   external?: ExternalWatch;
   /** Known once there is a plan: what external builds may read, and the folders of the project's own code. */
   trees?: { readonly unseen: readonly string[]; readonly own: readonly string[] };
+  usage?: Usage;
 }
 
-export async function fullBuild(options: BuildOptions): Promise<BuildResult> {
+export function buildWhole(options: BuildOptions): Promise<BuildResult> {
+  const run = startRun(options);
+  return reportingFailure(run, async () => {
+    const read = await readProject(options, run.disk, run.files);
+    vet(run, read.project);
+    return carryOut(run, read, await plan(run, read.project));
+  });
+}
+
+/**
+ * Builds the apps that an edit reaches, and the system around them. Gives nothing if that proves not to be enough.
+ * The first compile starts at once, and the rest of the system is looked at while it runs; until then, nothing is shown.
+ */
+export async function buildApps(options: BuildOptions, reach: Reach): Promise<BuildResult | undefined> {
+  const read = readReachedApps(options, reach);
+  if (!read) return undefined;
+  const leftovers = new Leftovers(reach);
+  const stopper = new AbortController();
+  const stop = (): void => stopper.abort(options.signal?.reason);
+  let isConfirmed: boolean | undefined;
+  const confirm = (): boolean => {
+    if (isConfirmed !== undefined) return isConfirmed;
+    isConfirmed = leftovers.areOnDisk(read.project.workDir, options.variables);
+    if (isConfirmed) release();
+    else stop();
+    return isConfirmed;
+  };
+  const run = { ...startRun({ ...options, signal: stopper.signal }), partial: { leftovers, confirm } };
+  const release = run.transcript.hold();
+  run.transcript.repeat(leftovers.events);
+  options.signal?.throwIfAborted();
+  options.signal?.addEventListener("abort", stop);
+  try {
+    const result = await reportingFailure(run, async () =>
+      carryOut(run, read, await plan(run, read.project)),
+    );
+    return confirm() ? result : undefined;
+  } catch (cause) {
+    options.signal?.throwIfAborted();
+    if (cause instanceof NeedsWholePlan || !confirm()) return undefined;
+    throw cause;
+  } finally {
+    options.signal?.removeEventListener("abort", stop);
+  }
+}
+
+function startRun(options: BuildOptions): Run {
   const cache = openCache(options.variables, options.cwd);
   const disk = new Disk(cache);
-  const run = { options, cache, disk, files: recordedFiles(disk), transcript: new Transcript(options) };
+  return { options, cache, disk, files: recordedFiles(disk), transcript: new Transcript(options) };
+}
+
+async function reportingFailure(run: Run, work: () => Promise<BuildResult>): Promise<BuildResult> {
   try {
-    const read = await readProject(options, disk, run.files);
-    vet(run, read.project);
-    return await carryOut(run, read, await plan(run, read.project));
+    return await work();
   } catch (cause) {
     if (cause instanceof Failure) run.transcript.add(cause.diagnostics);
     else if (!(cause instanceof Stopped)) throw cause;
-    return resultOf(run, undefined);
+    return resultOf(run, seenBy(run, new Set()), undefined);
   }
 }
 
@@ -89,9 +149,12 @@ async function plan(run: Run, project: Project): Promise<Plan> {
   // A step that has run may have made something for them to read.
   const skipsExternalBuilds = (): boolean =>
     run.external?.isUnchanged === true && transcript.steps.length === 0;
+  const outline = run.partial?.leftovers.reach.system.outline;
   const inputs = { model, toolchain, sdk, settings, files, cache, report, stopOnErrors, skipsExternalBuilds };
   const live = options.live ? await import("../plan/live/planner.ts") : undefined;
-  const made = makePlan(inputs, model.root, live?.liveCodePlanner);
+  const made = makePlan({ ...inputs, outline }, model.root, live?.liveCodePlanner);
+  const apps = outline?.apps.map(({ name }) => name) ?? [...made.stepsByApp.keys()];
+  run.usage = new Usage(made, apps, run.disk.observations.keys());
   run.trees = {
     unseen: [...made.unseenInputs],
     own: [settings.topDir, ...model.components.map(({ dir }) => dir)],
@@ -99,8 +162,8 @@ async function plan(run: Run, project: Project): Promise<Plan> {
   return made;
 }
 
-async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
-  const { options, disk, files, transcript } = run;
+async function carryOut(run: Run, { project, id, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
+  const { options, disk, transcript } = run;
   const { signal = new AbortController().signal } = options;
   const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
   requireWritable(project.workDir, options.cwd, "-w");
@@ -116,21 +179,27 @@ async function carryOut(run: Run, { project, keep }: ReadProject, plan: Plan): P
     if (plan.unseenInputs.size > 0 && !options.generateOnly)
       run.external = watchExternalBuilds(run, project, plan.unseenInputs, outputs);
     await execute(run, plan, signal);
-    const result = resultOf(run, outputs);
     const unseen = run.external?.finish();
-    const snapshot = takeSnapshot(disk);
-    if (snapshot && (unseen || !run.external)) {
+    const leftovers = run.partial?.leftovers;
+    const agrees = leftovers?.agreeWith(disk) ?? true;
+    leftovers?.widen(disk);
+    const absent = disk.foldMissing();
+    const isKnown = agrees && isSteady(disk) && (unseen || !run.external);
+    const seen = seenBy(run, absent);
+    if (isKnown) {
+      const outline = options.generateOnly || transcript.hasStrayEvent ? undefined : plan.outline();
       const [variablesRead, events] = [[...project.model.variablesRead], transcript.lasting];
-      rememberBuild(options, { snapshot, answers: files.answers(), variablesRead, unseen, events, result });
+      const system = outline && { projectId: id, outline };
+      rememberBuild(options, { ...seen, variablesRead, unseen, events, outputs, system });
     }
-    return result;
+    return resultOf(run, seen, outputs);
   } finally {
     unlock();
   }
 }
 
 async function execute(
-  { options, disk, cache, transcript }: Run,
+  { options, disk, cache, transcript, usage, partial }: Run,
   plan: Plan,
   signal: AbortSignal,
 ): Promise<void> {
@@ -146,9 +215,13 @@ async function execute(
     signal,
     cwd: options.cwd,
     report: (event): void => transcript.emit(event),
+    onUse: (step, paths): void => usage?.note(step, paths),
+    onCommand: partial?.confirm,
   });
+  transcript.speaker = (): Users | undefined => executor.speaker && usage?.ofStep(executor.speaker);
   try {
     await executor.run(options.generateOnly ? plan.generators : plan.steps);
+    if (partial && !(partial.confirm() && partial.leftovers.agreeWith(disk))) throw new NeedsWholePlan();
     transcript.stopOnErrors();
     if (!options.generateOnly) await executor.run(plan.deliveries.map(({ step }) => step));
   } finally {
@@ -160,33 +233,34 @@ async function execute(
   }
 }
 
+/** `absent` are the missing files that the listings of their folders answer for. */
+function seenBy({ options, disk, files, usage, partial }: Run, absent: ReadonlySet<string>): Seen {
+  const workDir = workDirFor(options);
+  const shares = sharesOf(disk, workDir, (path) => {
+    const users = usage?.ofFile(path) ?? 0n;
+    return absent.has(path) || partial?.leftovers.cover(path, users) ? 0n : users || PLAN;
+  });
+  const seen = {
+    ...surroundingsOf(disk),
+    shares,
+    absent: [...absent].filter((path) => !path.startsWith(`${workDir}/`)),
+    pathAnswers: files.answers(),
+  };
+  return partial?.leftovers.joinedTo(seen) ?? seen;
+}
+
 /** `outputs` is absent after a failure. */
-function resultOf(run: Run, outputs: readonly string[] | undefined): BuildResult {
-  const { options, disk, files, transcript } = run;
-  const folders = [...disk.listings].filter(([, { isWhole }]) => isWhole).map(([path]) => path);
-  const missing = files.answers().flatMap(([, path, answer]) => (answer === "missing" ? [path] : []));
-  const generated = join(workDirFor(options), "component/");
-  const paths = new Set([...disk.observations.keys(), ...folders, ...missing]);
-  const sources = [...paths].filter((path) => !disk.products.has(path) && !path.startsWith(generated));
+function resultOf(
+  { options, transcript, trees }: Run,
+  seen: Seen,
+  outputs: readonly string[] | undefined,
+): BuildResult {
+  const unknown = trees ? [...trees.unseen, ...(outputs ? [] : trees.own)] : [];
   return {
     succeeded: outputs !== undefined,
     outputs: outputs ?? [],
     diagnostics: transcript.diagnostics,
     steps: transcript.steps,
-    sources,
-    versions: sources.flatMap((path) => disk.observations.get(path) ?? []).map(versionOf),
-    searched: searchedBy(run, outputs === undefined),
-  };
-}
-
-function searchedBy({ disk, files, trees }: Run, hasFailed: boolean): Searched {
-  // As by `#if file_exists`: that these are there may matter, although nothing read them.
-  const seen = files.answers().flatMap(([question, path, answer]) => {
-    return question === "kind" && answer !== "missing" ? [path] : [];
-  });
-  return {
-    folders: [...new Set([...disk.listings.keys(), ...seen.map(dirname)])],
-    names: [...new Set([...disk.sought, ...seen.map((path) => basename(path))])],
-    trees: trees ? [...trees.unseen, ...(hasFailed ? trees.own : [])] : [],
+    ...originsOf(seen, workDirFor(options), unknown),
   };
 }

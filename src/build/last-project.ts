@@ -1,12 +1,14 @@
 import { deserialize, serialize } from "node:v8";
+import { digestOf } from "../execute/digest.ts";
 import type { Disk } from "../execute/disk.ts";
 import type { RecordFile } from "../execute/memory.ts";
 import { buildId } from "../host/build-id.ts";
-import type { Variables } from "../host/variables.ts";
 import type { Project } from "../project/types.ts";
 import { HOST_TARGET } from "../toolchain/settings.ts";
+import { keepAppProjects, readAppProjects } from "./app-projects.ts";
 import { type Answer, answersHold, type RecordedFiles } from "./recorded-files.ts";
 import { recordsOf, requestKey, statePath } from "./state.ts";
+import type { Reach } from "./survey.ts";
 import type { BuildOptions } from "./types.ts";
 
 // Most rebuilds follow an edit of C code. They take the project as it was last read, and never load the parser.
@@ -21,6 +23,8 @@ interface Origin {
 
 export interface ReadProject {
   readonly project: Project;
+  /** The same for two projects only if they were read from the same things. */
+  readonly id: string;
   /** Keeps it for the next build. The caller holds the work folder's lock. */
   keep(): void;
 }
@@ -30,7 +34,7 @@ export async function readProject(
   disk: Disk,
   files: RecordedFiles,
 ): Promise<ReadProject> {
-  const file: RecordFile<{ project: Project; origin: Origin }> = {
+  const file: RecordFile<{ project: Project; origin: Origin; id: string }> = {
     path: statePath(options, "project"),
     label: `${buildId()} ${process.version}`,
     encode: serialize,
@@ -38,8 +42,7 @@ export async function readProject(
   };
   const last = recordsOf(options).read(file);
   if (last && originHolds(last.origin, last.project, options, disk, files)) {
-    const variables = { ...options.variables, ...last.project.model.variables };
-    return { project: withVariables(last.project, variables), keep: (): void => {} };
+    return { project: withCallersVariables(last.project, options), id: last.id, keep: (): void => {} };
   }
 
   const { loadProject } = await import("../project/load.ts");
@@ -62,8 +65,21 @@ export async function readProject(
   const added = Object.entries(project.model.variables).filter(
     ([name, value]) => options.variables[name] !== value,
   );
-  const kept = { project: withVariables(project, Object.fromEntries(added)), origin };
-  return { project, keep: (): void => recordsOf(options).write(file, kept) };
+  const model = { ...project.model, variables: Object.fromEntries(added), references: [] };
+  const id = digestOf(JSON.stringify(origin));
+  const keep = (): void => {
+    recordsOf(options).write(file, { project: { ...project, model }, origin, id });
+    keepAppProjects(options, { ...project, model }, id);
+  };
+  return { project, id, keep };
+}
+
+/** Only the apps that an edit reaches. The caller sees to it that the project is as the last build read it. */
+export function readReachedApps(options: BuildOptions, { system, apps }: Reach): ReadProject | undefined {
+  const project = readAppProjects(options, system.projectId, apps);
+  return (
+    project && { project: withCallersVariables(project, options), id: system.projectId, keep: (): void => {} }
+  );
 }
 
 /** Asking again also makes all of it part of this build's snapshot. */
@@ -82,6 +98,7 @@ function originHolds(
   );
 }
 
-function withVariables(project: Project, variables: Variables): Project {
+function withCallersVariables(project: Project, options: BuildOptions): Project {
+  const variables = { ...options.variables, ...project.model.variables };
   return { ...project, model: { ...project.model, variables } };
 }

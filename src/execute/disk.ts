@@ -23,6 +23,8 @@ export interface Observation extends Fact {
 
 export interface Listing {
   readonly names: ReadonlySet<string>;
+  /** While the folder has this stamp, it has the names that matter. Empty if that is not known. */
+  stamp: string;
   /** Every name matters, and not only those that were sought. */
   isWhole: boolean;
   /** The paths that names lead to; empty if to nothing. */
@@ -59,6 +61,7 @@ export class Disk {
   /** What programs said, where no file tells. */
   readonly answers: Answer[] = [];
   #known?: (path: string) => Fact | undefined;
+  #traced?: string[];
   readonly #names = new Map<string, Name>();
   readonly #cache: Cache;
 
@@ -71,7 +74,18 @@ export class Disk {
     this.#known = known;
   }
 
+  /** Adds the path of each file that `work` looks at, or writes, to `paths`. */
+  trace<T>(paths: string[], work: () => T): T {
+    this.#traced = paths;
+    try {
+      return work();
+    } finally {
+      this.#traced = undefined;
+    }
+  }
+
   observe(path: string): Observation {
+    this.#traced?.push(path);
     const seen = this.observations.get(path);
     if (seen) return seen;
     const now = Date.now();
@@ -89,6 +103,7 @@ export class Disk {
 
   /** Takes note of a file that the build has just written. Nobody else edits it within the same tick. */
   wrote(path: string, knownDigest?: string): Observation {
+    this.#traced?.push(path);
     const stats = statOf(path);
     const stamp = stampOf(stats);
     const digest = knownDigest ?? this.#digest(path, stats, false);
@@ -121,7 +136,7 @@ export class Disk {
       const names = new Set(namesIn(folder));
       const [old, now] = [before, names].map((list) => namesThatMatter(list, isWhole, this.sought));
       this.isUnsteady ||= old !== now;
-      this.listings.set(folder, { names, isWhole, answers: new Map() });
+      this.listings.set(folder, { names, stamp: "", isWhole, answers: new Map() });
     }
   }
 
@@ -134,8 +149,27 @@ export class Disk {
 
   /** Takes note of a folder that the build has just given these names, and no others. */
   filled(folder: string, names: Iterable<string>): void {
-    this.listings.set(folder, { names: new Set([...names].sort()), isWhole: true, answers: new Map() });
+    this.listings.set(folder, {
+      names: new Set([...names].sort()),
+      stamp: "",
+      isWhole: true,
+      answers: new Map(),
+    });
     this.products.add(folder);
+  }
+
+  /** Leaves it to the listings of their folders to show when missing files appear, and gives the files so left. */
+  foldMissing(): Set<string> {
+    const folded = new Set<string>();
+    for (const { path, digest } of this.observations.values()) {
+      if (digest !== MISSING || this.products.has(path)) continue;
+      const name = basename(path);
+      // A broken link has a name, and may be mended without a change to its folder.
+      if (!isEntry(name) || this.listings.get(dirname(path))?.names.has(name) !== false) continue;
+      this.sought.add(name);
+      folded.add(path);
+    }
+    return folded;
   }
 
   /** The paths at which the names exist, folder by folder. */
@@ -188,7 +222,10 @@ export class Disk {
   #listing(folder: string): Listing {
     let listing = this.listings.get(folder);
     if (!listing) {
-      listing = { names: new Set(namesIn(folder)), isWhole: false, answers: new Map() };
+      const now = Date.now();
+      const stats = statOf(folder);
+      const stamp = settlesAt(stats) < now ? stampOf(stats) : "";
+      listing = { names: new Set(stats ? namesIn(folder) : []), stamp, isWhole: false, answers: new Map() };
       this.listings.set(folder, listing);
     }
     return listing;
@@ -200,7 +237,7 @@ export class Disk {
       const listing = this.listings.get(folder);
       if (!listing || listing.names.has(basename(entry))) continue;
       const names = new Set([...listing.names, basename(entry)].sort());
-      this.listings.set(folder, { names, isWhole: listing.isWhole, answers: new Map() });
+      this.listings.set(folder, { names, stamp: "", isWhole: listing.isWhole, answers: new Map() });
     }
   }
 

@@ -31,6 +31,10 @@ export interface ExecutorOptions {
   /** Reasons show paths relative to this. */
   readonly cwd: string;
   report(event: BuildEvent): void;
+  /** Hears of files that a step depends on or makes. */
+  onUse?(step: Step, paths: readonly string[]): void;
+  /** Called each time that a program has been started. */
+  onCommand?(): void;
 }
 
 /** What one run of a task writes, until it has succeeded. */
@@ -48,6 +52,8 @@ interface Finished {
 
 /** Brings steps up to date: from the work folder if it can, else from the cache, else by running them. */
 export class Executor {
+  /** The step that is being prepared, or whose task's messages are being reported. */
+  speaker?: Step;
   readonly #options: ExecutorOptions;
   readonly #journal: Journal;
   readonly #scratch: ScratchFolders;
@@ -67,14 +73,14 @@ export class Executor {
 
   /** Steps that an earlier call has done are not done again. */
   async run(goals: readonly Step[]): Promise<void> {
-    const { disk, jobs, signal, report } = this.#options;
+    const { jobs, signal, report } = this.#options;
     const steps = withNeeds(goals).filter((step) => !this.#done.has(step));
     const total = this.#done.size + steps.length;
     const failures = await schedule(steps, jobs, async (step) => {
       signal.throwIfAborted();
       report({ kind: "progress", done: this.#done.size, total });
-      const task = step.prepare(disk);
-      if (task) await this.#perform(task).catch((cause: unknown) => rethrowAt(task.outputs[0], cause));
+      const task = this.#prepare(step);
+      if (task) await this.#perform(task, step).catch((cause: unknown) => rethrowAt(task.outputs[0], cause));
       this.#done.add(step);
       if (task && this.#worked.has(task)) return "worked";
       // Steps that are up to date never wait, so a compiler that has ended would go unnoticed until all are done.
@@ -92,8 +98,25 @@ export class Executor {
     this.#journal.save();
   }
 
-  async #perform(task: Task): Promise<readonly string[]> {
-    const { disk, cache, report } = this.#options;
+  #prepare(step: Step): Task | undefined {
+    const { disk, onUse } = this.#options;
+    const paths: string[] = [];
+    const task = this.#speakFor(step, () => disk.trace(paths, () => step.prepare(disk)));
+    onUse?.(step, paths);
+    return task;
+  }
+
+  #speakFor<T>(step: Step, work: () => T): T {
+    this.speaker = step;
+    try {
+      return work();
+    } finally {
+      this.speaker = undefined;
+    }
+  }
+
+  async #perform(task: Task, step: Step): Promise<readonly string[]> {
+    const { disk, cache, report, onUse } = this.#options;
     const name = nameOf(task);
     let record = this.#journal.get(name);
     const stale = staleness(task, record, disk);
@@ -108,21 +131,26 @@ export class Executor {
         report({ kind: "restored", title: task.title, reason });
       } else {
         report({ kind: "started", title: task.title, reason });
-        record = await this.#execute(task).finally(() => report({ kind: "finished", title: task.title }));
+        record = await this.#execute(task, step).finally(() =>
+          report({ kind: "finished", title: task.title }),
+        );
       }
     }
-    for (const output of task.outputs) disk.products.add(output);
-    if (record.messages) report({ kind: "messages", text: record.messages });
-    return pathsOf(record.found);
+    const { messages } = record;
+    const found = pathsOf(record.found);
+    for (const path of [...task.outputs, ...(task.makesWhatItFinds ? found : [])]) disk.products.add(path);
+    for (const paths of [task.inputs, found, pathsOf(record.rivals), task.outputs]) onUse?.(step, paths);
+    if (messages) this.#speakFor(step, () => report({ kind: "messages", text: messages }));
+    return found;
   }
 
-  async #execute(task: Task): Promise<TaskRecord> {
+  async #execute(task: Task, step: Step): Promise<TaskRecord> {
     const { disk } = this.#options;
     const observe = (path: string): Observation => disk.observe(path);
     const inputs = task.inputs.map(observe);
     const drafts: Drafts = { byOutput: new Map() };
     const startedAt = Date.now();
-    const result = await task.run(this.#contextFor(task, drafts));
+    const result = await task.run(this.#contextFor(task, step, drafts));
     const { found = [], messages = "", doubt = task.doubt, isTied = false } = result;
     for (const output of task.outputs) {
       const draft = drafts.byOutput.get(output);
@@ -148,14 +176,16 @@ export class Executor {
     return record;
   }
 
-  #contextFor(task: Task, drafts: Drafts): TaskContext {
-    const { disk, signal, report } = this.#options;
+  #contextFor(task: Task, step: Step, drafts: Drafts): TaskContext {
+    const { disk, signal, report, onCommand } = this.#options;
     const scratch = (): string => (drafts.folder ??= this.#scratch.take());
     const show = (text: string): void => report({ kind: "output", text });
     const attempt = (command: Command): Promise<CommandOutput> => {
       report({ kind: "command", args: command.args });
       this.#commandsRunning++;
-      return runCommand(command, signal).finally(() => this.#commandsRunning--);
+      const output = runCommand(command, signal).finally(() => this.#commandsRunning--);
+      onCommand?.();
+      return output;
     };
     return {
       disk,
@@ -178,7 +208,7 @@ export class Executor {
         return draft;
       },
       perform: (helper): Promise<readonly string[]> => {
-        const found = this.#helpers.get(helper) ?? this.#perform(helper);
+        const found = this.#helpers.get(helper) ?? this.#perform(helper, step);
         this.#helpers.set(helper, found);
         return found;
       },

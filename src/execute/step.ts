@@ -33,6 +33,8 @@ export interface Task {
   readonly reuse: "shared" | "local" | "never";
   /** Why it may read or write something unseen. It then runs in every build, whatever `reuse` says. */
   readonly doubt?: string;
+  /** What it finds are files of its own making. */
+  readonly makesWhatItFinds?: boolean;
   /** The folder that relative paths in its recipe start from. */
   readonly cwd?: string;
   /** Given the files that a run found, where a new file could have been found instead. */

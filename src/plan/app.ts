@@ -80,13 +80,17 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
     context.report(checkLinkedApp(linkedContext(context, disk), { app, programs, copies }));
   });
 
-  const path = join(folder, `${app.name}.${toolchain.target}.update`);
+  const path = sectionPathOf(context, app.name);
   const step: Step = {
     needs: [stage],
     cost: PACK_MS,
     prepare: () => packTask(context, app.name, staged, path),
   };
   return { app, stage, staged: () => staged, section: { path, step } };
+}
+
+export function sectionPathOf(context: PlanContext, name: string): string {
+  return workPath(context, "app", name, `${name}.${context.toolchain.target}.update`);
 }
 
 /** The system's external builds that may write a file which `app` bundles. */

@@ -39,6 +39,8 @@ export const planComponent: (context: PlanContext, component: Component) => Plan
     const library = planLibrary(context, component, below, externalBuilds);
     return { component, library, steps: [library.step], externalBuilds };
   },
+  // Apps that are read back one by one each have a copy of a component that they share.
+  ({ buildDir }) => buildDir,
 );
 
 /** At any depth, each once, and before those that it requires. */

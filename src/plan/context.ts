@@ -6,6 +6,7 @@ import type { Flags, Model } from "../model/types.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import type { Files } from "../text/files.ts";
 import type { Sdk, Toolchain } from "../toolchain/types.ts";
+import type { SystemOutline } from "./outline.ts";
 
 /** What the user asked for, beyond the definition files. Paths are absolute. */
 export interface Settings {
@@ -43,6 +44,8 @@ export interface PlanInputs {
   readonly settings: Settings;
   readonly files: Files;
   readonly cache: Cache;
+  /** Given if `model` holds only some of a system's apps. The others are as this says, and are built already. */
+  readonly outline?: SystemOutline;
   /** Takes the problems that steps find. Any that are errors stop the build before it delivers. */
   report(diagnostics: readonly Diagnostic[]): void;
   /** Fails if an error has been reported. */
@@ -71,6 +74,8 @@ export interface PlanContext extends PlanInputs {
   readonly compileCommands: CompileCommand[];
   /** Files and folders that commands may read without the build seeing it. */
   readonly unseenInputs: Set<string>;
+  /** How many sources share each precompiled header. */
+  readonly preludeUsers: Map<string, number>;
   /** Says that something is being compiled, so that what will pack it can get ready meanwhile. */
   expectChanges(): void;
 }
@@ -78,13 +83,15 @@ export interface PlanContext extends PlanInputs {
 /** Makes `plan` give the same answer whenever one build asks it for the same thing. */
 export function oncePerBuild<Key, Value>(
   plan: (context: PlanContext, key: Key) => Value,
+  identityOf: (key: Key) => unknown = (key): Key => key,
 ): (context: PlanContext, key: Key) => Value {
-  const answersByBuild = new WeakMap<PlanContext, Map<Key, Value>>();
+  const answersByBuild = new WeakMap<PlanContext, Map<unknown, Value>>();
   return (context, key) => {
-    const answers = answersByBuild.get(context) ?? new Map<Key, Value>();
+    const answers = answersByBuild.get(context) ?? new Map<unknown, Value>();
     answersByBuild.set(context, answers);
-    if (!answers.has(key)) answers.set(key, plan(context, key));
-    return answers.get(key) as Value;
+    const identity = identityOf(key);
+    if (!answers.has(identity)) answers.set(identity, plan(context, key));
+    return answers.get(identity) as Value;
   };
 }
 

@@ -33,6 +33,7 @@ export function planInterfaces(
     recipe: [buildId(), JSON.stringify([name, options, uses])],
     // Fetching this from the cache would take as long as making it.
     reuse: "local",
+    makesWhatItFinds: true,
     async run({ disk }): Promise<TaskResult> {
       const headers = componentHeaders({ name, interfaces }, release);
       const files = [...headers, [UNIT_NAME, componentUnit({ name, interfaces }, options)] as const];

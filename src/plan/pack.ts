@@ -5,7 +5,7 @@ import { checkSize } from "../bundle/format/size.ts";
 import type { Staged } from "../bundle/format/stage.ts";
 import { writePack } from "../bundle/format/write-pack.ts";
 import { digestOf } from "../execute/digest.ts";
-import type { Task, TaskResult } from "../execute/step.ts";
+import type { Step, Task, TaskResult } from "../execute/step.ts";
 import { buildId } from "../host/build-id.ts";
 import { removeOrphanedDrafts, writeWhole } from "../host/whole.ts";
 import { displayPath } from "../text/paths.ts";
@@ -67,9 +67,13 @@ export function precompressTask(context: PlanContext, title: string, entries: re
 }
 
 /** Joins sections into the bundle that the user asked for. One that is too large does not replace the last. */
-export function planBundle(context: PlanContext, path: string, sections: readonly Product[]): Product {
+export function planBundle(
+  context: PlanContext,
+  path: string,
+  inputs: readonly string[],
+  needs: readonly Step[],
+): Product {
   const { cwd, maxSize } = context.settings;
-  const inputs = sections.map((section) => section.path);
   const task: Task = {
     title: `Writing ${displayPath(path, cwd)}`,
     inputs,
@@ -87,5 +91,5 @@ export function planBundle(context: PlanContext, path: string, sections: readonl
       return {};
     },
   };
-  return { path, step: { needs: sections.map(({ step }) => step), cost: 0, prepare: () => task } };
+  return { path, step: { needs, cost: 0, prepare: () => task } };
 }

@@ -6,19 +6,21 @@ import { placeContent } from "../execute/place.ts";
 import type { Step } from "../execute/step.ts";
 import type { App, Component, Executable, Root, System } from "../model/types.ts";
 import { fail } from "../text/diagnostic.ts";
-import { type PlannedApp, planApp } from "./app.ts";
+import { planApp, sectionPathOf } from "./app.ts";
 import { planBinaryPackages } from "./binary-package.ts";
+import { numbersFiles } from "./c/flags.ts";
 import { chore, copyOfProgram, generator } from "./chore.ts";
 import { chooseCodePlanner, type MakeCodePlanner } from "./code-planner.ts";
 import { planComponent, subComponentsOf } from "./component.ts";
 import { type PlanContext, type PlanInputs, type Product, workPath } from "./context.ts";
 import { planExecutable } from "./executable.ts";
 import { linkedContext } from "./linked-context.ts";
+import type { SystemOutline } from "./outline.ts";
 import { planBundle } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 import { planSignedApp, planSignedSystem } from "./signed.ts";
 import { planSoundnessCheck } from "./soundness.ts";
-import { type PlannedSystem, planSystem } from "./system.ts";
+import { planSystem } from "./system.ts";
 
 export interface Plan {
   /** They write code and config, and compile nothing. */
@@ -29,9 +31,15 @@ export interface Plan {
   readonly deliveries: readonly Product[];
   /** Files and folders that commands may read without the build seeing it. */
   readonly unseenInputs: ReadonlySet<string>;
+  /** Those of `steps` that are done for one app of a system, by its name. They lead to all the others that are. */
+  readonly stepsByApp: ReadonlyMap<string, readonly Step[]>;
+  /** Those of `steps` that a plan of only some apps lacks, although they belong to no app. */
+  readonly wholeSteps: readonly Step[];
+  /** Known once `steps` are done. Nothing unless this is a system whose apps can be planned apart. */
+  outline(): SystemOutline | undefined;
 }
 
-type Goals = Pick<Plan, "steps" | "deliveries">;
+type Goals = Pick<Plan, "steps" | "deliveries"> & Partial<Pick<Plan, "stepsByApp" | "outline">>;
 
 export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodePlanner): Plan {
   const isPacked = root.kind === "system" || root.kind === "app";
@@ -40,18 +48,27 @@ export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodeP
     generators: [],
     compileCommands: [],
     unseenInputs: new Set(),
+    preludeUsers: new Map(inputs.outline?.preludeUsers),
     expectChanges: isPacked ? warmUpCompression : (): void => {},
   };
   if (codePlanner) chooseCodePlanner(context, codePlanner);
-  const { steps, deliveries } = goalsOf(context, root);
+  const { steps, deliveries, stepsByApp = new Map(), outline = (): undefined => {} } = goalsOf(context, root);
   const database = generator(context, (disk) => {
     const entries = context.compileCommands.map((command) => JSON.stringify(command));
     placeContent(disk, workPath(context, "compile_commands.json"), `[\n${entries.join(",\n")}\n]\n`);
   });
   // First of all, since an editor is most needed when the build fails.
-  const first = { ...database, cost: Number.POSITIVE_INFINITY };
+  const wholeSteps = inputs.outline ? [] : [{ ...database, cost: Number.POSITIVE_INFINITY }];
   const { generators, unseenInputs } = context;
-  return { generators, steps: [first, ...steps], deliveries, unseenInputs };
+  return {
+    generators,
+    steps: [...wholeSteps, ...steps],
+    deliveries,
+    unseenInputs,
+    stepsByApp,
+    wholeSteps,
+    outline,
+  };
 }
 
 function goalsOf(context: PlanContext, root: Root): Goals {
@@ -71,41 +88,52 @@ function goalsOf(context: PlanContext, root: Root): Goals {
 
 function systemGoals(context: PlanContext, system: System): Goals {
   const planned = planSystem(context, system);
+  const { stepsByApp } = planned;
   const shipped = planned.apps.filter(({ app }) => !app.preloaded);
-  return bundleGoals(context, system.name, [planned, ...shipped], (signer) => [
+  const stem = outputStem(context, system.name);
+  const check = planSoundnessCheck(context, `${stem}.update`, [planned, ...shipped]);
+  const signed = signedGoals(context, stem, (signer) => [
     planSignedSystem(context, planned, signer),
     ...shipped.map((app) => planSignedApp(context, app, signer)),
   ]);
+  const steps = [check.step, planned.section.step, ...[...stepsByApp.values()].flat()];
+  const names = context.outline?.apps.flatMap(({ name, isShipped }) => (isShipped ? name : []));
+  const sections = (names ?? shipped.map(({ app }) => app.name)).map((name) => sectionPathOf(context, name));
+  return {
+    steps: [...steps, ...signed.steps],
+    deliveries: [
+      planBundle(context, `${stem}.update`, [planned.section.path, ...sections], steps),
+      ...signed.deliveries,
+    ],
+    stepsByApp,
+    outline(): SystemOutline | undefined {
+      const clean = check.clean();
+      const areAppsTied = context.settings.signer || context.unseenInputs.size > 0 || numbersFiles(context);
+      if (!clean || areAppsTied) return undefined;
+      return { ...planned.outline(), ...clean, preludeUsers: [...context.preludeUsers] };
+    },
+  };
 }
 
 function appGoals(context: PlanContext, app: App): Goals {
   const planned = planApp(context, app);
-  const { steps, deliveries } = bundleGoals(context, app.name, [planned], (signer) => [
-    planSignedApp(context, planned, signer),
-  ]);
+  const { path, step } = planned.section;
   const stem = outputStem(context, app.name);
+  const check = planSoundnessCheck(context, `${stem}.update`, [planned]);
+  const signed = signedGoals(context, stem, (signer) => [planSignedApp(context, planned, signer)]);
   const packages = context.settings.binaryPackage ? planBinaryPackages(context, planned, stem) : [];
-  return { steps, deliveries: [...deliveries, ...packages] };
+  return {
+    steps: [check.step, step, ...signed.steps],
+    deliveries: [planBundle(context, `${stem}.update`, [path], [step]), ...signed.deliveries, ...packages],
+  };
 }
 
-function bundleGoals(
-  context: PlanContext,
-  name: string,
-  parts: readonly (PlannedSystem | PlannedApp)[],
-  sign: (signer: Signer) => Product[],
-): Goals {
+function signedGoals(context: PlanContext, stem: string, sign: (signer: Signer) => Product[]): Goals {
   const { signer } = context.settings;
-  const stem = outputStem(context, name);
-  const signed = signer ? sign(signer) : [];
-  const sections = parts.map(({ section }) => section);
-  const check = planSoundnessCheck(context, `${stem}.update`, parts);
-  return {
-    steps: [check, ...[...sections, ...signed].map(({ step }) => step)],
-    deliveries: [
-      planBundle(context, `${stem}.update`, sections),
-      ...(signer ? [planBundle(context, `${stem}.signed.update`, signed)] : []),
-    ],
-  };
+  if (!signer) return { steps: [], deliveries: [] };
+  const sections = sign(signer);
+  const [paths, steps] = [sections.map(({ path }) => path), sections.map(({ step }) => step)];
+  return { steps, deliveries: [planBundle(context, `${stem}.signed.update`, paths, steps)] };
 }
 
 function executableGoals(context: PlanContext, executable: Executable, libraries: readonly string[]): Goals {

@@ -1,16 +1,19 @@
 import type { Bundle } from "../bundle/contents/inspector.ts";
 import { preview } from "../bundle/contents/preview.ts";
 import { cpuOfBundle, foreignItems, isProgram } from "../bundle/contents/queries.ts";
+import { bytesIn } from "../bundle/format/entry.ts";
 import { sectionName } from "../bundle/format/header.ts";
+import { LIMITS } from "../bundle/format/limits.ts";
 import type { Staged } from "../bundle/format/stage.ts";
 import { checkBundle } from "../bundle/verify/bundle.ts";
 import type { Step } from "../execute/step.ts";
 import type { Root } from "../model/types.ts";
-import { type Diagnostic, error, Failure, type Span, warning } from "../text/diagnostic.ts";
+import { type Diagnostic, error, Failure, hasErrors, type Span, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
 import { chore } from "./chore.ts";
 import type { PlanContext } from "./context.ts";
 import { isCopy } from "./copies.ts";
+import { NeedsWholePlan, type SystemOutline } from "./outline.ts";
 
 /** An app or a system. */
 export interface Staging {
@@ -19,24 +22,68 @@ export interface Staging {
   staged(): Staged;
 }
 
-/** Holds what will be packed as `path` to the rules of `mk bundle verify`, without unpacking anything. */
-export function planSoundnessCheck(context: PlanContext, path: string, stagings: readonly Staging[]): Step {
-  const needs = stagings.map(({ stage }) => stage);
-  return chore(needs, () => {
-    const sections = stagings.map(({ staged }) => staged());
-    context.report(problemsOf(context, displayPath(path, context.settings.cwd), sections));
-  });
+export interface SoundnessCheck {
+  readonly step: Step;
+  /** Known once `step` is done, if it found nothing at all to say. */
+  clean(): Pick<SystemOutline, "cpu"> | undefined;
 }
 
-function problemsOf(context: PlanContext, file: string, sections: readonly Staged[]): Diagnostic[] {
+/** Holds what will be packed as `path` to the rules of `mk bundle verify`, without unpacking anything. */
+export function planSoundnessCheck(
+  context: PlanContext,
+  path: string,
+  stagings: readonly Staging[],
+): SoundnessCheck {
+  const file = displayPath(path, context.settings.cwd);
+  let clean: Pick<SystemOutline, "cpu"> | undefined;
+  const needs = stagings.map(({ stage }) => stage);
+  const step = chore(needs, () => {
+    const sections = stagings.map(({ staged }) => staged());
+    if (context.outline) {
+      if (!staysClean(file, sections, context.outline)) throw new NeedsWholePlan();
+      clean = { cpu: context.outline.cpu };
+      return;
+    }
+    const { problems, cpu } = examine(context, file, sections);
+    context.report(problems);
+    if (problems.length === 0) clean = { cpu };
+  });
+  return { step, clean: () => clean };
+}
+
+function examine(
+  context: PlanContext,
+  file: string,
+  sections: readonly Staged[],
+): { problems: Diagnostic[]; cpu?: string } {
   try {
     const bundle = preview(file, sections);
     const others = checkBundle(bundle).filter(
       ({ code, severity }) => code !== "mixed-cpu" && severity === "error",
     );
-    return [...foreignFiles(context, bundle, sections), ...others.map(asUnsound)];
+    return {
+      problems: [...foreignFiles(context, bundle, sections), ...others.map(asUnsound)],
+      cpu: cpuOfBundle(bundle),
+    };
   } catch (cause) {
-    if (cause instanceof Failure) return cause.diagnostics.map(asUnsound);
+    if (cause instanceof Failure) return { problems: cause.diagnostics.map(asUnsound) };
+    throw cause;
+  }
+}
+
+/** For a system that was clean, and in whose apps only the contents of some files have changed since. */
+function staysClean(file: string, sections: readonly Staged[], { apps, cpu }: SystemOutline): boolean {
+  const bytes = [...apps.map((app) => app.bytes), ...sections.map(({ entries }) => bytesIn(entries))];
+  if (bytes.reduce((sum, each) => sum + each) > LIMITS.unpackedBytes) return false;
+  try {
+    const bundle = preview(
+      file,
+      sections.filter(({ header }) => header.command === "updateApp"),
+    );
+    const items = bundle.parts.flatMap((part) => [...part.items.values()]);
+    return items.every((item) => !item.cpu || item.cpu === cpu) && !hasErrors(checkBundle(bundle));
+  } catch (cause) {
+    if (cause instanceof Failure) return false;
     throw cause;
   }
 }

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quote } from "shlex";
-import { dataEntry, type Entry, linkEntry } from "../bundle/format/entry.ts";
+import { bytesIn, dataEntry, type Entry, linkEntry } from "../bundle/format/entry.ts";
 import { ANY_VERSION } from "../bundle/format/properties.ts";
 import { type Staged, stageSystem } from "../bundle/format/stage.ts";
 import { printConfig } from "../config/print.ts";
@@ -20,6 +20,7 @@ import { copyEntry } from "./copies.ts";
 import { fillFolder } from "./fill-folder.ts";
 import { frameworkEntries } from "./framework.ts";
 import { moduleEntries, planModule } from "./kernel/modules.ts";
+import type { AppOutline, SystemOutline } from "./outline.ts";
 import { packTask, precompressTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 
@@ -29,6 +30,10 @@ export interface PlannedSystem {
   /** Known once `stage` is done. */
   staged(): Staged;
   readonly apps: readonly PlannedApp[];
+  /** What is done for each of those, by name, up to the point where the system takes over. */
+  readonly stepsByApp: ReadonlyMap<string, readonly Step[]>;
+  /** Of all apps, planned or not. Known once `stage` is done. */
+  outline(): Pick<SystemOutline, "apps" | "configs">;
   /** Its own section of an update pack. */
   readonly section: Product;
 }
@@ -45,7 +50,8 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
   );
   const linked = new Set(system.links.map(({ component }) => planComponent(context, component)));
   const linkLibraries = [...linked].flatMap(({ library }) => library ?? []);
-  const configs = (): [path: string, text: string][] => {
+  const configs = (): SystemOutline["configs"] => {
+    if (context.outline) return context.outline.configs;
     const trees = Object.entries(systemConfigs(system, toolchain.target, sdk.release));
     return trees.map(([name, tree]) => [`config/${name}.cfg`, printConfig(tree)]);
   };
@@ -72,11 +78,17 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
   };
 
   let staged: Staged;
+  let outline: Pick<SystemOutline, "apps" | "configs">;
   const moduleSteps = system.modules.flatMap((module) => planModule(context, module));
   const stage = chore([precompress, ...moduleSteps, ...apps.map((app) => app.stage)], (disk) => {
     const modules = system.modules.flatMap((module) => moduleEntries(context, disk, module));
-    const entries = [...programs, ...modules, ...configs().map(([path, text]) => dataEntry(path, text))];
-    const md5s = new Map(apps.map(({ app, staged }) => [app.name, linkedMd5(app, staged().header.md5)]));
+    outline = { apps: outlineApps(context, apps), configs: configs() };
+    const entries = [
+      ...programs,
+      ...modules,
+      ...outline.configs.map(([path, text]) => dataEntry(path, text)),
+    ];
+    const md5s = new Map(outline.apps.map(({ name, md5 }) => [name, md5]));
     const { allowsMixedCpu } = settings;
     staged = stageSystem({
       name: system.name,
@@ -87,7 +99,6 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     });
     removeDroppedApps(context, stagingDir, md5s);
     fillFolder(disk, stagingDir, staged.entries);
-    context.report(apps.flatMap(checkPinnedHash));
   });
 
   const path = workPath(context, `${system.name}.${toolchain.target}.section`);
@@ -96,7 +107,30 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     cost: PACK_MS,
     prepare: () => packTask(context, "the system", staged, path),
   };
-  return { stage, staged: () => staged, apps, section: { path, step } };
+  const stepsByApp = new Map(apps.map((planned) => [planned.app.name, stepsOf(context, planned)]));
+  return { stage, staged: () => staged, apps, stepsByApp, outline: () => outline, section: { path, step } };
+}
+
+function stepsOf(context: PlanContext, planned: PlannedApp): Step[] {
+  const { app, stage, section } = planned;
+  return [
+    stage,
+    app.preloaded ? chore([stage], () => context.report(checkPinnedHash(planned))) : section.step,
+  ];
+}
+
+function outlineApps({ outline }: PlanContext, planned: readonly PlannedApp[]): AppOutline[] {
+  const built = planned.map(({ app, staged }): AppOutline => {
+    const { header, entries } = staged();
+    const isShipped = !app.preloaded;
+    return {
+      name: app.name,
+      md5: linkedMd5(app, header.md5),
+      isShipped,
+      bytes: isShipped ? bytesIn(entries) : 0,
+    };
+  });
+  return outline?.apps.map((earlier) => built.find(({ name }) => name === earlier.name) ?? earlier) ?? built;
 }
 
 /** Which version of an app the system asks the device for. */

@@ -6,7 +6,7 @@ import { Cache } from "../../src/execute/cache.ts";
 import { Disk } from "../../src/execute/disk.ts";
 import { Executor } from "../../src/execute/executor.ts";
 import { recordsOnDisk } from "../../src/execute/memory.ts";
-import { snapshotHolds, takeSnapshot } from "../../src/execute/snapshot.ts";
+import { isSteady, surroundingsHold, surroundingsOf } from "../../src/execute/snapshot.ts";
 import type { Task } from "../../src/execute/step.ts";
 import { settlesAt } from "../../src/host/stamp.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
@@ -56,7 +56,12 @@ async function run(folder: string, cache: Cache, task = joinTask(folder)) {
     },
   });
   await executor.run([{ needs: [], cost: 1, prepare: () => task }]).finally(() => executor.close());
-  return { said, messages, output: readFileSync(join(folder, "out"), "utf8"), snapshot: takeSnapshot(disk) };
+  return {
+    said,
+    messages,
+    output: readFileSync(join(folder, "out"), "utf8"),
+    snapshot: isSteady(disk) ? surroundingsOf(disk) : undefined,
+  };
 }
 
 const FILES = { main: "a", "second/sub/part": "b" };
@@ -88,9 +93,9 @@ test("a new file that is found first makes a task stale, and ends its snapshot",
   const [folder, cache] = [makeFolder(FILES), new Cache(makeFolder())];
   const { snapshot } = await run(folder, cache);
   writeFiles(folder, { "first/unrelated": "" });
-  expect(snapshot && snapshotHolds(snapshot)).toBe(true);
+  expect(snapshot && surroundingsHold(snapshot, {})).toBe(true);
   writeFiles(folder, { "first/sub/part": "z" });
-  expect(snapshot && snapshotHolds(snapshot)).toBe(false);
+  expect(snapshot && surroundingsHold(snapshot, {})).toBe(false);
   expect(await run(folder, cache)).toMatchObject({
     said: ["started: first/sub/part is new on the search path"],
     output: "az",

@@ -36,6 +36,10 @@ export function folderEntry(path: string, mode = 0o755): Entry {
   return { kind: "folder", path, mode };
 }
 
+export function bytesIn(entries: readonly Entry[]): number {
+  return entries.reduce((bytes, entry) => bytes + (entry.kind === "file" ? entry.content.size : 0), 0);
+}
+
 /** All that is below a folder of this machine, with its modes. Symlinks stay symlinks. */
 export function entriesBelow(hostFolder: string, path = ""): Entry[] {
   return readdirSync(join(hostFolder, path)).flatMap((name) => {

@@ -37,13 +37,18 @@ export function projectIncludeDirs({ settings, model, sdk }: PlanContext): strin
   return [settings.workDir, ...model.interfaceDirs, ...adaptor];
 }
 
+/** Whether each source is given its place among all those of the build. */
+export function numbersFiles({ model }: PlanContext): boolean {
+  return isOn(model.variables.LE_CONFIG_FILEID);
+}
+
 /** Short stand-ins for file names, which some configurations of Legato put in their logs. */
 export function fileMarks(context: PlanContext, source: string): string[] {
-  const { LE_CONFIG_FILEID, LE_CONFIG_FILEID_RESERVED, LE_CONFIG_FILETAG } = context.model.variables;
+  const { LE_CONFIG_FILEID_RESERVED, LE_CONFIG_FILETAG } = context.model.variables;
   const id = (Number(LE_CONFIG_FILEID_RESERVED) || 0) + context.compileCommands.length;
   const tagLength = Number(LE_CONFIG_FILETAG);
   return [
-    ...(isOn(LE_CONFIG_FILEID) ? [`-D__FILEID__=${id}`] : []),
+    ...(numbersFiles(context) ? [`-D__FILEID__=${id}`] : []),
     ...(tagLength > 0 ? [`-D__FILETAG__=${JSON.stringify(basename(source).slice(-tagLength))}`] : []),
   ];
 }

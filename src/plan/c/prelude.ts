@@ -43,11 +43,10 @@ export interface PreludeUse {
 }
 
 interface Group {
-  users: number;
   task?: Task;
 }
 
-const groupFor: (context: PlanContext, key: string) => Group = oncePerBuild(() => ({ users: 0 }));
+const groupFor: (context: PlanContext, key: string) => Group = oncePerBuild(() => ({}));
 
 /** `commonFlags` are the same for many sources; `ownFlags` are those of one component. */
 export function planPrelude(
@@ -70,14 +69,16 @@ export function planPrelude(
   ];
   const key = digestOf(JSON.stringify([language, spell(flags)]));
   const group = groupFor(context, key);
-  group.users++;
+  const { preludeUsers, outline } = context;
+  if (!outline) preludeUsers.set(key, (preludeUsers.get(key) ?? 0) + 1);
   const file = workPath(context, "prelude", key, "legato.inc");
   const sharedFolders = foldersOf(flags);
 
   return {
     async use(sourceText, search, { disk, perform }): Promise<PreludeUse | undefined> {
       const facts = compiler.facts();
-      if (group.users < FEWEST_USERS || facts.family !== "gcc" || !canMapFileNames(facts)) return undefined;
+      const users = preludeUsers.get(key) ?? 0;
+      if (users < FEWEST_USERS || facts.family !== "gcc" || !canMapFileNames(facts)) return undefined;
       if (!facts.listing) return undefined;
       if (!STARTS_WITH_LEGATO_H.test(sourceText.slice(0, LONGEST_OPENING_COMMENT))) return undefined;
       const candidates = disk.lookUp({ folders: search.folders, names: ["legato.h"] });
@@ -134,7 +135,7 @@ function precompile(
 /** Each takes 10 MB, and every change of flags makes another. */
 function removeUnusedPreludes(context: PlanContext): void {
   for (const key of namesIn(workPath(context, "prelude"))) {
-    if (groupFor(context, key).users === 0) rmSync(workPath(context, "prelude", key), { recursive: true });
+    if (!context.preludeUsers.has(key)) rmSync(workPath(context, "prelude", key), { recursive: true });
   }
 }
 
