@@ -1,4 +1,5 @@
 export const ELF_HEAD_BYTES = 20;
+export const ELF_MAGIC = "\x7fELF";
 
 const MACHINES: Readonly<Record<number, string>> = {
   3: "x86",
@@ -13,7 +14,7 @@ const MACHINES: Readonly<Record<number, string>> = {
 
 /** `head` is the first `ELF_HEAD_BYTES` of a file, or more. */
 export function isElf(head: Buffer): boolean {
-  return head.length >= ELF_HEAD_BYTES && head.toString("latin1", 0, 4) === "\x7fELF";
+  return head.length >= ELF_HEAD_BYTES && head.toString("latin1", 0, 4) === ELF_MAGIC;
 }
 
 /** ELF's number for the processor; nothing if the file is not ELF. */

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { machineOfFile } from "../../elf/head.ts";
 import { linkageOf } from "../../elf/queries.ts";
 import { namesIn } from "../basics/disk.ts";
-import { machineOfFile } from "../supervisor/binary.ts";
 import { isFolder, type Mount } from "./mounts.ts";
 
 /** All that a module puts into a sandbox besides the loader and liblegato. */

@@ -1,10 +1,11 @@
 // The root of a sandboxed app, as a module's supervisor builds it: the app's working directory, with mounts in it.
 import { mkdirSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
+import { loaderOf } from "../../elf/head.ts";
 import { isSanitizerLibrary, linkageOf } from "../../elf/queries.ts";
 import { isWithin } from "../../text/paths.ts";
 import { removeTree } from "../basics/disk.ts";
-import { emulationFor, loaderOf } from "../supervisor/binary.ts";
+import { emulationFor } from "../supervisor/binary.ts";
 import { destinationOf, filesOf, isLacking } from "../supervisor/home.ts";
 import { SANDBOX_OWN_FOLDER } from "../supervisor/launch.ts";
 import { isExecutable, requireTool } from "../supervisor/tools.ts";

@@ -1,14 +1,12 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { machineOf } from "../../elf/cpu.ts";
-import { chunksOf, onDisk } from "../../host/content.ts";
+import { loaderOf, machineOfFile } from "../../elf/head.ts";
 import type { Variables } from "../../host/variables.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { ifPresent, namesIn } from "../basics/disk.ts";
 
 /** qemu's names for the machine numbers of little-endian ELF files. */
 const PROCESSORS: Readonly<Record<number, string>> = { 3: "i386", 40: "arm", 62: "x86_64", 183: "aarch64" };
-const HEAD_BYTES = 4096;
 
 export interface Emulation {
   readonly emulator: string;
@@ -25,15 +23,6 @@ export function emulationFor(executable: string, variables: Variables): Emulatio
   return { emulator: `qemu-${processor}`, sysroot: loader && findSysroot(loader, variables) };
 }
 
-export function machineOfFile(file: string): number | undefined {
-  return machineOf(headOf(file));
-}
-
-/** Nothing if the executable is linked statically. */
-export function loaderOf(executable: string): string | undefined {
-  return /\/lib\w*\/ld[\w.-]*\.so[.\d]*/.exec(headOf(executable).toString("latin1"))?.[0];
-}
-
 /** Legato's own library needs its daemons, root, and the fixed paths of a module. */
 export function needsRealLegato(executable: string, library: string): boolean {
   if (machineOfFile(executable) === undefined || !mentions(executable, "\0liblegato.so\0")) return false;
@@ -42,11 +31,6 @@ export function needsRealLegato(executable: string, library: string): boolean {
 
 export function mentions(file: string, text: string): boolean {
   return ifPresent(() => readFileSync(file).includes(text)) ?? false;
-}
-
-function headOf(file: string): Buffer {
-  const [head = Buffer.alloc(0)] = chunksOf(onDisk(file), HEAD_BYTES);
-  return head;
 }
 
 function findSysroot(loader: string, variables: Variables): string {

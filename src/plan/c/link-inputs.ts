@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
+import { ELF_MAGIC } from "../../elf/cpu.ts";
 import type { Disk, Lookups } from "../../execute/disk.ts";
 import type { TaskResult } from "../../execute/step.ts";
 import { beginsWith } from "../../host/content.ts";
@@ -13,7 +14,7 @@ const LTO_PRODUCT = /\.(?:ltrans\d*|lto|debug\.temp)\.o$|\/lto-llvm-\w+\.o$|\.lt
 /** The loader looks there, on the device. */
 const RUN_PATH = /^(?:-Wl,)?--?rpath[=,][^,]*$/;
 /** How objects, archives and LLVM's bitcode begin. A linker reads any other file as a script. */
-const BINARY_STARTS = ["\x7fELF", "!<arch>", "BC\xc0"];
+const BINARY_STARTS = [ELF_MAGIC, "!<arch>", "BC\xc0"];
 
 /** From the files that the linker listed, less the `known` ones, to all that a link depends on. */
 export function linkInputs(
