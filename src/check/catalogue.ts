@@ -140,7 +140,7 @@ const builds = {
   "cannot-package": fatal("A binary package cannot hold some text of its app."),
   "missing-kernel": fatal("There is no configured kernel to build a module against."),
   "no-build-id": fatal("A program has no build ID to name its debug file after."),
-  "not-updateable": fatal("The compiler, the CPU or a flag does not allow a build with --live."),
+  "not-updateable": fatal("The compiler, the CPU, a flag or a handler does not allow a build with --live."),
   "nothing-to-build": fatal("The file given cannot be built by itself."),
   "bad-option": fatal("Options or variables of a build do not fit together."),
 };

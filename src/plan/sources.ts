@@ -64,7 +64,9 @@ export function planSources(context: PlanContext, sources: Sources): Product[] {
 
 export function planGeneratedUnit(context: PlanContext, unit: GeneratedUnit): Product[] {
   const { name, path, objectDir, generate, layout } = unit;
-  const { ownFlags, needs } = hasForcedHeader(context) ? unit.beside : { ownFlags: [], needs: [] };
+  const { ownFlags, needs } = hasForcedHeader(context)
+    ? { ...unit.beside, ownFlags: [...unit.beside.ownFlags, LIVE_HEADERS] }
+    : { ownFlags: [], needs: [] };
   const generated: Unit = {
     title: `generated code of ${name}`,
     isGenerated: true,

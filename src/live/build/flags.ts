@@ -12,7 +12,8 @@ export const UNOPTIMISED_FLAGS: readonly string[] = [
   "-O0",
   "-fno-omit-frame-pointer",
   "-fstack-reuse=none",
-  "-U_FORTIFY_SOURCE",
+  // The C library warns of it at -O0. Spelt like this, it also undoes a `-Wp,-D`.
+  "-Wp,-U_FORTIFY_SOURCE",
 ];
 
 /**

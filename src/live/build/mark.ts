@@ -9,10 +9,10 @@ import {
   type DefinedFunction,
   type Definition,
   functionsOf,
-  NAME,
   parseAssembly,
 } from "./assembly.ts";
-import { DIALECTS, type Dialect } from "./dialects.ts";
+import { DIALECTS } from "./dialects.ts";
+import { keepSelfReferences } from "./self-references.ts";
 import { boundsOf, tableAssembly, type UnitIdentity } from "./table.ts";
 
 export interface Marked {
@@ -25,17 +25,23 @@ export interface Marked {
 
 /** Changes whenever the same assembly would be marked or described differently. */
 const REVISION = 1;
+const ID_BYTES = 16;
 
 /** What stands between a function's label and its code, and takes no room. The head of a loop is not among it. */
 const PREAMBLE =
   /^(?:\.L(?:FB|ASANPC|VL|BB|BI|M)\d+:|\t\.(?:loc|file|cfi_(?:startproc|personality|lsda)|fnstart)\b|\t?[@#] )/;
-const SYMBOL_IN_OPERANDS = new RegExp(String.raw`(?<![%@\w.\x80-\xff])(?!\$)${NAME}`, "g");
 const WITHOUT_THUMB_2 = /^\t\.(?:arch armv[456](?!t2)|cpu arm(?:7|9|10|11(?!56)))/m;
 
 export function markAssembly(text: string, cpu: LiveCpu, source: Omit<UnitIdentity, "id">): Marked {
   const { component, file, fixed, isUnoptimised } = source;
   const hash = createHash("sha256").update(JSON.stringify([REVISION, component, file, fixed, isUnoptimised]));
-  const unit = { ...source, id: hash.update(text, "latin1").digest("hex").slice(0, 32) };
+  const unit = {
+    ...source,
+    id: hash
+      .update(text, "latin1")
+      .digest("hex")
+      .slice(0, 2 * ID_BYTES),
+  };
   const dialect = DIALECTS[cpu];
   const assembly = parseAssembly(text);
   const functions = functionsOf(assembly);
@@ -70,42 +76,17 @@ export function markAssembly(text: string, cpu: LiveCpu, source: Omit<UnitIdenti
   return { unit, text: isUnoptimised ? appendListing(marked, cpu) : marked, symbols };
 }
 
+/**
+ * The text does not show all that goes into an object: the assembler has flags, and may read files. So the id that
+ * counts is a hash of the object. This writes it there, in place of the one that marking gave.
+ */
+export function sealObject(object: Buffer, marked: Marked): Marked {
+  const id = createHash("sha256").update(object).digest().subarray(0, ID_BYTES);
+  id.copy(object, object.indexOf(marked.unit.id, 0, "hex"));
+  return { ...marked, unit: { ...marked.unit, id: id.toString("hex") } };
+}
+
 function firstInstructionOf(definition: DefinedFunction, { lines }: Assembly): number {
   for (const index of bodyOf(definition)) if (!PREAMBLE.test(lines[index] ?? "")) return index;
   return definition.end;
-}
-
-/**
- * The assembler settles a function's references to itself, and leaves no relocation. A later version would then
- * take its own address for the function's. So they go through a weak name, whose definition this returns.
- */
-function keepSelfReferences(
-  lines: string[],
-  definition: DefinedFunction,
-  { definitions }: Assembly,
-  dialect: Dialect,
-  id: string,
-): string[] {
-  const { name, isThumb } = definition;
-  const own = definitions
-    .filter((it) => it.isBoundHere && (it.aliasOf ?? it.name) === name)
-    .map((it) => it.name);
-  const weakName = `.Lmk.self.${id.slice(0, 16)}.${name}`;
-  let isUsed = false;
-  for (const index of bodyOf(definition)) {
-    const line = lines[index] ?? "";
-    const start = own.some((it) => line.includes(it)) ? dialect.mayName.exec(line)?.[0] : undefined;
-    if (start === undefined) continue;
-    const operands = line
-      .slice(start.length)
-      .replace(SYMBOL_IN_OPERANDS, (it) => (own.includes(it) ? weakName : it));
-    lines[index] = start + operands;
-    isUsed ||= lines[index] !== line;
-  }
-  if (!isUsed) return [];
-  return [
-    `.weak ${weakName}`,
-    `.hidden ${weakName}`,
-    `${isThumb ? ".thumb_set" : ".set"} ${weakName}, ${name}`,
-  ];
 }

@@ -62,7 +62,8 @@ export async function runCompiler(invocation: Invocation, taskContext: TaskConte
     embedded: [],
   };
 
-  let embedded = readDepfile(embeddedList);
+  // What stops at assembly has run no assembler.
+  let embedded = args.includes("-S") ? [] : readDepfile(embeddedList);
   if (!embedded && !(await hasEmbeddedFiles(invocation, compiled, taskContext))) embedded = [];
   if (!embedded && (isLto || launcher.length > 0)) {
     output = await compile([], [...(isLto ? ["-fno-lto"] : []), ...asking]);
@@ -83,7 +84,7 @@ async function hasEmbeddedFiles(
 ): Promise<boolean> {
   if (!mayEmbedFiles(compiled, disk)) return false;
   const preprocessed = `${scratch()}/preprocessed.i`;
-  const command = [...args.filter((flag) => flag !== "-c" && flag !== "-S"), "-w", "-E", "-o", preprocessed];
+  const command = [...args.filter((flag) => flag !== "-c"), "-w", "-E", "-o", preprocessed];
   const { failure } = await attempt({ args: command, ...compiler.surroundings });
   return failure !== undefined || embedsFiles(readFileSync(preprocessed, "latin1"));
 }

@@ -34,7 +34,7 @@ export interface Translated {
   assembly(): { readonly path: string; readonly isUnoptimised: boolean };
 }
 
-/** Those of a live build's sources. */
+/** It makes the macros of hcu_headers.h work. */
 const LIVE_MACRO = "-DMK_LIVE";
 
 /**
@@ -62,7 +62,8 @@ export function planAssembly(context: PlanContext, units: readonly Unit[]): Tran
     const { step } = planCompile(context, {
       ...unit,
       title,
-      ownFlags: [...unit.ownFlags, LIVE_MACRO],
+      // The first compile has given its warnings.
+      ownFlags: [...unit.ownFlags, LIVE_MACRO, "-w"],
       assembly: { path, flags: () => flagsFor(first, true) },
     });
     const isNeeded = (): boolean => reaching.has(first) && !first.assembly().isUnoptimised;

@@ -5,7 +5,7 @@ import type { Task, TaskResult } from "../../execute/step.ts";
 import { buildId } from "../../host/build-id.ts";
 import { typesPointedAt } from "../../live/build/casts.ts";
 import { describeUnit } from "../../live/build/describe.ts";
-import { type Marked, markAssembly } from "../../live/build/mark.ts";
+import { type Marked, markAssembly, sealObject } from "../../live/build/mark.ts";
 import type { UnitDescription } from "../../live/description.ts";
 import { packUnit } from "../../live/embedded.ts";
 import { fail } from "../../text/diagnostic.ts";
@@ -23,7 +23,8 @@ export interface LiveObject extends Product {
 }
 
 const ASSEMBLE_MS = 20;
-const EMBEDDING = /\.(?:incbin|include)\s*"/i;
+/** Not in a string of the program, or of its debug information. */
+const EMBEDDING = /^(?!\t\.(?:string|ascii|file)[\t ][^;\n]*$).*\.(?:incbin|include)\b/im;
 const UNLISTED_EMBEDDING = "it has an '.incbin' or '.include', whose files a live build does not follow";
 
 /** Marks a source's assembly, assembles it, and describes the result. */
@@ -79,7 +80,9 @@ function objectTask(
         input,
       ];
       const { stdout, stderr } = await run({ ...compiler.surroundings, args: [...args, "-o", object] });
-      const described = describe(readFileSync(object), marked, shown);
+      const bytes = readFileSync(object);
+      const described = describe(bytes, sealObject(bytes, marked), shown);
+      writeFileSync(object, bytes);
       const pointedAt = fixed ? [] : typesPointedAt(readFileSync(unit.source.path, "utf8"), described.types);
       writeFileSync(draft(description), packUnit({ ...described, pointedAt }));
       return { messages: stdout + stderr, doubt: EMBEDDING.test(text) ? UNLISTED_EMBEDDING : undefined };

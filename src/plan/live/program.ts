@@ -9,8 +9,10 @@ import { planCompile } from "../c/compile.ts";
 import { planCompiler } from "../c/compiler.ts";
 import { baseFlags } from "../c/flags.ts";
 import type { Linked } from "../c/link.ts";
+import { PROGRAM_MODE } from "../chore.ts";
 import { oncePerBuild, type PlanContext, type Product, workPath } from "../context.ts";
 import { machineFlags } from "../own-code-flags.ts";
+import { checkHandlers } from "./handlers.ts";
 import { type LiveModule, type ModuleLink, planModule } from "./module.ts";
 import { planTarget } from "./target.ts";
 
@@ -84,10 +86,15 @@ function embedTask(title: string, { cpu, executable, modules, others }: Program,
         units: module.units.map(({ description }) => readFileSync(description)),
         inputs: { ...(JSON.parse(readFileSync(module.inputs, "utf8")) as Record<string, string>), ...shared },
       }));
-      const program = readFileSync(executable.linked.path);
       const description = { cpu, name: basename(output), modules: described };
-      writeFileSync(draft(output), embedDescription(program, description), { mode: 0o755 });
-      return {};
+      const program = embedDescription(readFileSync(executable.linked.path), description);
+      writeFileSync(draft(output), program, { mode: PROGRAM_MODE });
+      return {
+        messages: checkHandlers(
+          program,
+          modules.flatMap(({ units }) => units),
+        ),
+      };
     },
   };
 }

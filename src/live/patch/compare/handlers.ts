@@ -3,7 +3,7 @@ import { bareOf, sibling, spell, type Type } from "../../types/type.ts";
 import { caution, type Finding, refusal } from "../findings.ts";
 import { type Definition, type Program, placeOf, titleOf, typeOf } from "../program.ts";
 
-const SUFFIX = "_adaptation_handler";
+export const HANDLER_SUFFIX = "_adaptation_handler";
 const FRAMEWORK_PARAMETERS = 3;
 const MAX_PARAMETERS = 16;
 const MAX_FLOATING_PARAMETERS = 8;
@@ -24,10 +24,10 @@ interface Signature {
 export function handlersOf({ definitions }: Program): Handler[] {
   const functions = definitions.filter(({ kind }) => kind === "function");
   return functions
-    .filter(({ name }) => name.endsWith(SUFFIX))
+    .filter(({ name }) => name.endsWith(HANDLER_SUFFIX))
     .map((handler) => {
       const named = functions.filter(({ name, unit }) => {
-        return name + SUFFIX === handler.name && unit.component === handler.unit.component;
+        return name + HANDLER_SUFFIX === handler.name && unit.component === handler.unit.component;
       });
       const handled =
         named.find(({ unit }) => unit === handler.unit) ?? (named.length === 1 ? named[0] : undefined);
@@ -37,7 +37,7 @@ export function handlersOf({ definitions }: Program): Handler[] {
 
 export function checkHandler({ handler, handled }: Handler): Finding[] {
   if (!handled) {
-    const message = `'${handler.name}' will not run: its component has no one function '${handler.name.slice(0, -SUFFIX.length)}'`;
+    const message = `'${handler.name}' will not run: its component has no one function '${handler.name.slice(0, -HANDLER_SUFFIX.length)}'`;
     return [caution("live-idle-handler", message, placeOf(handler), "put it in the file of its function")];
   }
   const problem = problemOf(handler, handled);
