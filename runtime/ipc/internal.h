@@ -6,12 +6,11 @@
 #include "legato.h"
 
 #include <pthread.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "mk_ipc.h"
+#include "mk_codec.h"
 #ifdef MK_IPC_FOR_16_10
 #include "wire-16.10.h"
 #else
@@ -29,63 +28,38 @@
 #pragma GCC diagnostic ignored "-Waddress-of-packed-member"
 #endif
 
-// codec.c. What cannot be written is this process's own mistake, and is fatal. What cannot be read is the
-// peer's, and gives false. Neither ever passes the end of a message or of a buffer.
+/// The marshaller is optimised for size, except for the few functions that every call runs. Even those are
+/// spared what would only make them larger.
+#if defined(__OPTIMIZE_SIZE__) && !defined(__clang__)
+#define MK_IPC_FAST                                                                                      \
+    __attribute__((optimize("O2", "no-align-functions", "no-align-jumps", "no-align-loops",              \
+                            "no-jump-tables", "no-reorder-blocks-and-partition", "no-tree-vectorize")))
+#else
+#define MK_IPC_FAST
+#endif
 
-typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
-    const mk_ipc_Api* api;
-    const char* prefix;
-    const mk_ipc_Row* function;
-    le_msg_MessageRef_t message;
-    uint8_t* next;
-    uint8_t* end;
-} mk_ipc_Cursor;
+/// Inlined, it would make its caller save registers for a case that is not the commonest.
+#define MK_IPC_APART __attribute__((noinline))
 
-/// Gives the message's id, and leaves the cursor after it. The function stays unset if there is no such id.
-MK_IPC_LINKAGE uint32_t mk_ipc_Open(mk_ipc_Cursor* cursor, le_msg_MessageRef_t message);
-/// Starts a message for the cursor's function.
-MK_IPC_LINKAGE void mk_ipc_Create(mk_ipc_Cursor* cursor, le_msg_SessionRef_t session);
+// codec.c, besides what mk_codec.h declares.
 
-MK_IPC_LINKAGE void mk_ipc_PutWord(mk_ipc_Cursor* cursor, uint32_t word);
-/// A wider word than fits is read as UINT32_MAX.
-MK_IPC_LINKAGE bool mk_ipc_GetWord(mk_ipc_Cursor* cursor, uint32_t* word);
-
-/// Writes a result or a parameter that is given in its IN form.
-MK_IPC_LINKAGE void mk_ipc_Put(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const mk_ipc_Argument* argument);
-/// Reads into `data`. `count` gives its room, in bytes of a string or in elements, and gets an array's count.
-MK_IPC_LINKAGE bool mk_ipc_GetData(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, void* data, size_t* count);
-/// Reads a result or an IN parameter. If it is passed by pointer, that must lead to room for its bound.
-MK_IPC_LINKAGE bool mk_ipc_Get(mk_ipc_Cursor* cursor, const mk_ipc_Row* row, mk_ipc_Argument* argument);
-/// A scalar, from memory to the form in which it is passed.
-MK_IPC_LINKAGE mk_ipc_Value mk_ipc_ValueAt(const mk_ipc_Row* row, const void* data);
-
-/// Takes the next one or two arguments of a stub, for a parameter in its IN or its OUT form.
-MK_IPC_LINKAGE void mk_ipc_Take(va_list* list, const mk_ipc_Row* row, bool isOut, mk_ipc_Argument* argument);
-
-/// Zeroed arguments for the children of `parent`, each with room for its data. One free() releases them all.
-MK_IPC_LINKAGE mk_ipc_Argument* mk_ipc_NewArguments(const mk_ipc_Api* api, const mk_ipc_Row* parent);
 /// Never NULL.
 MK_IPC_LINKAGE void* mk_ipc_Allocate(size_t size);
 
 MK_IPC_LINKAGE const char* mk_ipc_NameOf(const mk_ipc_Api* api, const mk_ipc_Row* row);
-MK_IPC_LINKAGE void mk_ipc_Fail(const mk_ipc_Cursor* cursor, const mk_ipc_Row* row, const char* problem)
-    __attribute__((noreturn));
 
-static inline const mk_ipc_Row* mk_ipc_Children(const mk_ipc_Api* api, const mk_ipc_Row* parent) {
-    return api->rows + parent->firstChild;
+MK_IPC_INLINE const mk_ipc_Row* mk_ipc_Children(const mk_ipc_Row* parent) {
+    return parent + parent->firstChild;
 }
-
-// The marshaller is optimised for size, but these run for every field.
-#define MK_IPC_INLINE static inline __attribute__((always_inline))
 
 /// A string or an array.
 MK_IPC_INLINE bool mk_ipc_HasBound(const mk_ipc_Row* row) {
-    return row->type == MK_IPC_STRING || (row->flags & MK_IPC_ARRAY);
+    return row->type >= MK_IPC_STRING;
 }
 
 /// Passed by value when it is IN.
 MK_IPC_INLINE bool mk_ipc_IsScalar(const mk_ipc_Row* row) {
-    return !mk_ipc_HasBound(row) && row->type != MK_IPC_STRUCT;
+    return row->type <= MK_IPC_FILE;
 }
 
 /// In elements, or in bytes with a string's NUL.
@@ -99,8 +73,8 @@ MK_IPC_INLINE bool mk_ipc_LeavesOutNul(const mk_ipc_Row* row) {
 }
 
 /// The handler parameter of a function that calls back.
-static inline const mk_ipc_Row* mk_ipc_HandlerOf(const mk_ipc_Api* api, const mk_ipc_Row* function) {
-    const mk_ipc_Row* row = mk_ipc_Children(api, function);
+static inline const mk_ipc_Row* mk_ipc_HandlerOf(const mk_ipc_Row* function) {
+    const mk_ipc_Row* row = mk_ipc_Children(function);
     while (row->type != MK_IPC_HANDLER) row++;
     return row;
 }

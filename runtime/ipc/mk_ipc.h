@@ -1,5 +1,5 @@
 // What generated code knows of the marshaller. An interface is a table of rows, and each of its functions is
-// a stub that passes its arguments on unchanged. Include legato.h or mk_legato.h first.
+// a stub that lists its arguments for it. Include legato.h or mk_legato.h first.
 //
 // All of runtime/ipc is also valid as gnu89, the default of the compilers that older modules ship with.
 
@@ -15,54 +15,70 @@
 // their alignment: they are then the same in every file.
 #define MK_IPC_ALIGNED(bytes) __attribute__((aligned(bytes)))
 
+/// The types of rows. Their order lets one comparison tell scalars from the rest, or find those with a bound.
 enum {
     MK_IPC_VOID,
-    // Integers and enums, by their width on the wire.
+    // Numbers and enums whose bytes in memory are their bytes on the wire, by their width.
     MK_IPC_8,
     MK_IPC_16,
     MK_IPC_32,
     MK_IPC_64,
-    MK_IPC_DOUBLE,
     MK_IPC_BOOL,
     MK_IPC_SIZE,
     MK_IPC_REFERENCE,
+    // Enums that have 32 bits on the wire but not in memory, as with -fshort-enums.
+    MK_IPC_ENUM,
+    MK_IPC_SIGNED_ENUM,
     MK_IPC_FILE,
-    MK_IPC_STRING,
+    MK_IPC_HANDLER,
     MK_IPC_STRUCT,
-    MK_IPC_HANDLER
+    MK_IPC_STRING,
+    /// Added to the type of the elements.
+    MK_IPC_ARRAY = 16
 };
+
+#define MK_IPC_ENUM_TYPE(type) \
+    (sizeof(type) == 4 ? MK_IPC_32 : (type)-1 < 1 ? MK_IPC_SIGNED_ENUM : MK_IPC_ENUM)
 
 enum {
-    // Of a parameter or a member.
-    MK_IPC_ARRAY = 1 << 0,
-    MK_IPC_OUT = 1 << 1,
+    // Of a parameter, and of a function that has such a parameter.
+    MK_IPC_OUT = 1 << 0,
     /// Asked for even if the caller passes NULL, since servers before 21.05 would misread what follows.
-    MK_IPC_ALWAYS_WANTED = 1 << 2,
+    MK_IPC_ALWAYS_WANTED = 1 << 1,
     // Of a function. An event's Remove function directly follows its Add function.
-    MK_IPC_ADD = 1 << 3,
-    MK_IPC_REMOVE = 1 << 4,
-    MK_IPC_CALLS_BACK = 1 << 5,
-    /// A signed enum that -fshort-enums has made narrower in memory than on the wire.
-    MK_IPC_NARROW = 1 << 6
+    MK_IPC_ADD = 1 << 2,
+    MK_IPC_REMOVE = 1 << 3,
+    MK_IPC_CALLS_BACK = 1 << 4,
+    MK_IPC_TAKES_FILE = 1 << 5
 };
 
-#define MK_IPC_IF_NARROW(type) (sizeof(type) < 4 && (type)-1 < 1 ? MK_IPC_NARROW : 0)
+/// Keeps what follows aligned for any type that an interface can hold.
+#define MK_IPC_ROOM(bytes) (((bytes) + 7) / 8 * 8)
 
-/// A function with the type of its result, a parameter, or a member of a struct.
+/// A function with the type of its result, a parameter, or a member that a struct's codec leaves to codec.c.
 typedef struct MK_IPC_ALIGNED(4) {
     uint8_t type;
     uint8_t flags;
-    /// The rows of a function's or a handler's parameters, or of a struct's members. A member that is an
-    /// array is followed by one more row, for its count, which `childCount` leaves out.
-    uint16_t childCount;
-    uint32_t firstChild;
+    __extension__ union {
+        /// The parameters of a function or a handler.
+        uint16_t childCount;
+        /// Of a struct, as an index.
+        uint16_t codec;
+    };
+    __extension__ union {
+        /// Counted from this row.
+        uint32_t firstChild;
+        /// Of a string or an array.
+        uint32_t bound;
+    };
     /// In memory, of one element.
     uint32_t size;
-    /// Of a string or an array.
-    uint32_t bound;
-    /// Of a member.
+    /// Of a parameter's data, in the room that its receiver makes for a call. A function or a handler has the
+    /// size of that room here.
     uint32_t offset;
 } mk_ipc_Row;
+
+typedef struct mk_ipc_Codec mk_ipc_Codec;
 
 typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     const char* protocol;
@@ -71,6 +87,8 @@ typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
     uint32_t functionCount;
     /// The functions come first, so that a message id is an index.
     const mk_ipc_Row* rows;
+    /// One for each struct.
+    const mk_ipc_Codec* codecs;
     /// One for each row, each ended by NUL. Only error messages read them.
     const char* names;
 } mk_ipc_Api;
@@ -81,6 +99,7 @@ typedef union MK_IPC_ALIGNED(8) {
     uint64_t integer;
     double real;
     void* pointer;
+    const void* constPointer;
     mk_ipc_Function function;
 } mk_ipc_Value;
 
@@ -141,16 +160,17 @@ typedef struct MK_IPC_ALIGNED(sizeof(void*)) {
 MK_IPC_LINKAGE int mk_ipc_Connect(const mk_ipc_Client* client, bool waits);
 MK_IPC_LINKAGE void mk_ipc_Disconnect(const mk_ipc_Client* client);
 MK_IPC_LINKAGE void mk_ipc_OnServerLost(const mk_ipc_Client* client, void (*handler)(void*), void* context);
-/// Takes the arguments of the function `id`.
-MK_IPC_LINKAGE mk_ipc_Value mk_ipc_Call(const mk_ipc_Client* client, uint32_t id, ...);
+MK_IPC_LINKAGE mk_ipc_Value mk_ipc_Call(const mk_ipc_Client* client, uint32_t id, mk_ipc_Argument* arguments);
 #endif
 
 #ifndef MK_IPC_CLIENT_ONLY
 MK_IPC_LINKAGE void mk_ipc_Advertise(mk_ipc_Server* server);
-/// Takes the result and the outputs of the function `id`, in their IN form.
-MK_IPC_LINKAGE void mk_ipc_Respond(mk_ipc_Server* server, void* command, uint32_t id, ...);
+/// Takes the result of the function `id` if it has one, and then its outputs in their IN form.
+MK_IPC_LINKAGE void mk_ipc_Respond(mk_ipc_Server* server, void* command, uint32_t id,
+                                   const mk_ipc_Argument* arguments);
 /// Takes the arguments of the handler that the function `id` was given.
-MK_IPC_LINKAGE void mk_ipc_Relay(mk_ipc_Server* server, void* context, uint32_t id, ...);
+MK_IPC_LINKAGE void mk_ipc_Relay(mk_ipc_Server* server, void* context, uint32_t id,
+                                 const mk_ipc_Argument* arguments);
 #endif
 
 #endif

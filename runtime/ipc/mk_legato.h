@@ -24,6 +24,7 @@ typedef enum { mk_someFailure = -1 } le_result_t;
 typedef enum { mk_on = 1 } le_onoff_t;
 typedef enum { mk_someLevel = 1 } le_log_Level_t;
 typedef struct le_log_Session* le_log_SessionRef_t;
+typedef struct le_msg_Message* le_msg_MessageRef_t;
 typedef struct le_msg_Service* le_msg_ServiceRef_t;
 typedef struct le_msg_Session* le_msg_SessionRef_t;
 

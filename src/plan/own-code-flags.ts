@@ -43,7 +43,8 @@ export function generatedCodeFlags(context: PlanContext, layout?: readonly Flag[
 export function marshallerFlags(context: PlanContext): Argument[] {
   const flags = sharedFlags(context, "c").filter((flag) => !isForcedHeader(flag) && !isPacking(flag));
   const folders = includePath(context.sdk.interfaceDirs);
-  const own = ["-Os", ...wireFormat(context.sdk.release).flags];
+  // For size, gcc would copy and clear with x86's string instructions, which are slow to start.
+  const own = ["-Os", "-fno-builtin-memcpy", "-fno-builtin-memset", ...wireFormat(context.sdk.release).flags];
   return [...baseFlags(context), ...asArguments(context, flags), ...own, ...folders, STANDARD, "-w"];
 }
 

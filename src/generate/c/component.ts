@@ -97,14 +97,19 @@ export function componentUnit(
   const clients = interfaces.filter(({ role }) => role === "client");
   const servers = interfaces.filter(({ role }) => role === "server");
   const uses = [...clients, ...servers];
+  const owners = uses.filter((use) => uses.find(({ api }) => api === use.api) === use);
+  const tables = owners.map(({ api, name }) => {
+    const sharers = uses.filter((use) => use.api === api);
+    const roles = sharers.map(({ role }) => (role === "server" ? "server" : "client"));
+    return table({ api, prefix: identifier(name) }, roles, release);
+  });
   const stubs = uses.flatMap((use) => {
     const prefix = identifier(use.name);
-    const first = uses.find(({ api }) => api === use.api) ?? use;
-    const end = { api: use.api, prefix, table: tableName(identifier(first.name)) };
+    const owner = owners.find(({ api }) => api === use.api) ?? use;
+    const end = { api: use.api, prefix, table: tableName(identifier(owner.name)) };
     const firstDirect = servers.find((each) => each.direct && directName(each.api) === directName(use.api));
     return [
       instanceName(name, use, standAlone),
-      first === use ? table(end, release) : "",
       ...(use.role === "client" ? clientStubs(end) : serverStubs(end, use.async)),
       ...(firstDirect === use ? directEntry(end) : []),
     ];
@@ -113,7 +118,9 @@ export function componentUnit(
     group.filter((use) => !use.manualStart).map((use) => `${identifier(use.name)}_${action}();`);
 
   return fileText([
-    [INCLUDE_STAND_IN, include("mk_ipc.h"), ...uses.map(includeOf)].join("\n"),
+    [INCLUDE_STAND_IN, include("mk_codec.h"), ...uses.map(includeOf)].join("\n"),
+    // Some codecs of structs are worth optimising.
+    ...tables,
     DO_NOT_OPTIMISE,
     // Their weak references to [direct] servers must come before those servers' definitions.
     ...new Set(clients.map(({ api }) => sharedByClients(api))),

@@ -131,11 +131,11 @@ function endOf({ api, name }: SeparateOptions): End {
 function preamble(options: SeparateOptions, role: "client" | "server"): string[] {
   const end = endOf(options);
   const pointer = instanceNamePointer(end.prefix);
-  const headers = ["mk_ipc.h", wireFormat(options.release).header, "internal.h"];
+  const headers = ["mk_ipc.h", "mk_codec.h", wireFormat(options.release).header, "internal.h", "calls.h"];
   const marshaller = [...headers, ...marshallerFiles([role])].map((file) =>
     options
       .readMarshaller(file)
-      .replace(/^#include "(mk_ipc|internal|wire.*)\.h"\n/gm, "")
+      .replace(/^#include "(mk_ipc|mk_codec|internal|calls|wire.*)\.h"\n/gm, "")
       .trim(),
   );
   return [
@@ -150,7 +150,7 @@ function preamble(options: SeparateOptions, role: "client" | "server"): string[]
         `static const char** ${pointer} = &mk_instanceName;`,
       ],
     ),
-    table(end, options.release),
+    table(end, [role], options.release),
   ];
 }
 

@@ -15,7 +15,7 @@ export interface CParameter {
   readonly type: string;
   readonly name: string;
   readonly doc: string;
-  /** Absent for those that stand for no parameter of the interface. */
+  /** Absent for those that stand for no parameter of the interface. A result has the index -1. */
   readonly source?: { readonly index: number; readonly slot: Slot };
 }
 
@@ -26,6 +26,11 @@ export interface Signature {
 }
 
 const SUFFIXES = { enum: "_t", bitmask: "_t", struct: "_t", reference: "Ref_t", handler: "Func_t" } as const;
+
+const CASTS: Readonly<Partial<Record<Slot, string>>> = {
+  "value.integer": "(uint64_t)",
+  "value.function": "(mk_ipc_Function)",
+};
 
 export function cType(type: ApiType, { api, prefix }: Prefixed): string {
   if (type.kind !== "basic") {
@@ -79,16 +84,18 @@ export function respondSignature({ name, result, parameters }: ApiFunction, owne
   });
   return signature("void", `${owner.prefix}_${name}Respond`, [
     commandParameter(owner),
-    ...(result ? [{ type: cType(result, owner), name: "_result", doc: "" }] : []),
+    ...(result
+      ? [
+          {
+            type: cType(result, owner),
+            name: "_result",
+            doc: "",
+            source: { index: -1, slot: slotOf(result) },
+          },
+        ]
+      : []),
     ...outputs,
   ]);
-}
-
-/** As the marshaller takes them: each array before its count. */
-export function namesInPassingOrder({ parameters }: Signature): string[] {
-  const rank = ({ source }: CParameter): number =>
-    source ? 2 * source.index + Number(source.slot === "size") : -1;
-  return parameters.toSorted((left, right) => rank(left) - rank(right)).map(({ name }) => name);
 }
 
 /** The context is its last parameter. */
@@ -109,6 +116,24 @@ export function unpackedArguments({ parameters }: Signature, rest: string): stri
     return `${needsCast ? `(${type})` : ""}arguments[${source.index}].${source.slot}`;
   };
   return parameters.map(unpack).join(", ");
+}
+
+/**
+ * The statements that list a stub's parameters for the marshaller, and the name of that list. Each parameter
+ * of the interface takes the next place, after a result if there is one.
+ */
+export function packedArguments({ parameters }: Signature): { statements: string[]; list: string } {
+  const packed = parameters.flatMap(({ name, source }) => (source ? [{ name, ...source }] : []));
+  const places = [...new Set(packed.map(({ index }) => index))];
+  if (places.length === 0) return { statements: [], list: "NULL" };
+  const assignments = packed.map(({ name, index, slot }) => {
+    const member = slot === "value.pointer" ? "value.constPointer" : slot;
+    return `_arguments[${places.indexOf(index)}].${member} = ${CASTS[slot] ?? ""}${name};`;
+  });
+  return {
+    statements: [`mk_ipc_Argument _arguments[${places.length}];`, ...assignments],
+    list: "_arguments",
+  };
 }
 
 /** Suffixes can make two names equal, as with a string `x` and a parameter `xSize`. */

@@ -7,9 +7,10 @@ import {
   handlerOf,
   handlerSignature,
   head,
-  namesInPassingOrder,
   type Prefixed,
+  packedArguments,
   respondSignature,
+  type Signature,
   slotOf,
   unpackedArguments,
 } from "./signatures.ts";
@@ -64,11 +65,11 @@ export function clientStubs(end: End): string[] {
     ),
     ...api.functions.map((declared, id) => {
       const signature = functionSignature(declared, end);
-      const call = `mk_ipc_Call(${[client, id, ...signature.parameters.map(({ name }) => name)].join(", ")})`;
       const member = resultMember(declared);
-      return functionDefinition(head(signature), [
-        member ? `return (${signature.result})${call}.${member};` : `${call};`,
-      ]);
+      return stub(signature, (list) => {
+        const call = `mk_ipc_Call(${client}, ${id}, ${list})`;
+        return member ? `return (${signature.result})${call}.${member};` : `${call};`;
+      });
     }),
   ];
 }
@@ -84,9 +85,8 @@ export function serverStubs(end: End, isAsync: boolean): string[] {
   return [
     `static mk_ipc_Server ${server};`,
     ...relays.map(({ id, signature }) => {
-      const names = signature.parameters.map(({ name }) => name);
-      const values = [`&${server}`, names.at(-1), id, ...names.slice(0, -1)];
-      return functionDefinition(`static ${head(signature)}`, [`mk_ipc_Relay(${values.join(", ")});`]);
+      const context = signature.parameters.at(-1)?.name;
+      return `static ${stub(signature, (list) => `mk_ipc_Relay(&${server}, ${context}, ${id}, ${list});`)}`;
     }),
     relays.length > 0
       ? [`static const mk_ipc_Function mk_relays_${prefix}[] = {`, ...indented(relayTable), "};"].join("\n")
@@ -105,12 +105,8 @@ export function serverStubs(end: End, isAsync: boolean): string[] {
     ...api.functions.flatMap((declared, id) => {
       if (!isAsync || !canRespondLater(declared)) return [];
       const signature = respondSignature(declared, end);
-      const [command, ...outputs] = namesInPassingOrder(signature);
-      return [
-        functionDefinition(head(signature), [
-          `mk_ipc_Respond(${[`&${server}`, command, id, ...outputs].join(", ")});`,
-        ]),
-      ];
+      const command = signature.parameters[0]?.name;
+      return [stub(signature, (list) => `mk_ipc_Respond(&${server}, ${command}, ${id}, ${list});`)];
     }),
   ];
 }
@@ -135,8 +131,15 @@ function sharedName({ name, hash }: Api): string {
   return `mk_shared1_${identifier(name)}_${hash}`;
 }
 
+/** Stubs are not optimised, so `register` is what keeps their parameters from being stored and loaded again. */
+function stub(signature: Signature, call: (list: string) => string): string {
+  const parameters = signature.parameters.map((each) => ({ ...each, type: `register ${each.type}` }));
+  const { statements, list } = packedArguments(signature);
+  return functionDefinition(head({ ...signature, parameters }), [...statements, call(list)]);
+}
+
 function dispatchHead(name: string): string {
-  return `mk_ipc_Value ${name}(uint32_t id, mk_ipc_Argument* arguments, void* command)`;
+  return `mk_ipc_Value ${name}(register uint32_t id, register mk_ipc_Argument* arguments, void* command)`;
 }
 
 function dispatcher(end: End, isAsync: boolean): string {

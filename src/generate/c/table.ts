@@ -1,24 +1,41 @@
-import { nameInC } from "../../model/api/reserved.ts";
-import type { Api, ApiFunction, ApiType, BasicTypeName, Field, NamedType } from "../../model/api/types.ts";
+import type { Api, ApiFunction, ApiType, BasicTypeName, Field, HandlerType } from "../../model/api/types.ts";
 import { isAtLeast, type Release } from "../../toolchain/release.ts";
 import { cType, handlerOf, type Prefixed } from "./signatures.ts";
+import {
+  codecDefinitions,
+  codecEntry,
+  isArray,
+  isString,
+  mayBeNarrow,
+  needsRow,
+  type Role,
+  structsOf,
+} from "./structs.ts";
 import { indented } from "./text.ts";
+
+type Parent = ApiFunction | HandlerType;
 
 /** An `mk_ipc_Row` before its children have their places. */
 interface Row {
   readonly name: string;
   readonly type?: ApiType;
   readonly flags: readonly string[];
-  /** Whose children it points to. Rows of one struct or handler share them. */
-  readonly parent?: ApiFunction | NamedType;
+  /** Whose parameters it points to. Rows of one handler share them. */
+  readonly parent?: Parent;
   readonly bound?: number;
   readonly offset?: string;
-  /** It only says where the array before it keeps its count. */
-  readonly isCount?: boolean;
 }
 
+interface Family {
+  readonly children: readonly Row[];
+  /** What the receiver of a call needs for the data of its parameters. */
+  readonly room: string;
+}
+
+/** As in `MK_IPC_ROOM`. No scalar is wider. */
+const ALIGNMENT = 8;
+
 const SPECIAL_TYPES: Readonly<Partial<Record<BasicTypeName, string>>> = {
-  double: "DOUBLE",
   bool: "BOOL",
   size: "SIZE",
   file: "FILE",
@@ -29,76 +46,108 @@ export function tableName(prefix: string): string {
   return `mk_api_${prefix}`;
 }
 
-/** Describes every message of the interface to the marshaller. */
-export function table(owner: Prefixed, release: Release): string {
+/** Describes every message of the interface to the marshaller, for the ends that will share the table. */
+export function table(owner: Prefixed, roles: readonly Role[], release: Release): string {
   const { api, prefix } = owner;
   const rows: Row[] = api.functions.map(functionRow);
-  const places = new Map<Row["parent"], { readonly first: number; readonly count: number }>();
+  const families = new Map<Row["parent"], Family & { readonly first: number }>();
   // The loop also reaches the rows that it adds.
   for (const { parent } of rows) {
-    if (!parent || places.has(parent)) continue;
-    const children = childRows(parent, owner, release);
-    places.set(parent, { first: rows.length, count: children.filter(({ isCount }) => !isCount).length });
-    rows.push(...children);
+    if (!parent || families.has(parent)) continue;
+    const family = familyOf(parent, owner, release);
+    families.set(parent, { ...family, first: rows.length });
+    rows.push(...family.children);
   }
 
-  const lines = rows.map(({ name, type, flags, parent, bound = 0, offset = "0" }) => {
-    const { first = 0, count = 0 } = places.get(parent) ?? {};
-    const flagText =
-      [...flags.map((flag) => `MK_IPC_${flag}`), ...narrowFlag(type, owner)].join(" | ") || "0";
-    const size = type ? `sizeof(${cType(type, owner)})` : "0";
-    return `{MK_IPC_${typeCode(type)}, ${flagText}, ${count}, ${first}, ${size}, ${bound}, ${offset}}, /* ${name} */`;
+  const structs = structsOf(api, roles);
+  const members = structs.all.flatMap((struct) => struct.members.filter(needsRow));
+  const firstMember = rows.length;
+  rows.push(...members.map(fieldRow));
+
+  const lines = rows.map(({ name, type, flags, parent, bound, offset }, index) => {
+    const family = families.get(parent);
+    const inherited = family?.children.flatMap((child) => child.flags) ?? [];
+    const values = [
+      type ? `${typeCode(type, owner)}${isArray({ type, bound }) ? " | MK_IPC_ARRAY" : ""}` : "MK_IPC_VOID",
+      [...new Set([...flags, ...inherited])].map((flag) => `MK_IPC_${flag}`).join(" | ") || "0",
+      `{${type?.kind === "struct" ? structs.all.indexOf(type) : (family?.children.length ?? 0)}}`,
+      `{${family ? family.first - index : (bound ?? 0)}}`,
+      type ? `sizeof(${cType(type, owner)})` : 0,
+      family?.room ?? offset ?? 0,
+    ];
+    return `{${values.join(", ")}}, /* ${name} */`;
   });
   const rowsName = `mk_rows_${prefix}`;
-  const names = `"${rows.map(({ name }) => name).join("\\0")}"`;
+  const codecsName = `mk_codecs_${prefix}`;
+  const rowOf = (member: Field): string => `&${rowsName}[${firstMember + members.indexOf(member)}]`;
+  const options = { api, prefix, structs, rowOf };
+  const codecs = structs.all.map((struct) => codecEntry(struct, options));
   const fields = [
     `"${api.hash}"`,
     api.messageSize + 4,
     api.functions.length,
     rows.length > 0 ? rowsName : "NULL",
+    codecs.length > 0 ? codecsName : "NULL",
   ];
   return [
-    ...(rows.length > 0 ? [`static const mk_ipc_Row ${rowsName}[] = {`, ...indented(lines), "};"] : []),
+    ...array(`mk_ipc_Row ${rowsName}`, lines),
+    ...codecDefinitions(options),
+    ...array(`mk_ipc_Codec ${codecsName}`, codecs),
     `static const mk_ipc_Api ${tableName(prefix)} = {`,
-    ...indented([`${fields.join(", ")},`, names]),
+    ...indented([`${fields.join(", ")},`, `"${rows.map(({ name }) => name).join("\\0")}"`]),
     "};",
   ].join("\n");
 }
 
-function narrowFlag(type: ApiType | undefined, owner: Prefixed): string[] {
-  const maySignExtend = type?.kind === "enum" || type?.name === "le_result_t";
-  return maySignExtend ? [`MK_IPC_IF_NARROW(${cType(type, owner)})`] : [];
+/** C has no empty arrays. */
+function array(variable: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? [`static const ${variable}[] = {`, ...indented(lines), "};"] : [];
 }
 
-function typeCode(type: ApiType | undefined): string {
-  if (!type) return "VOID";
-  if (type.kind === "basic") return SPECIAL_TYPES[type.name] ?? String(type.size * 8);
-  return "items" in type ? String(type.size * 8) : type.kind.toUpperCase();
+function typeCode(type: ApiType, owner: Prefixed): string {
+  if (mayBeNarrow(type)) return `MK_IPC_ENUM_TYPE(${cType(type, owner)})`;
+  if (type.kind === "basic") return `MK_IPC_${SPECIAL_TYPES[type.name] ?? type.size * 8}`;
+  return `MK_IPC_${"items" in type ? type.size * 8 : type.kind.toUpperCase()}`;
 }
 
 function functionRow(declared: ApiFunction): Row {
+  const takesFile = declared.parameters.some(
+    ({ type, direction }) => type.name === "file" && direction === "IN",
+  );
   const flags = [
     ...(declared.role === "plain" ? [] : [declared.role.toUpperCase()]),
     ...(handlerOf(declared) ? ["CALLS_BACK"] : []),
+    ...(takesFile ? ["TAKES_FILE"] : []),
   ];
   return { name: declared.name, type: declared.result, flags, parent: declared };
 }
 
-function childRows(parent: ApiFunction | NamedType, owner: Prefixed, release: Release): Row[] {
-  if (parent.kind === "struct") {
-    const struct = cType(parent, owner);
-    return parent.members.flatMap((each) => {
-      const row = { ...fieldRow(each), offset: `offsetof(${struct}, ${nameInC(each.name)})` };
-      const count = {
-        name: "count",
-        flags: [],
-        offset: `offsetof(${struct}, ${each.name}Count)`,
-        isCount: true,
-      };
-      return row.flags.includes("ARRAY") ? [row, count] : [row];
-    });
-  }
-  const parameters = "parameters" in parent ? parent.parameters : [];
+function familyOf(parent: Parent, owner: Prefixed, release: Release): Family {
+  let bytes = 0;
+  const leftToCompiler: string[] = [];
+  const roomSoFar = (): string => [bytes, ...leftToCompiler].join(" + ");
+  const children = parameterRows(parent, owner, release).map((row) => {
+    const { type, bound, flags } = row;
+    const isByValue = bound === undefined && type?.kind !== "struct" && !flags.includes("OUT");
+    if (!type || isByValue) return row;
+    const offset = roomSoFar();
+    const count = (bound ?? 1) + Number(isString(type));
+    const size = bound === undefined && type.kind !== "struct" ? ALIGNMENT : fixedSize(type);
+    if (size === undefined) leftToCompiler.push(`MK_IPC_ROOM(${count} * sizeof(${cType(type, owner)}))`);
+    else bytes += ALIGNMENT * Math.ceil((count * size) / ALIGNMENT);
+    return { ...row, offset };
+  });
+  return { children, room: roomSoFar() };
+}
+
+/** Of an element in memory, if that is the same on every machine and under all flags. */
+function fixedSize(type: ApiType): number | undefined {
+  if (isString(type)) return 1;
+  return type.kind === "basic" && /int|char|double/.test(type.name) ? type.size : undefined;
+}
+
+function parameterRows(parent: Parent, owner: Prefixed, release: Release): Row[] {
+  const { parameters } = parent;
   if (release === "16.10") return parameters.map((field) => legato16Row(field, parent, owner.api));
   // An older server reads a capacity even for an output that is not wanted, and then misreads all after it.
   const lastSent = isAtLeast(release, "21.05") ? -1 : parameters.findLastIndex(isInRequest);
@@ -110,7 +159,7 @@ function childRows(parent: ApiFunction | NamedType, owner: Prefixed, release: Re
 }
 
 /** 16.10 holds neither an OUT string nor a handler's array to its bound, and programs may exceed them. */
-function legato16Row(field: Field, parent: ApiFunction | NamedType, { messageSize }: Api): Row {
+function legato16Row(field: Field, parent: Parent, { messageSize }: Api): Row {
   const { bound, type, direction } = field;
   const isUnchecked = type.name === "string" ? direction === "OUT" : parent.kind === "handler";
   if (bound === undefined || !isUnchecked) return fieldRow(field);
@@ -122,8 +171,7 @@ function isInRequest({ direction, type, bound }: Field): boolean {
 }
 
 function fieldRow({ name, type, bound, direction }: Field): Row {
-  const isArray = bound !== undefined && type.name !== "string";
-  const flags = [...(isArray ? ["ARRAY"] : []), ...(direction === "OUT" ? ["OUT"] : [])];
-  const parent = type.kind === "struct" || type.kind === "handler" ? type : undefined;
+  const flags = direction === "OUT" ? ["OUT"] : [];
+  const parent = type.kind === "handler" ? type : undefined;
   return { name, type, flags, parent, bound };
 }

@@ -53,10 +53,12 @@ describe("under the sanitizers", () => {
       "remover",
       "packed-client",
       "packed-server",
+      "records",
     ];
     const alone = names.map((name) => [name, [name]]);
     const all = { ...Object.fromEntries(alone), together: ["client", "direct"] };
-    programs = await buildPrograms(all, ["-C", `${STRICT} ${SANITIZE}`, "-L", SANITIZE]);
+    // Without any optimisation, the codecs of structs would leave their short strings to the marshaller.
+    programs = await buildPrograms(all, ["-C", `${STRICT} -Og ${SANITIZE}`, "-L", SANITIZE]);
   });
 
   test.for([
@@ -88,6 +90,22 @@ describe("under the sanitizers", () => {
 
   test("a [direct] server is called without being advertised", async () => {
     expect(await newApp(programs)("together")).toMatchObject({ stdout: expected, exitCode: 0 });
+  });
+
+  test("structs of every kind of member come back, in a call too large for the stack", async () => {
+    expect(await newApp(programs)("records", ["echo"])).toMatchObject({ stdout: "3 equal", exitCode: 0 });
+  });
+
+  test.for([
+    ["code", "is longer than its bound"],
+    ["note", "is longer than its bound"],
+    ["flags", "is longer than its bound"],
+    ["token", "gives an invalid reference"],
+  ])("a wrong %s in a struct is fatal, and is named", async ([member, problem]) => {
+    const { failed, stderr } = await newApp(programs)("records", [member]);
+    expect(failed).toBe(true);
+    expect(stderr).toContain(`remote_Echo: ${member} ${problem}`);
+    expect(stderr).not.toContain("Sanitizer");
   });
 
   test("TryConnect does not wait for a server", async () => {
