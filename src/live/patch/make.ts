@@ -60,8 +60,7 @@ export function patchExecutables(
     return predecessor ? patchProgram(predecessor, program, options) : [];
   });
   const diagnostics = eachOnce(patches.flatMap(({ findings }) => findings));
-  if (hasErrors(diagnostics))
-    return { diagnostics: diagnostics.filter(({ severity }) => severity === "error") };
+  if (hasErrors(diagnostics)) return { diagnostics };
   const made = patches.flatMap((patch) => patch.made ?? []);
   const [base, result] = [hashOf(before.programs), hashOf(after.programs)];
   const report = { base, result, programs: made.map((each) => each.report), warnings: diagnostics };

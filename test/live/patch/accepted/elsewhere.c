@@ -1,0 +1,5 @@
+#include "shared.h"
+
+int Elsewhere(void) {
+    return totals.count + totals.isOn;
+}

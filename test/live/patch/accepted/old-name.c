@@ -1,0 +1,5 @@
+static int count;
+
+int CountInMovedFile(void) {
+    return ++count;
+}

@@ -1,0 +1,4 @@
+extern "C" {
+extern int usedByCxx;
+int ReadInCxx() { return usedByCxx; }
+}
