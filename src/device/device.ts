@@ -69,6 +69,7 @@ export class Device {
 
   powerOn(supervisor: Supervisor, evenIfManual: readonly string[]): Promise<void> {
     this.supervisor = supervisor;
+    this.store.appsInUse = (): string[] => supervisor.appsInUse();
     supervisor.events.add(({ kind, app }) => {
       if (kind === "started" && usesConnector(this, app)) this.connector.expectApp();
     });
@@ -183,7 +184,7 @@ export class Device {
   private async apply(change: Change, update: Update, onApplied: () => void): Promise<void> {
     update.failIfCancelled();
     const { store, trees, supervisor } = this;
-    const { app: driver = "", onlyChanged } = update.request;
+    const { app: driver = "", onlyChanged, keepRunning } = update.request;
     const isSystem = change.systemMd5 !== undefined;
     const restartsAll = isSystem && !onlyChanged;
     const renewed = restartsAll
@@ -191,7 +192,12 @@ export class Device {
       : changedApps(store, change);
     if (!isSystem && renewed.size === 0) return onApplied();
 
-    const restarted = onlyChanged ? withClients(trees.system, renewed) : renewed;
+    const spared = (await keepRunning?.(change, renewed)) ?? new Set();
+    const restarted = onlyChanged
+      ? withClients(trees.system, new Set([...renewed].filter((app) => !spared.has(app))))
+      : renewed;
+    const kept = [...renewed].filter((app) => !restarted.has(app));
+    for (const app of kept) renewed.delete(app);
     const stopped = [...restarted].filter((app) => app !== driver);
     const wereRunning = stopped.filter((app) => supervisor?.isRunning(app));
     await supervisor?.stop(stopped);
@@ -201,6 +207,7 @@ export class Device {
       for (const app of wereRunning) supervisor?.start(app);
       throw cause;
     }
+    for (const app of kept) supervisor?.moveToInstalled(app);
     onApplied();
 
     if (!supervisor) return;

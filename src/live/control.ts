@@ -10,7 +10,7 @@ const DEFAULT_LIMIT_MS = 5000;
 /** Beyond the time limit: for loading, transformers, and a tool that is served first. */
 const GRACE_MS = 30_000;
 
-interface Manner {
+export interface Manner {
   readonly lazy?: boolean;
   /** How long the threads have to reach their update points. */
   readonly limitMs?: number;

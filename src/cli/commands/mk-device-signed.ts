@@ -1,5 +1,6 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Command } from "commander";
 import { withScratchFile, writeNewFile } from "../../bundle/format/output-files.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { atMost, MOST_PIPED_MIB, withInput } from "./mk-device-shared.ts";
@@ -7,6 +8,12 @@ import { atMost, MOST_PIPED_MIB, withInput } from "./mk-device-shared.ts";
 export interface SignatureFlags {
   readonly key?: string;
   readonly signature?: string;
+}
+
+export function addSignatureOptions(command: Command): Command {
+  return command
+    .option("--key <file>", "first check the detached signature with this Ed25519 public key")
+    .option("--signature <file>", "where the signature is (default: <file>.sig)");
 }
 
 /** As `withInput`, but with a key, `use` gets no byte until the signature has held for all of them. */

@@ -8,22 +8,26 @@ import type { Chunks } from "../../host/content.ts";
 import { warning } from "../../text/diagnostic.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 import { type JsonFlag, placeOf, printLines, stopSignal, subcommand } from "./mk-device-shared.ts";
-import { type SignatureFlags, withSignedInput } from "./mk-device-signed.ts";
+import { addSignatureOptions, type SignatureFlags, withSignedInput } from "./mk-device-signed.ts";
 
 /** Progress is shown in steps of this many percent. */
 const PERCENT_STEP = 25;
 
+interface InstallFlags extends JsonFlag {
+  readonly keepRunning?: boolean;
+}
+
 export function addUpdateCommands(device: Command): void {
-  subcommand(
+  const installing = subcommand(
     device,
     "install <file>",
     "Install a pack or a patch; - reads standard input.",
     "install app.update",
-  )
-    .option("--key <file>", "first check the detached signature with this Ed25519 public key")
-    .option("--signature <file>", "where the signature is (default: <file>.sig)")
+  );
+  addSignatureOptions(installing)
+    .option("--keep-running", "do not restart apps that live patches have brought to this build")
     .option("--json", "print JSON")
-    .action((file: string, flags: JsonFlag & SignatureFlags, self: Command) => {
+    .action((file: string, flags: InstallFlags & SignatureFlags, self: Command) => {
       return withSignedInput(file, flags, (input, size) => install(self, flags, input, size));
     });
 
@@ -83,12 +87,12 @@ function describeSystem({ index, name, md5, status }: SystemReport): string {
 
 export async function install(
   self: Command,
-  { json }: JsonFlag,
+  { json, keepRunning }: InstallFlags,
   input: Chunks,
   size?: number,
 ): Promise<void> {
   const place = { ...placeOf(self, { creates: true, signal: stopSignal() }), emit: progressPrinter() };
-  const report = await command({ ...place, input }, "install", { size });
+  const report = await command({ ...place, input }, "install", { size, keepRunning });
   printDiagnostics(report.problems);
   if (report.error) {
     process.exitCode = 1;

@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { takeJsonAnywhere } from "../json-option.ts";
 import { addAvcCommands } from "./mk-device-avc.ts";
 import { addConfigCommands } from "./mk-device-config.ts";
+import { addLiveCommands } from "./mk-device-live.ts";
 import { addRunningCommands } from "./mk-device-running.ts";
 import { addStandInCommands } from "./mk-device-stand-in.ts";
 import { addUpdateCommands } from "./mk-device-update.ts";
@@ -18,6 +19,7 @@ export function define(command: Command): void {
   takeJsonAnywhere(command);
   addUpdateCommands(command);
   addRunningCommands(command);
+  addLiveCommands(command);
   addConfigCommands(command);
   addAvcCommands(command);
   addStandInCommands(command);

@@ -9,6 +9,7 @@ import type { PatchOptions } from "../../live/patch/make.ts";
 import { describeBuilds, describeReport } from "../../live/patch/report-text.ts";
 import { takeJsonAnywhere } from "../json-option.ts";
 import { printDiagnostics, printJson } from "../report.ts";
+import { addProcessCommands } from "./mk-live-process.ts";
 
 interface Reporting {
   readonly json?: boolean;
@@ -33,6 +34,7 @@ export function define(live: Command): void {
     .option("--json", "print JSON")
     .addHelpText("after", "\nExample:\n  mk live show v1-v2.live")
     .action((file: string, options: Reporting) => show(file, readLivePatch(file), options));
+  addProcessCommands(live);
 }
 
 async function patch(

@@ -53,6 +53,12 @@ export function define(command: Command): void {
   command
     .argument("<file>", "an .sdef or .adef", definitionFile)
     .option("--watch", "after each edit, rebuild, and restart the apps that changed or test again")
+    .addOption(
+      new Option(
+        "--live",
+        "make programs that can be patched; with --watch, apply edits without a restart",
+      ).conflicts("debug"),
+    )
     .option("--test", "end with the apps' tests, and exit with 1 if one failed")
     .addOption(
       new Option("--timeout <time>", "how long the tests may take")
@@ -101,8 +107,9 @@ async function runApps(job: Job, first: TimedBuild): Promise<void> {
     note(`Ctrl-C stops the device; ${deviceHint(root, "status")} shows it from another terminal`);
     await powered.boot(wanted);
     const rebuild = async (): Promise<TimedBuild> => job.outfitter.follow(await buildOnce(options));
-    if (flags.watch) await keepUpToDate(powered, watcherFor(job), first, rebuild);
-    else await powered.untilStopping();
+    if (!flags.watch) return powered.untilStopping();
+    const live = flags.live ? await import("../../device/live/keep-running.ts") : undefined;
+    await keepUpToDate(powered, watcherFor(job), first, rebuild, live?.byPatching(powered.device));
   });
 }
 
@@ -176,8 +183,8 @@ function watcherFor({ flags, options: { workDir, variables, cwd } }: Job): Watch
 
 function buildOptions(path: string, flags: RunFlags): BuildOptions & { readonly workDir: string } {
   const variables = { ...process.env, ...ON_BUILT_IN_SDK, ...(flags.test && { [TESTING_VARIABLE]: "1" }) };
-  const { target, interfaceSearch, sourceSearch, allow, standIns } = flags;
-  const chosen = { target, interfaceSearch, sourceSearch, allow, standIns, ...compilerFlags(flags) };
+  const { target, interfaceSearch, sourceSearch, allow, standIns, live } = flags;
+  const chosen = { target, interfaceSearch, sourceSearch, allow, standIns, live, ...compilerFlags(flags) };
   const cwd = process.cwd();
   const subject = { kind: "file", path } as const;
   // Not the folder of mksys, whose builds may be on another SDK.

@@ -2,7 +2,9 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { parseConfig } from "../../config/parse.ts";
 import { printConfig } from "../../config/print.ts";
+import { ChunkReader } from "../../host/chunk-reader.ts";
 import type { Chunks } from "../../host/content.ts";
+import type { Manner } from "../../live/control.ts";
 import { type Diagnostic, Failure, fail } from "../../text/diagnostic.ts";
 import { splitWords } from "../../text/shell.ts";
 import type { Phase } from "../avc/connector.ts";
@@ -14,6 +16,7 @@ import { SYSTEM_TREE } from "../config/access.ts";
 import { checkNames } from "../config/nodes.ts";
 import { parseAddress } from "../config/path.ts";
 import type { Device } from "../device.ts";
+import type { LiveReport } from "../live/requests.ts";
 import type { LogLine } from "../log/device-log.ts";
 import type { Requests } from "../stand-ins/requests.ts";
 import { type StatusReport, statusOf } from "../status.ts";
@@ -68,10 +71,17 @@ export class Commands {
     return verifyStore(this.device.store);
   }
 
-  async install(options: { size?: number; onlyChanged?: boolean }): Promise<InstallReport> {
+  async install(options: {
+    size?: number;
+    onlyChanged?: boolean;
+    keepRunning?: boolean;
+  }): Promise<InstallReport> {
     const { input, signal, emit } = this.call;
+    const live = options.keepRunning ? await import("../live/keep-running.ts") : undefined;
     const update = this.device.updater.start({
-      ...options,
+      size: options.size,
+      onlyChanged: options.onlyChanged || options.keepRunning,
+      keepRunning: live?.ifPatchedAlready(this.device),
       pack: input,
       onProgress: (progress) => emit({ kind: "progress", progress }),
       onWarning: (message) => emit({ kind: "warning", message }),
@@ -206,6 +216,23 @@ export class Commands {
     if (!this.device.supervisor) this.device.connector.powerOn();
     await this.device.advance(milliseconds);
     return this.avcStatus();
+  }
+
+  /** The input is the patch, and `file` its name. */
+  async liveApply(file: string, manner: Manner): Promise<LiveReport> {
+    const { applyLive } = await import("../live/requests.ts");
+    const bytes = Buffer.concat(await new ChunkReader(this.call.input).take(Infinity));
+    return applyLive(this.device, bytes, file, manner);
+  }
+
+  async liveStatus(app: string | null): Promise<LiveReport> {
+    const { liveStatus } = await import("../live/requests.ts");
+    return liveStatus(this.device, app ?? undefined);
+  }
+
+  async liveRevert(app: string | null, manner: Manner): Promise<LiveReport> {
+    const { revertLive } = await import("../live/requests.ts");
+    return revertLive(this.device, app ?? undefined, manner);
   }
 
   async standIns(name: keyof Requests, args: unknown[]): Promise<unknown> {

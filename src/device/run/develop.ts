@@ -8,6 +8,7 @@ import { Failure } from "../../text/diagnostic.ts";
 import { explain } from "../basics/problems.ts";
 import type { Device } from "../device.ts";
 import type { Powered } from "../power.ts";
+import type { KeepRunning } from "../update/states.ts";
 
 export interface TimedBuild extends Watched, Pick<BuildResult, "outputs"> {
   /** Of a build that has succeeded. */
@@ -15,10 +16,18 @@ export interface TimedBuild extends Watched, Pick<BuildResult, "outputs"> {
 }
 
 /** Work in progress is never on probation: a crash should stop the app, not bring back its last version. */
-export async function installForDevelopment(device: Device, pack: string): Promise<void> {
+export async function installForDevelopment(
+  device: Device,
+  pack: string,
+  keepRunning?: KeepRunning,
+): Promise<void> {
   const header = await firstHeader(pack);
   if (header?.command !== "updateSystem" || header.md5 !== device.store.current.md5) {
-    const update = await device.updater.install({ pack: chunksOf(onDisk(pack)), onlyChanged: true });
+    const update = await device.updater.install({
+      pack: chunksOf(onDisk(pack)),
+      onlyChanged: true,
+      keepRunning,
+    });
     if (update.error) throw new Failure(update.problems);
   }
   if (device.probation.isOn) device.probation.pass();
@@ -45,6 +54,7 @@ export async function keepUpToDate(
   watcher: Watcher,
   first: TimedBuild,
   rebuild: () => Promise<TimedBuild>,
+  keepRunning?: KeepRunning,
 ): Promise<void> {
   const say = device.log.voice("watch");
   let watched: Watched = first;
@@ -55,7 +65,7 @@ export async function keepUpToDate(
       const [pack] = build.outputs;
       watched = afterBuild(watched, build);
       if (build.apps) await device.standIns?.follow(build.apps);
-      if (pack) await installForDevelopment(device, pack);
+      if (pack) await installForDevelopment(device, pack, keepRunning);
       else if (!stopping.aborted) say("the build failed; the apps go on as they were");
     } catch (cause) {
       if (!stopping.aborted) say(explain(cause));

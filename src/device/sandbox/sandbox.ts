@@ -43,19 +43,31 @@ export function sandboxFor(site: Site, given: readonly Place[], bubblewrap: read
   const points = new MountPoints(home);
   const isInHome = ({ path }: Mount): boolean => holderOf(mounts, dirname(path)) === undefined;
   for (const mount of mounts.filter(isInHome)) points.make(mount);
-  const options = mountOptions(mounts.filter((mount) => mount.kind !== "link" || !isInHome(mount)));
-  return {
-    isSandbox: true,
-    lacking: places.filter(isLacking),
-    entrance: [...bubblewrap, "--cap-drop", "ALL", "--bind", home, "/", ...options, "--chdir", "/", "--"],
-    emulator: emulator?.command,
-    locate(path): string {
-      const whole = resolve("/", path);
-      const holder = holderOf(mounts, whole);
-      return holder?.source ? join(holder.source, relative(holder.path, whole)) : join(home, whole);
-    },
-    dismantle: (): void => points.remove(),
+  const rootWith = (sourceOf: (source: string) => string): Root => {
+    const inUse = mounts.filter((mount) => mount.kind !== "link" || !isInHome(mount));
+    const options = mountOptions(inUse.map((mount) => ({ ...mount, source: sourceOf(mount.source) })));
+    return {
+      isSandbox: true,
+      lacking: places.filter(isLacking),
+      entrance: [...bubblewrap, "--cap-drop", "ALL", "--bind", home, "/", ...options, "--chdir", "/", "--"],
+      emulator: emulator?.command,
+      locate(path): string {
+        const whole = resolve("/", path);
+        const holder = holderOf(mounts, whole);
+        return holder?.source
+          ? join(sourceOf(holder.source), relative(holder.path, whole))
+          : join(home, whole);
+      },
+      withApp(md5): Root {
+        const first = layout.app(site.md5);
+        return rootWith((source) =>
+          source && isWithin(first, source) ? join(layout.app(md5), relative(first, source)) : source,
+        );
+      },
+      dismantle: (): void => points.remove(),
+    };
   };
+  return rootWith((source) => source);
 }
 
 /** A module keeps in /usr/lib what this machine keeps in a folder for its processor, or in a sysroot. */

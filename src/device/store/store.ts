@@ -32,6 +32,8 @@ export function holdsDevice({ root, format }: Layout): boolean {
 /** The apps and systems on a device's disk. One process at a time may hold it open. */
 export class Store {
   current: System;
+  /** The md5s of the apps that processes were started from. After a live patch, the system may not link to them. */
+  appsInUse = (): readonly string[] => [];
   private isStaging = false;
 
   /** Makes the device if there is none, and finishes or drops whatever a crash left half done. */
@@ -127,6 +129,7 @@ export class Store {
     for (const system of earlier) if (!kept.includes(system)) this.discard(system.folder);
 
     const linked = new Set([this.current, ...kept].flatMap((system) => [...system.apps.values()]));
+    for (const md5 of this.appsInUse()) linked.add(md5);
     for (const folder of [layout.apps, layout.hashes]) {
       for (const md5 of namesIn(folder)) if (!linked.has(md5)) this.discard(join(folder, md5));
     }

@@ -11,7 +11,7 @@ const TERMINATION_TIME = SECOND;
 const POLL_MILLISECONDS = 5;
 
 export interface AppEvents {
-  onOutput(process: AppProcess, lines: string[], stream: "stdout" | "stderr"): void;
+  onOutput(process: AppProcess, lines: string[], stream: "stdout" | "stderr", startedAt: Site): void;
   onExit(process: AppProcess, exit: Exit): void;
   onWatchdog(process: AppProcess): void;
 }
@@ -19,9 +19,12 @@ export interface AppEvents {
 /** The processes of one app, from its start to its stop. */
 export class RunningApp {
   readonly processes: Set<AppProcess> = new Set();
+  /** Those of the installed apps that it has started processes from. */
+  readonly md5s: Set<string> = new Set();
 
   constructor(
-    readonly site: Site,
+    /** For the next process. */
+    public site: Site,
     private readonly reaper: Reaper,
     private readonly events: AppEvents,
   ) {}
@@ -32,12 +35,18 @@ export class RunningApp {
 
   /** As on a module, an app runs while any process of it does, even one that it has forked off. */
   get isAlive(): boolean {
-    return this.processes.size > 0 || findMembers(membershipOf([this])).length > 0;
+    return this.processes.size > 0 || this.members.length > 0;
+  }
+
+  get members(): number[] {
+    return findMembers(membershipOf([this]));
   }
 
   startProcess(settings: ProcessSettings, launch: Launch): AppProcess {
+    const { site } = this;
+    this.md5s.add(site.md5);
     const process: AppProcess = new AppProcess(settings, launch, {
-      onOutput: (lines, stream) => this.events.onOutput(process, lines, stream),
+      onOutput: (lines, stream) => this.events.onOutput(process, lines, stream, site),
       onWatchdog: () => this.events.onWatchdog(process),
     });
     this.processes.add(process);

@@ -1,5 +1,5 @@
-import { existsSync, mkdirSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative } from "node:path";
+import { existsSync, mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { parentsOf } from "../../bundle/format/entry.ts";
 import { isWithin } from "../../text/paths.ts";
 import { isPresent, namesIn, statInside } from "../basics/disk.ts";
@@ -16,8 +16,8 @@ export function hostPath(layout: Layout, path: string): string {
 }
 
 /** What the app builds, bundles read-only, and requires. Of two with one path, the first counts. */
-export function placesOf(site: Site, md5: string): Place[] {
-  const { app, layout } = site;
+export function placesOf(site: Site): Place[] {
+  const { app, layout, md5 } = site;
   const readOnly = join(layout.app(md5), "read-only");
   const own = (from: string, path: string): Place[] => {
     return statInside(readOnly, from) ? [{ path, source: join(readOnly, from) }] : [];
@@ -48,6 +48,19 @@ export function furnishHome(home: string, places: readonly Place[]): void {
   for (const { path, required } of places) if (required !== undefined) unlinkFromHost(home, path);
   for (const { path, source, required } of places.filter((place) => !isLacking(place)).flatMap(filesOf)) {
     link(home, path, required === undefined ? relative(dirname(join(home, path)), source) : source);
+  }
+}
+
+/** Turns the links into `oldApp` to the site's own files. The app is running, so none is ever missing. */
+export function relinkHome(site: Site, oldApp: string): void {
+  const home = site.layout.writeable(site.app.name);
+  const draft = join(site.ipcFolder, "link");
+  for (const { path, source } of placesOf(site).flatMap(filesOf)) {
+    if (!statInside(home, path)?.isSymbolicLink()) continue;
+    const folder = dirname(join(home, path));
+    if (!isWithin(oldApp, resolve(folder, readlinkSync(join(home, path))))) continue;
+    symlinkSync(relative(folder, source), draft);
+    renameSync(draft, join(home, path));
   }
 }
 

@@ -14,7 +14,7 @@ import type { DeviceLog } from "../log/device-log.ts";
 import type { Store } from "../store/store.ts";
 import { RunningApp, stopApps } from "./app.ts";
 import { ErrorReader, findingIn } from "./errors.ts";
-import { furnishHome, isLacking, placesOf } from "./home.ts";
+import { furnishHome, isLacking, placesOf, relinkHome } from "./home.ts";
 import { type Launch, planLaunch } from "./launch.ts";
 import { sessionOf } from "./members.ts";
 import { type AppProcess, type Exit, printExit } from "./process.ts";
@@ -73,6 +73,29 @@ export class Supervisor {
 
   processesOf(app: string): AppProcess[] {
     return [...(this.running.get(app)?.processes ?? [])];
+  }
+
+  /** The ids of its processes, with all that they have started. */
+  membersOf(app: string): number[] {
+    return this.running.get(app)?.members ?? [];
+  }
+
+  siteOf(app: string): Site | undefined {
+    return this.running.get(app)?.site;
+  }
+
+  appsInUse(): string[] {
+    return [...this.running.values()].flatMap(({ md5s }) => [...md5s]);
+  }
+
+  /** The app was installed while it ran, with other code in the same files. Its next process starts from that. */
+  moveToInstalled(app: string): void {
+    const running = this.running.get(app);
+    if (!running) return;
+    const { layout, root, md5: before } = running.site;
+    const md5 = this.host.store.requireApp(app);
+    running.site = { ...running.site, md5, root: root?.withApp?.(md5) ?? root };
+    if (!root?.isSandbox) relinkHome(running.site, layout.app(before));
   }
 
   /** The process with this id, or the one that it descends from. */
@@ -152,7 +175,7 @@ export class Supervisor {
     this.reaper ??= new Reaper(`${this.wiring.appsFolder}/`);
     const readers = new WeakMap<AppProcess, ErrorReader>();
     const running: RunningApp = new RunningApp(site, this.reaper, {
-      onOutput: (process, lines, stream) => {
+      onOutput: (process, lines, stream, startedAt) => {
         if (stream === "stdout") {
           log.write(name, lines);
           this.events.tell({ kind: "printed", app: name, process, lines });
@@ -160,7 +183,7 @@ export class Supervisor {
         }
         const reader =
           readers.get(process) ??
-          new ErrorReader(site, process.settings, (shown) => this.noteErrors(name, process, shown));
+          new ErrorReader(startedAt, process.settings, (shown) => this.noteErrors(name, process, shown));
         readers.set(process, reader);
         reader.read(lines);
       },
@@ -178,8 +201,9 @@ export class Supervisor {
     const { layout } = store;
     const { workbench } = this;
     const app = appSettings(trees.system, name);
-    const site = { layout, variables, app, ipcFolder: this.wiring.appFolder(name), workbench };
-    const places = placesOf(site, store.requireApp(name));
+    const md5 = store.requireApp(name);
+    const site = { layout, variables, app, md5, ipcFolder: this.wiring.appFolder(name), workbench };
+    const places = placesOf(site);
     const root = workbench?.rootFor?.(site, places);
     if (!root?.isSandbox) furnishHome(layout.writeable(name), places);
     for (const { required = "" } of root?.lacking ?? places.filter(isLacking)) {

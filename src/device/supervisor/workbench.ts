@@ -9,6 +9,8 @@ export interface Site {
   /** The device's own, by which it finds its tools. The process sees none of them. */
   readonly variables: Variables;
   readonly app: AppSettings;
+  /** Of the installed app whose files it is given. */
+  readonly md5: string;
   readonly ipcFolder: string;
   readonly workbench?: Workbench;
   readonly root?: Root;
@@ -45,6 +47,8 @@ export interface Root {
   readonly emulator?: readonly string[];
   /** Where one of its paths is on this machine. */
   locate(path: string): string;
+  /** The same root, with the files of another build of the app. Absent if it holds none of them. */
+  withApp?(md5: string): Root;
   /** Once the app has stopped. */
   dismantle(): void;
 }

@@ -17,6 +17,12 @@ export interface Progress {
 
 export type UpdateError = "BAD_PACKAGE" | "INTERNAL_ERROR";
 
+/**
+ * Of the apps that `change` alters, gives those whose processes run the new code by now, and so need no restart.
+ * It is called within a turn, before anything is installed.
+ */
+export type KeepRunning = (change: Change, changed: ReadonlySet<string>) => Promise<ReadonlySet<string>>;
+
 export interface UpdateRequest {
   readonly pack: Chunks;
   /** Without it, unpacking reports only its start and end. */
@@ -25,6 +31,8 @@ export interface UpdateRequest {
   readonly app?: string;
   /** For `mk run`: restarts just the apps that differ and their clients, even those that start manually. */
   readonly onlyChanged?: boolean;
+  /** It needs `onlyChanged`. */
+  readonly keepRunning?: KeepRunning;
   onProgress?(progress: Progress): void;
   onWarning?(message: string): void;
 }
