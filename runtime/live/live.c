@@ -67,7 +67,13 @@
 #include "threads/signals.c"
 
 // Its stacks.
-#include "frames/refusing.c"
+#include "frames/stack.h"
+#include "frames/point.c"
+#include "frames/plan.c"
+#include "frames/walk.c"
+#include "frames/pointers.c"
+#include "frames/steps.c"
+#include "frames/rebuild.c"
 
 // Making an update.
 #include "update/search.c"

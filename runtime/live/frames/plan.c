@@ -1,37 +1,23 @@
 // Reads the blob of a patch.
-#include <string.h>
-#include <sys/mman.h>
 
-#include "stack.h"
-
-void* FramesMap(size_t size)
-{
-    void* memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return memory == MAP_FAILED ? NULL : memory;
-}
-
-static bool FramesRowsFit(FramesRows rows, uint32_t count)
-{
+static bool FramesRowsFit(FramesRows rows, uint32_t count) {
     return rows.first <= count && rows.count <= count - rows.first;
 }
 
-static bool FramesSiteIsSound(const FramesSite* site, const FramesCounts* count)
-{
+static bool FramesSiteIsSound(const FramesSite* site, const FramesCounts* count) {
     return site->function < count->functions && site->target < count->sites && site->reason < count->textBytes &&
            site->frameSize <= INT32_MAX && FramesRowsFit(site->saves, count->saves) &&
            FramesRowsFit(site->places, count->places) && FramesRowsFit(site->pointers, count->pointers) &&
            FramesRowsFit(site->shiftSteps, count->steps) && FramesRowsFit(site->convertSteps, count->steps);
 }
 
-// Offsets in frames are checked as they are used.
-static bool FramesIndicesAreSound(const FramesPlan* plan)
-{
+/// Offsets in frames are checked as they are used.
+static bool FramesIndicesAreSound(const FramesPlan* plan) {
     const FramesCounts* count = &plan->count;
     bool isSound = count->textBytes > 0 && plan->texts[count->textBytes - 1] == '\0';
     for (uint32_t i = 0; i < count->functions; i++) {
         const FramesFunction* function = &plan->functions[i];
         isSound &= function->name < count->textBytes && function->reason < count->textBytes;
-        isSound &= FramesRowsFit(function->sites, count->sites);
     }
     for (uint32_t i = 0; i < count->sites; i++) isSound &= FramesSiteIsSound(&plan->sites[i], count);
     for (uint32_t i = 0; i < count->saves; i++) isSound &= plan->saves[i].reg <= FRAMES_PC;
@@ -40,16 +26,14 @@ static bool FramesIndicesAreSound(const FramesPlan* plan)
     return isSound;
 }
 
-static uint64_t FramesBlobBytes(const FramesCounts* count)
-{
+static uint64_t FramesBlobBytes(const FramesCounts* count) {
     return sizeof *count + (uint64_t)count->functions * sizeof(FramesFunction) +
            (uint64_t)count->sites * sizeof(FramesSite) + (uint64_t)count->saves * sizeof(FramesSave) +
            (uint64_t)count->places * sizeof(FramesPlace) + (uint64_t)count->pointers * sizeof(FramesPointers) +
            (uint64_t)count->steps * sizeof(FramesStep) + count->textBytes;
 }
 
-static void FramesFindTables(FramesPlan* plan, const void* tables)
-{
+static void FramesFindTables(FramesPlan* plan, const void* tables) {
     plan->functions = tables;
     plan->sites = (const void*)(plan->functions + plan->count.functions);
     plan->saves = (const void*)(plan->sites + plan->count.sites);
@@ -59,8 +43,7 @@ static void FramesFindTables(FramesPlan* plan, const void* tables)
     plan->texts = (const void*)(plan->steps + plan->count.steps);
 }
 
-static bool FramesResolveEntries(FramesPlan* plan, FramesResolver resolve, void* context)
-{
+static bool FramesResolveEntries(FramesPlan* plan, FramesResolver resolve, void* context) {
     for (uint32_t i = 0; i < plan->count.functions; i++) {
         const uint32_t* reference = plan->functions[i].reference;
         uintptr_t code = resolve(context, reference[0], reference[1], reference[2]);
@@ -73,8 +56,7 @@ static bool FramesResolveEntries(FramesPlan* plan, FramesResolver resolve, void*
     return true;
 }
 
-FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver resolve, void* context)
-{
+static FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver resolve, void* context) {
     FramesCounts count = {0};
     if (size > 0) {
         if (size < sizeof count) return NULL;
@@ -82,7 +64,7 @@ FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver resolve,
         if (count.version != FRAMES_VERSION || FramesBlobBytes(&count) != size) return NULL;
     }
     size_t mappedBytes = sizeof(FramesPlan) + count.functions * (sizeof(uintptr_t) + 1) + size;
-    FramesPlan* plan = FramesMap(mappedBytes);
+    FramesPlan* plan = memory_Map(0, mappedBytes);
     if (plan == NULL) return NULL;
     plan->mappedBytes = mappedBytes;
     plan->count = count;
@@ -97,13 +79,11 @@ FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver resolve,
     return NULL;
 }
 
-void FramesUnload(FramesPlan* plan)
-{
+static void FramesUnload(FramesPlan* plan) {
     if (plan != NULL) munmap(plan, plan->mappedBytes);
 }
 
-const FramesFunction* FramesFunctionAt(const FramesPlan* plan, uintptr_t pc, uint32_t flags)
-{
+static const FramesFunction* FramesFunctionAt(const FramesPlan* plan, uintptr_t pc, uint32_t flags) {
     for (uint32_t i = 0; i < plan->count.functions; i++) {
         const FramesFunction* function = &plan->functions[i];
         // The entry itself is a pointer to the function, and never a return address.
@@ -113,17 +93,13 @@ const FramesFunction* FramesFunctionAt(const FramesPlan* plan, uintptr_t pc, uin
     return NULL;
 }
 
-uintptr_t FramesReturnAddress(const FramesPlan* plan, const FramesSite* site)
-{
+static uintptr_t FramesReturnAddress(const FramesPlan* plan, const FramesSite* site) {
     return plan->entries[site->function] + plan->thumbBits[site->function] + site->returnOffset;
 }
 
-const FramesSite* FramesSiteAt(const FramesPlan* plan, uintptr_t pc)
-{
-    const FramesFunction* function = FramesFunctionAt(plan, pc, 0);
-    for (uint32_t i = 0; function != NULL && i < function->sites.count; i++) {
-        const FramesSite* site = &plan->sites[function->sites.first + i];
-        if (FramesReturnAddress(plan, site) == pc) return site;
+static const FramesSite* FramesSiteAt(const FramesPlan* plan, uintptr_t pc) {
+    for (uint32_t i = 0; i < plan->count.sites; i++) {
+        if (FramesReturnAddress(plan, &plan->sites[i]) == pc) return &plan->sites[i];
     }
     return NULL;
 }

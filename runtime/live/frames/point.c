@@ -1,7 +1,6 @@
 // mk_live_UpdatePoint. It saves the registers that a call preserves, so that an update can read and replace them, and
 // goes on with the rebuilt stack if there is one. The stack pointer is lowered before anything is written below it,
 // since a signal may come at any time.
-#include "stack.h"
 
 #ifdef __x86_64__
 
@@ -67,7 +66,7 @@ _Static_assert(offsetof(FramesPoint, registers) == 16 && sizeof(FramesPoint) == 
 #define FRAMES_OWN_MODE ".arm\n"
 #endif
 
-// This is ARM code, and serves Thumb callers too. r3 is pushed as the padding.
+/// This is ARM code, and serves Thumb callers too. r3 is pushed as the padding.
 __asm__(".pushsection .text\n"
         ".arm\n"
         ".globl mk_live_UpdatePoint\n"

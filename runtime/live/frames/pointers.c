@@ -1,30 +1,25 @@
 // Pointers to locals that move. Those that the thread's own frames hold, and whose type is known, move along. Any other
 // refuses the update.
-#include <string.h>
 
-#include "stack.h"
-
-// A local that an address may mean, and what the address becomes if so. That is 0 if the local goes away.
+/// A local that an address may mean, and what the address becomes if so. That is 0 if the local goes away.
 typedef struct {
     const FramesFrame* frame;
     const FramesPlace* place;
     uintptr_t moved;
 } FramesMeaning;
 
-// An address where one array ends and another local starts has both meanings.
+/// An address where one array ends and another local starts has both meanings.
 typedef struct {
     FramesMeaning inside;
     FramesMeaning atEnd;
 } FramesMeanings;
 
-static uintptr_t FramesMovedAddress(const FramesFrame* frame, const FramesPlace* place, uintptr_t within)
-{
+static uintptr_t FramesMovedAddress(const FramesFrame* frame, const FramesPlace* place, uintptr_t within) {
     if (!frame->converts) return frame->newCfa + place->offset + within;
     return place->flags & FRAMES_PLACE_CARRIED ? frame->newCfa + place->convertedOffset + within : 0;
 }
 
-static FramesMeanings FramesMeaningsOf(const FramesPass* pass, uintptr_t address)
-{
+static FramesMeanings FramesMeaningsOf(const FramesPass* pass, uintptr_t address) {
     FramesMeanings meanings = {{NULL, NULL, address}, {NULL, NULL, address}};
     if (address < pass->image.bottom || address > pass->image.top) return meanings;
     size_t low = 0;
@@ -47,9 +42,8 @@ static FramesMeanings FramesMeaningsOf(const FramesPass* pass, uintptr_t address
     return meanings;
 }
 
-// Gives the one meaning that the type of the pointer allows, or NULL if it allows both and they part.
-static const FramesMeaning* FramesChooseMeaning(const FramesMeanings* meanings, uint32_t targetType)
-{
+/// Gives the one meaning that the type of the pointer allows, or NULL if it allows both and they part.
+static const FramesMeaning* FramesChooseMeaning(const FramesMeanings* meanings, uint32_t targetType) {
     const FramesMeaning* inside = &meanings->inside;
     const FramesMeaning* atEnd = &meanings->atEnd;
     if (inside->place == NULL) return atEnd;
@@ -59,14 +53,12 @@ static const FramesMeaning* FramesChooseMeaning(const FramesMeanings* meanings, 
     return fitsInside == fitsAtEnd ? NULL : fitsInside ? inside : atEnd;
 }
 
-static const char* FramesPlaceName(const FramesMeaning* meaning)
-{
+static const char* FramesPlaceName(const FramesMeaning* meaning) {
     return meaning->frame->plan->texts + meaning->place->name;
 }
 
 static bool FramesMovePointer(FramesWork* work, const FramesPass* pass, const FramesFrame* frame,
-                              const FramesPointers* pointers, void* word)
-{
+                              const FramesPointers* pointers, void* word) {
     uintptr_t address;
     memcpy(&address, word, sizeof address);
     FramesMeanings meanings = FramesMeaningsOf(pass, address);
@@ -85,7 +77,7 @@ static bool FramesMovePointer(FramesWork* work, const FramesPass* pass, const Fr
         trouble = "which has to move, and holds pointers that its type does not show";
     }
     if (trouble != NULL) {
-        return FramesRefuse(work, "in thread '%s', %s of '%s' points to %s of '%s', %s", pass->thread->name,
+        return FramesRefuse(work, "in %s, %s of '%s' points to %s of '%s', %s", pass->thread->name,
                             frame->plan->texts + pointers->name, FramesNameOf(frame), FramesPlaceName(meaning),
                             FramesNameOf(meaning->frame), trouble);
     }
@@ -93,8 +85,7 @@ static bool FramesMovePointer(FramesWork* work, const FramesPass* pass, const Fr
     return true;
 }
 
-static void* FramesPointerWord(const FramesPass* pass, FramesFrame* frame, const FramesPointers* pointers, uint32_t index)
-{
+static void* FramesPointerWord(const FramesPass* pass, FramesFrame* frame, const FramesPointers* pointers, uint32_t index) {
     if (pointers->flags & FRAMES_POINTER_IN_REGISTER) {
         return (uint32_t)pointers->offset < FRAMES_REGISTERS ? &frame->registers.words[pointers->offset] : NULL;
     }
@@ -102,9 +93,8 @@ static void* FramesPointerWord(const FramesPass* pass, FramesFrame* frame, const
     return FramesBytesAt(&pass->image, address, sizeof address);
 }
 
-// Changes the image of the old frames, from which the new ones are then built.
-bool FramesMovePointers(FramesWork* work, FramesPass* pass)
-{
+/// Changes the image of the old frames, from which the new ones are then built.
+static bool FramesMovePointers(FramesWork* work, FramesPass* pass) {
     for (FramesFrame* frame = pass->frames; frame < pass->frames + pass->frameCount; frame++) {
         for (uint32_t i = 0; i < frame->site->pointers.count; i++) {
             const FramesPointers* pointers = &frame->plan->pointers[frame->site->pointers.first + i];
@@ -118,8 +108,7 @@ bool FramesMovePointers(FramesWork* work, FramesPass* pass)
     return true;
 }
 
-static bool FramesMovesPlaces(const FramesPass* pass)
-{
+static bool FramesMovesPlaces(const FramesPass* pass) {
     for (const FramesFrame* frame = pass->frames; frame < pass->frames + pass->frameCount; frame++) {
         for (uint32_t i = 0; i < frame->site->places.count; i++) {
             const FramesPlace* place = &frame->plan->places[frame->site->places.first + i];
@@ -129,23 +118,21 @@ static bool FramesMovesPlaces(const FramesPass* pass)
     return false;
 }
 
-static bool FramesFoundPointer(void* context, uintptr_t place, uintptr_t value)
-{
+static bool FramesFoundPointer(void* context, uintptr_t place, uintptr_t value) {
     FramesWork* work = context;
     for (const FramesPass* pass = work->passes; pass != NULL; pass = pass->next) {
         if (place >= pass->thread->stackLow && place < pass->image.top) continue;
         FramesMeanings meanings = FramesMeaningsOf(pass, value);
         const FramesMeaning* meaning = meanings.inside.moved != value ? &meanings.inside : &meanings.atEnd;
-        if (meaning->moved == value || FramesIsScratch(work, place)) continue;
-        FramesRefuse(work, "%s of '%s' in thread '%s' has to move, but its address is kept outside that thread's frames, at %p",
+        if (meaning->moved == value) continue;
+        FramesRefuse(work, "%s of '%s' in %s has to move, but its address is kept outside that thread's frames, at %p",
                      FramesPlaceName(meaning), FramesNameOf(meaning->frame), pass->thread->name, (void*)place);
         return true;
     }
     return false;
 }
 
-bool FramesCheckOtherPointers(FramesWork* work, FramesSearch search, void* context)
-{
+static bool FramesCheckOtherPointers(FramesWork* work, FramesSearch search, void* context) {
     uintptr_t low = UINTPTR_MAX;
     uintptr_t high = 0;
     for (const FramesPass* pass = work->passes; pass != NULL; pass = pass->next) {

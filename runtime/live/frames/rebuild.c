@@ -1,10 +1,6 @@
 // Works out the new stack of each stopped thread in a copy, and then puts it in place.
-#include <string.h>
-#include <sys/mman.h>
 
-#include "stack.h"
-
-// A stack that grows must leave this much for the calls that follow.
+/// A stack that grows must leave this much for the calls that follow.
 #define FRAMES_STACK_MARGIN 8192
 
 struct FramesResult {
@@ -17,19 +13,17 @@ struct FramesResult {
 
 static FramesPlan* FramesPutOffPlans;
 
-// There is one update at a time.
+/// There is one update at a time.
 static FramesWork FramesCurrentWork;
 
-void FramesPutOff(FramesPlan* plan)
-{
+static void FramesPutOff(FramesPlan* plan) {
     FramesPlan** last = &FramesPutOffPlans;
     while (*last != NULL) last = &(*last)->next;
     plan->next = NULL;
     *last = plan;
 }
 
-static bool FramesListPlans(FramesWork* work, const FramesPlan* newest)
-{
+static bool FramesListPlans(FramesWork* work, const FramesPlan* newest) {
     size_t count = 1;
     for (const FramesPlan* plan = FramesPutOffPlans; plan != NULL; plan = plan->next) count++;
     work->plans = FramesAllocate(work, count * sizeof *work->plans);
@@ -39,33 +33,31 @@ static bool FramesListPlans(FramesWork* work, const FramesPlan* newest)
     return true;
 }
 
-static bool FramesCanConvert(FramesWork* work, const FramesPass* pass, const FramesFrame* frame)
-{
+static bool FramesCanConvert(FramesWork* work, const FramesPass* pass, const FramesFrame* frame) {
     const FramesSite* site = frame->site;
     const char* thread = pass->thread->name;
     if (!(site->flags & FRAMES_SITE_CONVERTS)) {
-        return FramesRefuse(work, "thread '%s' is in '%s', %s", thread, FramesNameOf(frame), frame->plan->texts + site->reason);
+        return FramesRefuse(work, "%s is in '%s', %s", thread, FramesNameOf(frame), frame->plan->texts + site->reason);
     }
     bool awaitsStruct = frame > pass->frames && (FramesFunctionOf(frame - 1)->flags & FRAMES_FUNCTION_RETURNS_IN_MEMORY);
     if (awaitsStruct && !(site->flags & FRAMES_SITE_KEEPS_RESULT_PLACE)) {
-        return FramesRefuse(work, "thread '%s' is in '%s', whose new version wants the result of '%s' in another place", thread,
+        return FramesRefuse(work, "%s is in '%s', whose new version wants the result of '%s' in another place", thread,
                             FramesNameOf(frame), FramesNameOf(frame - 1));
     }
     return true;
 }
 
-// Gives each frame its new address, from the outermost inwards. Returns the new bottom of the image, or 0.
-static uintptr_t FramesLayOut(FramesWork* work, FramesPass* pass)
-{
+/// Gives each frame its new address, from the outermost inwards. Returns the new bottom of the image, or 0.
+static uintptr_t FramesLayOut(FramesWork* work, FramesPass* pass) {
     const FramesThread* thread = pass->thread;
     uintptr_t sp = pass->outerSp;
     for (FramesFrame* frame = pass->frames + pass->frameCount; frame-- > pass->frames;) {
         if (frame->converts && !FramesCanConvert(work, pass, frame)) return 0;
         frame->newCfa = sp;
         uintptr_t size = FramesNewSiteOf(frame)->frameSize;
-        bool isDeeper = size > sp - pass->image.bottom - sizeof(FramesRegisters) || sp < pass->image.bottom + sizeof(FramesRegisters);
+        bool isDeeper = size > sp || sp - size < pass->image.bottom + sizeof(FramesRegisters);
         if (isDeeper && size + FRAMES_STACK_MARGIN > sp - thread->stackLow) {
-            FramesRefuse(work, "the stack of thread '%s' is too small for the new frames, from '%s' on", thread->name,
+            FramesRefuse(work, "the stack of %s is too small for the new frames, from '%s' on", thread->name,
                          FramesNameOf(frame));
             return 0;
         }
@@ -74,17 +66,15 @@ static uintptr_t FramesLayOut(FramesWork* work, FramesPass* pass)
     return sp - sizeof(FramesRegisters);
 }
 
-static bool FramesConverts(const FramesPass* pass)
-{
+static bool FramesConverts(const FramesPass* pass) {
     for (size_t i = 0; i < pass->frameCount; i++) {
         if (pass->frames[i].converts) return true;
     }
     return false;
 }
 
-// Makes a new image of the pass's frames. The arguments of the outermost lie in its caller's frame, and are part of it.
-static bool FramesRebuild(FramesWork* work, FramesPass* pass, FramesImage* rebuilt)
-{
+/// Makes a new image of the pass's frames. The arguments of the outermost lie in its caller's frame, and are part of it.
+static bool FramesRebuild(FramesWork* work, FramesPass* pass, FramesImage* rebuilt) {
     const FramesFrame* outermost = &pass->frames[pass->frameCount - 1];
     uintptr_t top = pass->outerSp + FramesFunctionOf(outermost)->argumentBytes;
     if (top < pass->outerSp || top > pass->image.top) return FramesRefuseMisfit(work, outermost);
@@ -107,8 +97,7 @@ static bool FramesRebuild(FramesWork* work, FramesPass* pass, FramesImage* rebui
     return true;
 }
 
-static bool FramesKeepResult(FramesWork* work, FramesPoint* point, FramesImage image)
-{
+static bool FramesKeepResult(FramesWork* work, FramesPoint* point, FramesImage image) {
     struct FramesResult* result = FramesAllocate(work, sizeof *result);
     if (result == NULL) return false;
     *result = (struct FramesResult){.next = work->results, .point = point, .image = image};
@@ -116,14 +105,9 @@ static bool FramesKeepResult(FramesWork* work, FramesPoint* point, FramesImage i
     return true;
 }
 
-static bool FramesPrepareThread(FramesWork* work, const FramesThread* thread)
-{
-    if (thread->point->resumeAt != 0) return FramesRefuse(work, "thread '%s' has not run since the last update", thread->name);
+static bool FramesPrepareThread(FramesWork* work, const FramesThread* thread) {
     uint8_t* stack = (uint8_t*)&thread->point->registers;
     FramesImage image = {(uintptr_t)stack, thread->stackHigh, stack};
-    if (image.bottom < thread->stackLow || image.bottom >= image.top) {
-        return FramesRefuse(work, "thread '%s' is not on its own stack", thread->name);
-    }
     for (size_t i = 0; i < work->planCount; i++) {
         FramesPass* pass = FramesAllocate(work, sizeof *pass);
         if (pass == NULL) return false;
@@ -136,21 +120,19 @@ static bool FramesPrepareThread(FramesWork* work, const FramesThread* thread)
     return image.bytes == stack || FramesKeepResult(work, thread->point, image);
 }
 
-// Below its registers, a waiting thread is using its stack. What is to go there it must copy itself.
-static bool FramesSetRestAside(FramesWork* work, struct FramesResult* result)
-{
+/// Below its registers, a waiting thread is using its stack. What is to go there it must copy itself.
+static bool FramesSetRestAside(FramesWork* work, struct FramesResult* result) {
     uintptr_t inUse = (uintptr_t)&result->point->registers;
     if (result->image.bottom >= inUse) return true;
-    result->rest = FramesMap(inUse - result->image.bottom);
-    if (result->rest == NULL) return FramesRefuse(work, "there is no memory in which to rebuild the stacks");
+    result->rest = memory_Map(0, inUse - result->image.bottom);
+    if (result->rest == NULL) return FramesRefuseForMemory(work);
     result->restBytes = inUse - result->image.bottom;
     memcpy(result->rest, result->image.bytes, result->restBytes);
     return true;
 }
 
-FramesWork* FramesPrepare(const FramesPlan* plan, const FramesThread* threads, size_t threadCount, FramesSearch search,
-                          void* searchContext, char message[FRAMES_MESSAGE_BYTES])
-{
+static FramesWork* FramesPrepare(const FramesPlan* plan, const FramesThread* threads, size_t threadCount, FramesSearch search,
+                          void* searchContext, char message[FRAMES_MESSAGE_BYTES]) {
     FramesWork* work = &FramesCurrentWork;
     *work = (FramesWork){.message = message};
     message[0] = '\0';
@@ -165,8 +147,7 @@ FramesWork* FramesPrepare(const FramesPlan* plan, const FramesThread* threads, s
     return NULL;
 }
 
-void FramesCommit(FramesWork* work)
-{
+static void FramesCommit(FramesWork* work) {
     for (const struct FramesResult* result = work->results; result != NULL; result = result->next) {
         const FramesImage* image = &result->image;
         uintptr_t start = image->bottom + result->restBytes;
@@ -175,7 +156,7 @@ void FramesCommit(FramesWork* work)
         result->point->rest = result->rest;
         result->point->restBytes = result->restBytes;
     }
-    FramesFreeScratch(work);
+    pool_Free(&work->scratch);
     while (FramesPutOffPlans != NULL) {
         FramesPlan* plan = FramesPutOffPlans;
         FramesPutOffPlans = plan->next;
@@ -183,10 +164,9 @@ void FramesCommit(FramesWork* work)
     }
 }
 
-void FramesCancel(FramesWork* work)
-{
+static void FramesCancel(FramesWork* work) {
     for (const struct FramesResult* result = work->results; result != NULL; result = result->next) {
         if (result->rest != NULL) munmap(result->rest, result->restBytes);
     }
-    FramesFreeScratch(work);
+    pool_Free(&work->scratch);
 }

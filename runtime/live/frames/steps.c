@@ -1,7 +1,4 @@
 // Builds one new frame, by running the steps of its site on a small stack machine.
-#include <string.h>
-
-#include "stack.h"
 
 #define FRAMES_OPERANDS 32
 
@@ -15,42 +12,36 @@ typedef struct {
     bool isSound;
 } FramesMachine;
 
-static void FramesPush(FramesMachine* machine, uint64_t value)
-{
+static void FramesPush(FramesMachine* machine, uint64_t value) {
     if (machine->depth == FRAMES_OPERANDS) machine->isSound = false;
     else machine->operands[machine->depth++] = value;
 }
 
-static uint64_t FramesPop(FramesMachine* machine)
-{
+static uint64_t FramesPop(FramesMachine* machine) {
     if (machine->depth > 0) return machine->operands[--machine->depth];
     machine->isSound = false;
     return 0;
 }
 
-static void FramesCopy(FramesMachine* machine, void* to, const void* from, size_t size)
-{
+static void FramesCopy(FramesMachine* machine, void* to, const void* from, size_t size) {
     if (to == NULL || from == NULL) machine->isSound = false;
     else memcpy(to, from, size);
 }
 
-static void FramesPushBytes(FramesMachine* machine, const void* bytes, size_t size)
-{
+static void FramesPushBytes(FramesMachine* machine, const void* bytes, size_t size) {
     uint64_t value = 0;
     FramesCopy(machine, size <= sizeof value ? &value : NULL, bytes, size);
     FramesPush(machine, value);
 }
 
-static uint64_t FramesExtend(uint64_t value, uint32_t size, bool isSigned)
-{
+static uint64_t FramesExtend(uint64_t value, uint32_t size, bool isSigned) {
     if (size == 0 || size >= sizeof value) return value;
     uint64_t sign = (uint64_t)1 << (size * 8 - 1);
     value &= sign * 2 - 1;
     return isSigned ? (value ^ sign) - sign : value;
 }
 
-static void FramesPushCanary(FramesMachine* machine)
-{
+static void FramesPushCanary(FramesMachine* machine) {
 #ifdef __x86_64__
     uint64_t canary;
     __asm__("movq %%fs:40, %0" : "=r"(canary));
@@ -60,9 +51,8 @@ static void FramesPushCanary(FramesMachine* machine)
 #endif
 }
 
-// Takes the end of `movq symbol@GOTPCREL(%rip), %reg`, which the linker may have turned into `leaq`.
-static void FramesPushGotEntry(FramesMachine* machine, const uint8_t* end)
-{
+/// Takes the end of `movq symbol@GOTPCREL(%rip), %reg`, which the linker may have turned into `leaq`.
+static void FramesPushGotEntry(FramesMachine* machine, const uint8_t* end) {
     int32_t distance;
     if (end == NULL) return;
     memcpy(&distance, end - sizeof distance, sizeof distance);
@@ -70,8 +60,7 @@ static void FramesPushGotEntry(FramesMachine* machine, const uint8_t* end)
     else FramesPushBytes(machine, end[-6] == 0x8b ? (const void*)((uintptr_t)end + distance) : NULL, sizeof(uintptr_t));
 }
 
-static void FramesCalculate(FramesMachine* machine, uint32_t operation)
-{
+static void FramesCalculate(FramesMachine* machine, uint32_t operation) {
     uint64_t right = FramesPop(machine);
     uint64_t left = FramesPop(machine);
     switch (operation) {
@@ -87,13 +76,11 @@ static void FramesCalculate(FramesMachine* machine, uint32_t operation)
     }
 }
 
-static const uint8_t* FramesPopAddress(FramesMachine* machine)
-{
+static const uint8_t* FramesPopAddress(FramesMachine* machine) {
     return (const uint8_t*)(uintptr_t)FramesPop(machine);
 }
 
-static void FramesRunStep(FramesMachine* machine, const FramesStep* step)
-{
+static void FramesRunStep(FramesMachine* machine, const FramesStep* step) {
     const FramesFrame* frame = machine->frame;
     uint8_t* newBytes = FramesBytesAt(machine->to, frame->newCfa + step->offset, step->size);
     const uint8_t* oldBytes = FramesBytesAt(machine->from, frame->cfa + step->value, step->size);
@@ -134,10 +121,9 @@ static void FramesRunStep(FramesMachine* machine, const FramesStep* step)
     }
 }
 
-// `registers` are those of the caller, and become those of the frame.
-bool FramesBuildFrame(const FramesFrame* frame, const FramesImage* from, const FramesImage* to,
-                      FramesRegisters* registers)
-{
+/// `registers` are those of the caller, and become those of the frame.
+static bool FramesBuildFrame(const FramesFrame* frame, const FramesImage* from, const FramesImage* to,
+                      FramesRegisters* registers) {
     const FramesPlan* plan = frame->plan;
     const FramesSite* site = FramesNewSiteOf(frame);
     const FramesRegisters callers = *registers;

@@ -7,14 +7,14 @@
 
 #define FRAMES_VERSION 1
 
-// The registers that a call preserves: rbx, rbp and r12 to r15, or r4 to r11 and s16 to s31.
+/// The registers that a call preserves: rbx, rbp and r12 to r15, or r4 to r11 and s16 to s31.
 #ifdef __x86_64__
 #define FRAMES_REGISTERS 6
 #else
 #define FRAMES_REGISTERS 24
 #endif
 
-// The return address is numbered as one more register.
+/// The return address is numbered as one more register.
 #define FRAMES_PC FRAMES_REGISTERS
 
 typedef struct {
@@ -31,17 +31,16 @@ typedef struct {
     uint32_t reference[3];
     uint32_t size;
     uint32_t flags;
-    // Why it has no sites, if that is so.
+    /// Why it has no sites, if that is so.
     uint32_t reason;
-    // The size of the arguments that it takes on the stack.
+    /// The size of the arguments that it takes on the stack.
     uint32_t argumentBytes;
-    FramesRows sites;
 } FramesFunction;
 
 #define FRAMES_SITE_CONVERTS 1u
 #define FRAMES_SITE_KEEPS_RESULT_PLACE 2u
 
-// A call at which a frame can wait.
+/// A call at which a frame can wait.
 typedef struct {
     uint32_t function;
     uint32_t returnOffset;
@@ -50,15 +49,15 @@ typedef struct {
     FramesRows saves;
     FramesRows places;
     FramesRows pointers;
-    // These rebuild the frame at another address, for the same code.
+    /// These rebuild the frame at another address, for the same code.
     FramesRows shiftSteps;
-    // These build that of the site `target`. If it does not convert, `reason` says why.
+    /// These build that of the site `target`. If it does not convert, `reason` says why.
     FramesRows convertSteps;
     uint32_t target;
     uint32_t reason;
 } FramesSite;
 
-// Where a frame keeps one of its caller's registers.
+/// Where a frame keeps one of its caller's registers.
 typedef struct {
     uint32_t reg;
     int32_t offset;
@@ -68,7 +67,7 @@ typedef struct {
 #define FRAMES_PLACE_AGGREGATE 2u
 #define FRAMES_PLACE_HOLDS_POINTERS 4u
 
-// A local whose address is taken.
+/// A local whose address is taken.
 typedef struct {
     uint32_t name;
     int32_t offset;
@@ -82,7 +81,7 @@ typedef struct {
 #define FRAMES_POINTER_DOUBTFUL 2u
 #define FRAMES_POINTER_TO_POINTERS 4u
 
-// Words of a frame that may point to a local.
+/// Words of a frame that may point to a local.
 typedef struct {
     uint32_t name;
     int32_t offset;
@@ -147,10 +146,10 @@ struct FramesPlan {
     const FramesPointers* pointers;
     const FramesStep* steps;
     const char* texts;
-    // The entry of each function, with no Thumb bit, and that bit.
+    /// The entry of each function, with no Thumb bit, and that bit.
     uintptr_t* entries;
     uint8_t* thumbBits;
-    // The next of those that were put off.
+    /// The next of those that were put off.
     FramesPlan* next;
 };
 

@@ -15,7 +15,9 @@ static bool perform_PrepareFrames(Change* change, FramesWork** work, Refusal* re
         thread_Describe(thread, name, THREAD_DESCRIPTION_BYTES);
         Range stack = thread_Stack(thread);
         if (!stack.end) return refuse(refusal, "frame", "%s is not on its own stack, so its frames cannot be carried over", name);
-        threads[count++] = (FramesThread){.point = thread->point, .name = name, .stackLow = stack.start, .stackHigh = stack.end};
+        Range active;
+        thread_ActiveFrames(thread, &active);
+        threads[count++] = (FramesThread){thread->point, name, stack.start, stack.end, active.end};
     }
     char message[FRAMES_MESSAGE_BYTES];
     *work = FramesPrepare(*change->frames, threads, count, search_Memory, &change->maps, message);

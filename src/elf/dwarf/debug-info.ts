@@ -92,6 +92,7 @@ function readVariable(reading: Reading, entry: Entry, scope: Scope | undefined):
       isParameter: entry.tag === TAG.parameter && !scope.isInlined,
       line,
       frameOffset: frameOffsetOf(unit, entry),
+      isDropped: !entry.attributes.has(AT.location) || undefined,
       scope: scope.ranges,
       inlinedFrom: scope.isInlined ? scope.owner : undefined,
     });

@@ -73,6 +73,8 @@ export interface Local {
   readonly line: number;
   /** From the function's frame base. There is none unless it lies there for all its life. */
   readonly frameOffset?: number;
+  /** The compiler gave it no place at all. */
+  readonly isDropped?: boolean;
   /** The code of its block. There is none if that is the whole function. */
   readonly scope?: readonly CodeRange[];
   /** The name of the inlined function that it belongs to. */

@@ -12,26 +12,23 @@ export interface Statement {
   readonly operands: readonly string[];
   /** Those that stand just before it. */
   readonly labels: readonly string[];
+  /** Those of a jump table that follows it. */
+  readonly cases: readonly string[];
   readonly line: number;
   /** The offset, from the entry of the function, of what follows it. */
   readonly end: number;
 }
 
-export interface FunctionListing {
-  readonly statements: readonly Statement[];
-  /** The labels that a jump table may lead to. */
-  readonly caseLabels: ReadonlySet<string>;
-}
-
 export interface Listing {
   /** By the linker's name. */
-  readonly functions: ReadonlyMap<string, FunctionListing>;
+  readonly functions: ReadonlyMap<string, readonly Statement[]>;
   /** The directives that make up each `.LC` constant. */
   readonly literals: ReadonlyMap<string, string>;
 }
 
 const DATA = /^\.(word|long|quad|short|value|2byte|4byte|byte|ascii|asciz|string|zero|space)\b/;
 const LITERAL_LABEL = /^\.L(C\d+|\.str[\w.]*):/;
+const CODE_LABEL = /\.L(?:BB\d+_)?\d+\b/g;
 const LABEL = /^([^\s:"]+):/;
 
 export function appendListing(assembly: string, cpu: LiveCpu): string {
@@ -105,36 +102,38 @@ function escaped(text: string): string {
 }
 
 export function readListing(section: Buffer): Listing {
-  const functions = new Map<string, FunctionListing>();
+  const functions = new Map<string, Statement[]>();
   const literals = new Map<string, string>();
-  let current = { statements: [] as Statement[], caseLabels: new Set<string>() };
+  let statements: Statement[] = [];
   let literal = "";
   let labels: string[] = [];
+  let cases: string[] = [];
   let line = 0;
   let position = 4;
 
   for (const record of section.toString("latin1", 4 + 4 * section.readUInt32LE(0)).split("\n")) {
     const text = record.slice(2);
+    const isData = record[0] === "T" || record.startsWith("\t.");
+    if (isData) cases.push(...(record.match(CODE_LABEL) ?? []));
     if (record[0] === "F") {
-      current = { statements: [], caseLabels: new Set() };
-      functions.set(text, current);
+      statements = [];
       labels = [];
+      functions.set(text, statements);
     } else if (record[0] === "C") literal = text;
     else if (record[0] === "D") literals.set(literal, `${literals.get(literal) ?? ""}${text};`);
     else if (record[0] === "L") labels.push(text);
     else if (record[0] === "N") line = Number(text);
     else if (record[0] === "\t") {
-      current.statements.push({
+      if (!isData) cases = [];
+      statements.push({
         ...splitStatement(record.slice(1)),
         labels,
+        cases,
         line,
         end: section.readUInt32LE(position),
       });
       position += 4;
       labels = [];
-    }
-    if (record[0] === "T" || record.startsWith("\t.")) {
-      for (const label of record.match(/\.L(BB\d+_)?\d+\b/g) ?? []) current.caseLabels.add(label);
     }
   }
   return { functions, literals };
