@@ -88,7 +88,8 @@ static __inline__ int dynreplace_activate_function(dynreplace_unique_t* unique, 
 #define HCU_TRANSFORM(variable, old) MK_LIVE_KEPT static void mk_live_transform_variable_##variable(old)
 
 /// HCU_TRANSFORM_TYPE(TypeName) { ... } converts the values of a changed type that pointers and the heap hold.
-/// It runs once, with all threads stopped, in the patch in which it is new or changed.
+/// It runs with all threads stopped, in the patch in which it is new. To run again, when the type next changes, it
+/// must have a local that points at a copy of the layout which is then the old one.
 #define HCU_TRANSFORM_TYPE(type) MK_LIVE_KEPT static void mk_live_transform_type_##type(void)
 
 #ifdef __cplusplus

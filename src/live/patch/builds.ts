@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { type Bundle, Inspector, type Part } from "../../bundle/contents/inspector.ts";
 import { appsOf, cpuOfBundle, sdkOf, systemOf } from "../../bundle/contents/queries.ts";
+import { isPlaceholder } from "../../bundle/format/header.ts";
 import { withSpool } from "../../bundle/format/output-files.ts";
 import { describeSdk } from "../../bundle/reports/as-text.ts";
 import { type Changes, diffBundles } from "../../bundle/reports/difference.ts";
@@ -76,6 +77,10 @@ function patchBundles(old: Bundle, next: Bundle, options: PatchOptions): Outcome
   if (Boolean(systemOf(old)) !== Boolean(systemOf(next))) {
     fail("usage", `only one of ${old.file} and ${next.file} is a system`, "give two systems, or two apps");
   }
+  for (const { file, parts } of [old, next]) {
+    if (!parts.some(({ header }) => isPlaceholder(header))) continue;
+    fail("usage", `${file} is a delta, which leaves out some of its apps`, "give the two full bundles");
+  }
   const [before, after] = [liveAppsOf(old), liveAppsOf(next)];
   const apart = [
     ...(before.executables.length === 0 ? [notLive(old.file, "old")] : []),
@@ -146,8 +151,8 @@ function refuseOtherChanges(old: Bundle, next: Bundle, described: ReadonlySet<st
       ...bindings.map(({ name }) => `the binding of '${name}'`),
     ].map((what) => refusal("live-definition-changed", `${what} of ${owner} changes, so a definition did`));
     if (!files) {
-      const message = `a bundle leaves out the files of ${owner}, as a delta does`;
-      return [...definitions, refusal("live-file-changed", message, undefined, "give the two full bundles")];
+      const message = `${owner} changes, and is preloaded, so the bundles do not hold its files`;
+      return [...definitions, refusal("live-file-changed", message, undefined, "give the two bundles of that app")];
     }
     const others = files
       .filter(({ name }) => !DERIVED_FILES.test(name) && !described.has(prefix + name))

@@ -39,7 +39,7 @@ export function encodeProgram({ app, name, changes, linker, frames }: LinkedProg
   };
   const symbol = (definition: Definition): Buffer => {
     const { name, kind, size } = definition;
-    const used = kind === "function" ? definition : next.winnerOver(definition);
+    const used = next.standInFor(definition);
     return record(text(name), numbers(SYMBOL_KINDS.indexOf(kind), size), reference(linker.addressOf(used)));
   };
   const unit = (each: Unit): Buffer =>
@@ -107,9 +107,7 @@ export function encodeProgram({ app, name, changes, linker, frames }: LinkedProg
 /** A switch does not change the table of a unit. */
 function isAsItWas({ comparison }: Changes, unit: Unit): boolean {
   const old = comparison.partnerOfUnit(unit);
-  const isInPlace = (each: Definition): boolean => {
-    return comparison.keepsAddress(each) && comparison.keepsAddress(comparison.next.winnerOver(each));
-  };
+  const isInPlace = (each: Definition): boolean => comparison.keepsAddress(comparison.next.standInFor(each));
   return old?.id === unit.id && unit.definitions.every(isInPlace);
 }
 

@@ -50,6 +50,7 @@ export class Program {
   readonly cpu: LiveCpu;
   readonly modules: readonly ModuleDescription[];
   readonly units: readonly Unit[];
+  /** Without the variables that another of the same name overrides. */
   readonly definitions: readonly Definition[];
   /** In the order of the modules. */
   readonly #globals: ReadonlyMap<string, readonly Definition[]>;
@@ -61,9 +62,10 @@ export class Program {
     this.units = modules
       .flatMap((module) => module.units.map((unit) => ({ module, unit })))
       .map(({ module, unit }, index) => toUnit(unit, module, index));
-    this.definitions = this.units.flatMap(({ definitions }) => definitions);
-    const globals = this.definitions.filter(({ binding }) => binding !== "local");
+    const all = this.units.flatMap(({ definitions }) => definitions);
+ const globals = all.filter(({ binding }) => binding !== "local");
     this.#globals = groupedBy(globals, ({ name }) => name);
+ this.definitions = all.filter((each) => this.standInFor(each) === each);
   }
 
   /** What `unit` gets if it uses a global name. An exported name goes to the first module that exports it. */
@@ -78,8 +80,12 @@ export class Program {
     return strongestOf(all.find(({ isExported }) => isExported)?.unit.module);
   }
 
-  /** The definition that takes the place of this one, which is mostly itself. */
-  winnerOver(definition: Definition): Definition {
+  /** What its entry in a unit's table leads to. An overridden function still has its own code. */
+  standInFor(definition: Definition): Definition {
+    return definition.kind === "function" ? definition : this.#winnerOver(definition);
+  }
+
+  #winnerOver(definition: Definition): Definition {
     if (definition.binding === "local") return definition;
     return this.lookUp(definition.name, definition.unit) ?? definition;
   }
@@ -115,7 +121,7 @@ export class Program {
     const bound = (definition: Definition, distance = 0): Link => {
       return { ...relocation, target: { kind: "definition", definition }, addend: addend - distance };
     };
-    if (target.kind === "symbol") return bound(this.winnerOver(itemOf(unit.definitions, target.index)));
+    if (target.kind === "symbol") return bound(this.#winnerOver(itemOf(unit.definitions, target.index)));
     if (target.kind === "external") {
       const definition = this.lookUp(target.name, unit);
       return definition ? bound(definition) : { ...relocation, target: { ...target, kind: "import" } };
@@ -142,6 +148,11 @@ export function canBeCopied({ kind, name }: Piece): boolean {
 export function isMadeUp({ kind, key, type }: Definition): boolean {
   if (kind === "constant") return type === undefined || /\/__\w+__(?:#\d+)?$/.test(key);
   return /^(?:_sub_[ID]_|_GLOBAL__sub_|__odr_asan|DW\.ref\.)/.test(key);
+}
+
+/** Thread-local or not. */
+export function isVariable({ kind }: Definition): boolean {
+  return kind === "variable" || kind === "thread-local";
 }
 
 export function typeOf({ unit, type }: Definition): Type | undefined {

@@ -14,7 +14,7 @@ export interface Copy {
 /** Paths are as in C, without the variable: `.limits[].low`, or empty for the whole. */
 export interface Conversion {
   readonly copies: readonly Copy[];
-  /** The fields that no copy fills. */
+  /** The fields and elements that no copy fills. */
   readonly added: readonly string[];
   readonly dropped: readonly string[];
   /** What cannot be carried over by name. `problem` completes a sentence about the path. */
@@ -45,8 +45,9 @@ export function planConversion(oldType: Type, nextType: Type, path = ""): Conver
     const elements = [sibling(oldType, old.element), sibling(nextType, next.element)] as const;
     const copies = repeated(...elements, Math.min(old.count, next.count), path);
     // An index that is kept elsewhere may lie past the new end, and a string would lose its zero.
-    if (next.count >= old.count) return copies;
-    return joined([copies, obstacle(path, `shrinks from ${old.count} to ${next.count} elements`)]);
+    if (next.count < old.count) return joined([copies, obstacle(path, `shrinks from ${old.count} to ${next.count} elements`)]);
+    const more = next.count === old.count + 1 ? `${old.count}` : `${old.count}..${next.count - 1}`;
+    return joined([copies, { ...NOTHING, added: next.count > old.count ? [`${path}[${more}]`] : [] }]);
   }
   const lost = old.kind === "enum" && next.kind === "enum" ? lostEnumerator(old, next) : undefined;
   if (lost === undefined) return obstacle(path, describeRetyping(oldType, nextType));

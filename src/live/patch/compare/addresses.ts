@@ -2,7 +2,7 @@
 import { dataOf, layersToElement, nameOf, partsOf, sibling, type Type } from "../../types/type.ts";
 import { type Finding, refusal } from "../findings.ts";
 import { isCall } from "../link/calls.ts";
-import { type Definition, type Program, placeOf, titleOf, typeOf } from "../program.ts";
+import { type Definition, isVariable, type Program, placeOf, titleOf, typeOf } from "../program.ts";
 import type { Comparison } from "./fates.ts";
 
 /** Each function whose address is used for more than a call, with one of the definitions that do so. */
@@ -41,7 +41,7 @@ export function refuseRetiredFunctions(comparison: Comparison): Finding[] {
 /** A variable that holds the labels of a function would lead back into the old code. */
 export function refuseKeptLabels(comparison: Comparison): Finding[] {
   return comparison.pairsWith("kept", "moved").flatMap(({ old, next }) => {
-    if (old.kind !== "variable" && old.kind !== "thread-local") return [];
+    if (!isVariable(old)) return [];
     const bodies = comparison.old
       .deepLinksOf(old.piece)
       .flatMap(([, { target }]) => (target.kind === "piece" ? target.piece.definitions : []));
@@ -63,7 +63,7 @@ export function refuseKeptLabels(comparison: Comparison): Finding[] {
 /** Those of `constants` that something lasting may point at: it would go on showing the old value. */
 export function lastingPointees(program: Program, constants: readonly Definition[]): Definition[] {
   if (constants.length === 0) return [];
-  const variables = program.definitions.filter(({ kind }) => kind === "variable" || kind === "thread-local");
+  const variables = program.definitions.filter(isVariable);
   const initial = new Set(variables.flatMap(({ piece }) => program.usedBy(piece)));
   for (const { kind, piece } of initial) {
     if (kind === "constant") for (const further of program.usedBy(piece)) initial.add(further);

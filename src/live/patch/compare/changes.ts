@@ -6,7 +6,7 @@ import { findChangedTypes } from "./changed-types.ts";
 import { Comparison } from "./fates.ts";
 import { checkHandler, type Handler, handlersOf } from "./handlers.ts";
 import { refuseHeldTypes } from "./held-types.ts";
-import { type Move, planMoves, refuseMove } from "./moves.ts";
+import { type Move, planMoves, refuseMove, warnOfLostValues } from "./moves.ts";
 import { warnOfNewDestructors, warnOfUnsetVariables } from "./start-up.ts";
 import {
   refuseAmbiguousStatics,
@@ -48,7 +48,7 @@ export function compareProgram(
     return [handler, handled].some((each) => each && comparison.fateOf(each) !== "kept");
   });
   const findings = [
-    ...refuseHeldTypes(old, unattended),
+    ...refuseHeldTypes(unattended),
     ...moves.flatMap((move) => refuseMove(comparison, move)),
     ...ofTransformers,
     ...refuseRetiredFunctions(comparison),
@@ -61,6 +61,7 @@ export function compareProgram(
     ...handlers.flatMap(checkHandler),
     ...warnOfUnsetVariables(comparison, moves, transformers),
     ...warnOfNewDestructors(comparison),
+...warnOfLostValues(comparison),
   ];
   return { changes: { comparison, moves, transformers, handlers }, findings };
 }

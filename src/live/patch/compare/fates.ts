@@ -1,5 +1,5 @@
 import { isSameLayout } from "../../types/layout.ts";
-import { type Definition, typeOf } from "../program.ts";
+import { type Definition, isVariable, typeOf } from "../program.ts";
 import { compareContent } from "./content.ts";
 import { Pairing } from "./pairing.ts";
 
@@ -75,7 +75,7 @@ export class Comparison extends Pairing {
 
   /** For one whose content changes. Tells whether that changes its fate. */
   #renew(next: Definition): boolean {
-    if (this.fateOf(next) !== "kept" || (next.kind !== "function" && next.kind !== "constant")) return false;
+    if (this.fateOf(next) !== "kept" || isVariable(next)) return false;
     this.#fates.set(next, next.kind === "function" ? "switched" : "replaced");
     return true;
   }

@@ -1,4 +1,5 @@
 // A variable can be converted, since the patch knows where it is. What the heap holds cannot be found.
+import { groupedBy } from "../../../text/order.ts";
 import { lostEnumerator } from "../../types/layout.ts";
 import {
   bareOf,
@@ -12,7 +13,7 @@ import {
   unwrapped,
 } from "../../types/type.ts";
 import { type Finding, type Place, refusal } from "../findings.ts";
-import { type Program, placeOf, titleOf, type Unit } from "../program.ts";
+import {  placeOf, titleOf, type Unit } from "../program.ts";
 import type { ChangedType } from "./changed-types.ts";
 
 /** Something that the source declares with a type. */
@@ -24,16 +25,16 @@ interface Declaration {
 }
 
 /** `changes` are those that no transformer sees to. One refusal for each type, however many files use it. */
-export function refuseHeldTypes(old: Program, changes: readonly ChangedType[]): Finding[] {
-  const refusals = new Map<string, Finding>();
-  for (const change of changes) {
-    const title = titleOfType(change);
-    if (refusals.has(title)) continue;
-    const found =
-      refusePointedAt(old, change) ?? refuseEnum(change, changes) ?? refuseUnplaced(change, changes);
-    if (found) refusals.set(title, found);
-  }
-  return [...refusals.values()];
+export function refuseHeldTypes(changes: readonly ChangedType[]): Finding[] {
+  return [...groupedBy(changes, titleOfType).values()].flatMap((inEachFile) => {
+    const holders = inEachFile.flatMap(holdersOf);
+    const refusals = [
+      ...inEachFile.map(refusePointedAt),
+      ...inEachFile.map((change) => refuseEnum(change, holders)),
+      ...(holders.length === 0 ? inEachFile.map(refuseUnplaced) : []),
+    ].flatMap((found) => found ?? []);
+    return refusals.find(({ line }) => line !== undefined) ?? refusals[0] ?? [];
+  });
 }
 
 /** As HCU_TRANSFORM_TYPE takes it. */
@@ -53,7 +54,7 @@ function transformHint(change: ChangedType): string[] {
   return [`convert such values in a new ${macro}, which may be empty if none outlives a call`];
 }
 
-function refusePointedAt(program: Program, change: ChangedType): Finding | undefined {
+function refusePointedAt(change: ChangedType): Finding | undefined {
   const leadsToIt = (type: Type): boolean => {
     const data = dataOf(type);
     if (data.kind !== "pointer") return false;
@@ -61,13 +62,13 @@ function refusePointedAt(program: Program, change: ChangedType): Finding | undef
       change.names.includes(nameOf(layer) ?? ""),
     );
   };
-  // The heap is reached from where the type is known, so a file that only passes the pointer on adds nothing.
+  
   const { unit } = change;
-  const declarations = [unit, ...program.units].flatMap(declarationsOf);
+  
   const hasPointer = unit.types.some((_, index) => leadsToIt({ types: unit.types, index }));
   const isCast = change.names.some((name) => unit.pointedAt?.includes(name));
   if (!hasPointer && !isCast) return undefined;
-  const holder = declarations.find(({ type }) => {
+  const holder = declarationsOf(unit).find(({ type }) => {
     return [...partsOf(type)].some((index) => leadsToIt(sibling(type, index)));
   });
   const evidence = holder ? `'${holder.name}' holds a pointer to one` : "this file has pointers to it";
@@ -76,10 +77,10 @@ function refusePointedAt(program: Program, change: ChangedType): Finding | undef
 }
 
 /** Its values may be kept in any integer, unless a variable shows where they are. */
-function refuseEnum(change: ChangedType, changes: readonly ChangedType[]): Finding | undefined {
+function refuseEnum(change: ChangedType, holders: readonly Declaration[]): Finding | undefined {
   const [old, next] = [bareOf(change.old), bareOf(change.next)];
   if (old.kind !== "enum" || next.kind !== "enum") return undefined;
-  const holders = holdersOf(change, changes);
+  
   if (holders.some(({ isVariable }) => isVariable)) return undefined;
   const oldValues = new Map(old.values.map(({ name, value }) => [value, name]));
   const isRenumbered = next.values.some(({ name, value }) => {
@@ -100,9 +101,9 @@ function refuseEnum(change: ChangedType, changes: readonly ChangedType[]): Findi
 }
 
 /** The compiler lists no pointer type for a cast, but it lists the type that is cast to. */
-function refuseUnplaced(change: ChangedType, changes: readonly ChangedType[]): Finding | undefined {
+function refuseUnplaced(change: ChangedType): Finding | undefined {
   const { kind } = bareOf(change.old);
-  if ((kind !== "struct" && kind !== "union") || holdersOf(change, changes).length > 0) return undefined;
+  if (kind !== "struct" && kind !== "union") return undefined;
   const { types } = change.unit;
   const { index } = unwrapped(change.old);
   const isMember = types.some((data, outer) => {
@@ -113,14 +114,10 @@ function refuseUnplaced(change: ChangedType, changes: readonly ChangedType[]): F
   return refusal("live-pointed-type", message, placeOf(change.unit), ...transformHint(change));
 }
 
-/** What has a value of the type inside it, in any file that sees the change. */
-function holdersOf(change: ChangedType, changes: readonly ChangedType[]): Declaration[] {
-  const title = titleOfType(change);
-  return changes
-    .filter((other) => titleOfType(other) === title)
-    .flatMap(({ unit, old }) =>
-      declarationsOf(unit).filter(({ type }) => partsOf(type).has(unwrapped(old).index)),
-    );
+/** What has a value of the type inside it. */
+function holdersOf({ unit, old }: ChangedType): Declaration[] {
+  const { index } = unwrapped(old);
+  return declarationsOf(unit).filter(({ type }) => partsOf(type).has(index));
 }
 
 /** Variables, constants, parameters and locals. */

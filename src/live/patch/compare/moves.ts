@@ -1,7 +1,8 @@
+import { groupedBy } from "../../../text/order.ts";
 import { type Conversion, planConversion } from "../../types/conversion.ts";
 import { partsOf, sizeOf, unwrapped } from "../../types/type.ts";
-import { type Finding, refusal } from "../findings.ts";
-import { type Definition, placeOf, titleOf, typeOf } from "../program.ts";
+import { caution, type Finding, refusal } from "../findings.ts";
+import { type Definition, isVariable, type Program, placeOf, titleOf, typeOf } from "../program.ts";
 import type { ChangedType } from "./changed-types.ts";
 import type { Comparison } from "./fates.ts";
 import { seesToType, type Transformer } from "./transformers.ts";
@@ -54,8 +55,7 @@ export function refuseMove(comparison: Comparison, move: Move): Finding[] {
     return refusal(code, `'${name}${path}' ${problem}`, placeOf(next), ...waysOut);
   });
   const holders = comparison.old.definitions.filter((holder) => {
-    const isLasting = holder.kind === "variable" || holder.kind === "thread-local";
-    return isLasting && !mayBePointedAt && comparison.old.usedBy(holder.piece).includes(old);
+    return isVariable(holder) && !mayBePointedAt && comparison.old.usedBy(holder.piece).includes(old);
   });
   const pointers = holders.map((holder) => {
     const message = `'${name}' changes its type and so must move, but '${titleOf(holder)}' starts with a pointer into it`;
@@ -67,6 +67,20 @@ export function refuseMove(comparison: Comparison, move: Move): Finding[] {
     );
   });
   return [...obstacles, ...pointers];
+}
+
+/** As when a function with a static is renamed, or a static leaves its function. It may well be another variable. */
+export function warnOfLostValues(comparison: Comparison): Finding[] {
+  const aloneIn = ({ definitions }: Program): Definition[] =>
+    definitions.filter((each) => isVariable(each) && each.type !== undefined && !comparison.partnerOf(each));
+  const ownName = ({ key }: Definition): string => key.replace(/^.*\/|#\d+$/g, "");
+  const removed = groupedBy(aloneIn(comparison.old), ownName);
+  return aloneIn(comparison.next).flatMap((next) => {
+    const [old] = removed.get(ownName(next)) ?? [];
+    if (!old) return [];
+    const message = `'${titleOf(next)}' is new, and does not get the value of '${titleOf(old)}' in ${placeOf(old).file}`;
+    return caution("live-not-initialised", message, placeOf(next));
+  });
 }
 
 function conversionOf(old: Definition, next: Definition): Conversion {

@@ -14,6 +14,10 @@ export class Pairing {
     const nameOf = ({ module, component, file }: Unit): string => [module.name, component, file].join("\0");
     this.#units.match(old.units, next.units, nameOf);
     this.#units.match(old.units, next.units, ({ module, id }) => `${module.name}\0${id}`);
+    // Several files may define one variable, as under -fcommon, and which of them counts is of no matter.
+    this.#definitions.match(globalDataOf(old), globalDataOf(next), ({ unit, kind, name }) => {
+      return [unit.module.name, kind, name].join("\0");
+    });
     this.#definitions.match(old.definitions, next.definitions, ({ unit, kind, key }) => {
       return [nameOf(unit), kind, key].join("\0");
     });
@@ -31,6 +35,10 @@ export class Pairing {
   partnerOfUnit(unit: Unit): Unit | undefined {
     return this.#units.partners.get(unit);
   }
+}
+
+function globalDataOf({ definitions }: Program): Definition[] {
+  return definitions.filter(({ kind, binding }) => kind !== "function" && binding !== "local");
 }
 
 class Pairs<T> {

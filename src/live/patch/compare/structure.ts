@@ -6,8 +6,7 @@ import { type Finding, refusal } from "../findings.ts";
 import {
   canBeCopied,
   type Definition,
-  isLiteral,
-  type Piece,
+  isLiteral, isVariable, type Piece,
   type Program,
   placeOf,
   titleOf,
@@ -122,7 +121,7 @@ export function refuseNewThreadLocals(comparison: Comparison): Finding[] {
 /** Statics of one name in one function go by their order, which says nothing once their number changes. */
 export function refuseAmbiguousStatics(comparison: Comparison): Finding[] {
   const familiesOf = ({ definitions }: Unit): Map<string, [Definition, ...Definition[]]> => {
-    const variables = definitions.filter(({ kind }) => kind === "variable" || kind === "thread-local");
+    const variables = definitions.filter(isVariable);
     return groupedBy(variables, ({ key }) => key.replace(/#\d+$/, ""));
   };
   return comparison.next.units.flatMap((unit) => {
