@@ -152,7 +152,10 @@ function refuseOtherChanges(old: Bundle, next: Bundle, described: ReadonlySet<st
     ].map((what) => refusal("live-definition-changed", `${what} of ${owner} changes, so a definition did`));
     if (!files) {
       const message = `${owner} changes, and is preloaded, so the bundles do not hold its files`;
-      return [...definitions, refusal("live-file-changed", message, undefined, "give the two bundles of that app")];
+      return [
+        ...definitions,
+        refusal("live-file-changed", message, undefined, "give the two bundles of that app"),
+      ];
     }
     const others = files
       .filter(({ name }) => !DERIVED_FILES.test(name) && !described.has(prefix + name))

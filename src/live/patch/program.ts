@@ -63,9 +63,9 @@ export class Program {
       .flatMap((module) => module.units.map((unit) => ({ module, unit })))
       .map(({ module, unit }, index) => toUnit(unit, module, index));
     const all = this.units.flatMap(({ definitions }) => definitions);
- const globals = all.filter(({ binding }) => binding !== "local");
+    const globals = all.filter(({ binding }) => binding !== "local");
     this.#globals = groupedBy(globals, ({ name }) => name);
- this.definitions = all.filter((each) => this.standInFor(each) === each);
+    this.definitions = all.filter((each) => this.standInFor(each) === each);
   }
 
   /** What `unit` gets if it uses a global name. An exported name goes to the first module that exports it. */

@@ -45,7 +45,8 @@ export function planConversion(oldType: Type, nextType: Type, path = ""): Conver
     const elements = [sibling(oldType, old.element), sibling(nextType, next.element)] as const;
     const copies = repeated(...elements, Math.min(old.count, next.count), path);
     // An index that is kept elsewhere may lie past the new end, and a string would lose its zero.
-    if (next.count < old.count) return joined([copies, obstacle(path, `shrinks from ${old.count} to ${next.count} elements`)]);
+    if (next.count < old.count)
+      return joined([copies, obstacle(path, `shrinks from ${old.count} to ${next.count} elements`)]);
     const more = next.count === old.count + 1 ? `${old.count}` : `${old.count}..${next.count - 1}`;
     return joined([copies, { ...NOTHING, added: next.count > old.count ? [`${path}[${more}]`] : [] }]);
   }

@@ -61,7 +61,7 @@ export function compareProgram(
     ...handlers.flatMap(checkHandler),
     ...warnOfUnsetVariables(comparison, moves, transformers),
     ...warnOfNewDestructors(comparison),
-...warnOfLostValues(comparison),
+    ...warnOfLostValues(comparison),
   ];
   return { changes: { comparison, moves, transformers, handlers }, findings };
 }

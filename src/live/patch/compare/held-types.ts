@@ -13,7 +13,7 @@ import {
   unwrapped,
 } from "../../types/type.ts";
 import { type Finding, type Place, refusal } from "../findings.ts";
-import {  placeOf, titleOf, type Unit } from "../program.ts";
+import { placeOf, titleOf, type Unit } from "../program.ts";
 import type { ChangedType } from "./changed-types.ts";
 
 /** Something that the source declares with a type. */
@@ -62,9 +62,9 @@ function refusePointedAt(change: ChangedType): Finding | undefined {
       change.names.includes(nameOf(layer) ?? ""),
     );
   };
-  
+
   const { unit } = change;
-  
+
   const hasPointer = unit.types.some((_, index) => leadsToIt({ types: unit.types, index }));
   const isCast = change.names.some((name) => unit.pointedAt?.includes(name));
   if (!hasPointer && !isCast) return undefined;
@@ -80,7 +80,7 @@ function refusePointedAt(change: ChangedType): Finding | undefined {
 function refuseEnum(change: ChangedType, holders: readonly Declaration[]): Finding | undefined {
   const [old, next] = [bareOf(change.old), bareOf(change.next)];
   if (old.kind !== "enum" || next.kind !== "enum") return undefined;
-  
+
   if (holders.some(({ isVariable }) => isVariable)) return undefined;
   const oldValues = new Map(old.values.map(({ name, value }) => [value, name]));
   const isRenumbered = next.values.some(({ name, value }) => {

@@ -6,7 +6,9 @@ import { type Finding, refusal } from "../findings.ts";
 import {
   canBeCopied,
   type Definition,
-  isLiteral, isVariable, type Piece,
+  isLiteral,
+  isVariable,
+  type Piece,
   type Program,
   placeOf,
   titleOf,

@@ -57,7 +57,8 @@ interface Outcome {
 function judgeForVariable(comparison: Comparison, transformer: Transformer): Outcome {
   const { function: code, subject } = transformer;
   const variable =
-    code.unit.definitions.find(({ key, binding }) => key === subject && binding === "local") ?? comparison.next.lookUp(subject, code.unit);
+    code.unit.definitions.find(({ key, binding }) => key === subject && binding === "local") ??
+    comparison.next.lookUp(subject, code.unit);
   const old = variable && comparison.fateOf(variable) === "moved" && comparison.partnerOf(variable);
   const oldType = old && typeOf(old);
   if (!oldType) {
