@@ -29,8 +29,9 @@ static void live_AfterForkInChild(void) {
     RequestLock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     Gate = GATE_OPEN;
     MyWish = AnyonesWish = WISH_NONE;
-    ChildNeedsListener = true;
-    ManualPointsWanted = 1;
+    // qemu-user and TSan, which have threads of their own, abort a child that starts one.
+    ChildNeedsListener = BystanderCount == 0;
+    ManualPointsWanted = ChildNeedsListener;
     memory_AfterFork();
     threads_AfterFork();
     listener_AfterFork();
@@ -42,10 +43,11 @@ __attribute__((constructor)) static void live_Start(void) {
     signals_Prepare();
     thread_Self();
     pthread_atfork(tables_Lock, tables_Unlock, live_AfterForkInChild);
-    // A sanitizer starts a thread of its own with the first one.
     pthread_mutex_lock(&RequestLock);
-    listener_Start();
     strangers_NoteBystanders();
+    listener_Start();
+    // It starts a thread of its own with the first one.
+    if (__tsan_init) strangers_NoteBystanders();
     pthread_mutex_unlock(&RequestLock);
     STORE(HasStarted, true);
     errno = error;

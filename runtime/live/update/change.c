@@ -2,6 +2,7 @@
 
 /// Newest first.
 static Patch* AppliedPatches;
+static Patch* LoadedPatches;
 
 /// Code that is not that of the current build, and may still be running.
 typedef struct OldCode {
@@ -149,7 +150,8 @@ static void change_Record(Change* change) {
         patch->wasApplied = true;
         patch->wasLazy = change->isLazy;
         patch->appliedAt = time_Now();
-        AppliedPatches = patch;
+        patch->older = LoadedPatches;
+        AppliedPatches = LoadedPatches = patch;
     }
     for (OldCode** link = &OldCodes;;) {
         if (!*link) {

@@ -15,10 +15,21 @@ typedef struct {
 
 extern char __data_start[] __attribute__((weak));
 
-/// A GOT or a unit table names every variable, but only for code that the patch replaces.
+static bool guards_IsInImage(const Patch* patch, uintptr_t place) {
+    for (uint32_t i = 0; i < patch->program.images.count; i++) {
+        if (range_Has(patch->images[i], place)) return true;
+    }
+    return false;
+}
+
+/// A GOT, a unit table or a sanitizer's record names a variable, but only for code that the patch replaces.
 static bool guards_IsLinkersWord(uintptr_t place) {
+    if (units_SymbolAt(place, MK_LIVE_VARIABLE)) return false;
+    for (const Patch* patch = LoadedPatches; patch; patch = patch->older) {
+        if (guards_IsInImage(patch, place)) return true;
+    }
     Module module;
-    if (units_SymbolAt(place, MK_LIVE_VARIABLE) || !module_At(place, &module)) return false;
+    if (!module_At(place, &module)) return false;
     // An executable at a fixed address needs no relocations. Its GOT lies before its data.
     if (range_Has(module.range, (uintptr_t)__data_start) && place < (uintptr_t)__data_start) return true;
     return module_Relocates(&module, place);
@@ -31,10 +42,7 @@ static bool guards_GoesWithPatch(const Change* change, uintptr_t place) {
     FOR_EACH(move, patch->program.moves) {
         if (place - loader_Address(patch, move->to) < move->size) return false;
     }
-    for (uint32_t i = 0; i < patch->program.images.count; i++) {
-        if (range_Has(patch->images[i], place)) return true;
-    }
-    return false;
+    return guards_IsInImage(patch, place);
 }
 
 static bool guards_PointsInto(uintptr_t word, Range range) {

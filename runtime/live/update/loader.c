@@ -8,6 +8,8 @@ typedef struct {
 typedef struct Patch {
     /// The one applied before it.
     struct Patch* earlier;
+    /// The one loaded before it, even if that has been reverted.
+    struct Patch* older;
     Pool pool;
     uint8_t baseHash[PATCH_HASH_BYTES];
     uint8_t resultHash[PATCH_HASH_BYTES];

@@ -81,7 +81,7 @@ static bool search_AreOwnMaps(const char* maps) {
     for (const char* line = maps; line; line = strchr(line + 1, '\n')) {
         char* end;
         unsigned long long start = strtoull(line, &end, 16);
-        if (*end == '-' && start <= (uintptr_t)Chunks && (uintptr_t)Chunks < strtoull(end + 1, NULL, 16)) return true;
+        if (*end == '-' && start <= (uintptr_t)&Chunks && (uintptr_t)&Chunks < strtoull(end + 1, NULL, 16)) return true;
     }
     return false;
 }
