@@ -43,6 +43,8 @@ export interface ElfSymbol {
   readonly name: string;
   readonly binding: "local" | "global" | "weak";
   readonly isFunction: boolean;
+  /** It leads to code that gives the loader the real address. */
+  readonly isIndirect: boolean;
   /** Other linked files cannot bind to it. */
   readonly isHidden: boolean;
   /** The index of its section; 0 if it is undefined. */
@@ -63,6 +65,7 @@ export interface Relocation {
 const HEADER_BYTES = 64;
 const LOADED_FLAG = 2;
 const FUNCTION_SYMBOL = 2;
+const INDIRECT_SYMBOL = 10;
 const HIDDEN_VISIBILITIES = [1, 2];
 
 /** Whether a section takes up memory when the file runs. */
@@ -171,6 +174,7 @@ export class ElfFile {
       name: stringAt(this.int(bytes, at)),
       binding: (["local", "global", "weak"] as const)[bytes.readUInt8(at + infoAt) >> 4] ?? "global",
       isFunction: (bytes.readUInt8(at + infoAt) & 0xf) === FUNCTION_SYMBOL,
+      isIndirect: (bytes.readUInt8(at + infoAt) & 0xf) === INDIRECT_SYMBOL,
       isHidden: HIDDEN_VISIBILITIES.includes(bytes.readUInt8(at + infoAt + 1) & 3),
       section: this.#half(bytes, at + infoAt + 2),
       value: this.#word(bytes, at + valueAt),

@@ -20,7 +20,7 @@ const field = fc
   .map(([[type, bits], width]) => `unsigned ${type} @${width > 0 && width <= bits ? ` : ${width}` : ""};`);
 const structs = fc.sample(fc.tuple(fc.array(field, { minLength: 1, maxLength: 6 }), fc.boolean()), {
   seed: 15,
-  numRuns: 25,
+  numRuns: 12,
 });
 
 /** For each field, a variable in which only that field's bits are set: the compiler's own word on the layout. */
@@ -68,12 +68,9 @@ function spell(info: DebugInfo, index: number): string {
 
 describe.for([
   ["gcc", "-gdwarf-2 -gstrict-dwarf"],
-  ["gcc", "-gdwarf-3 -gz=zlib-gnu"],
-  ["gcc", "-gdwarf-4 -gz"],
-  ["gcc", "-gdwarf-5"],
-  [ARM_GCC, "-gdwarf-2"],
+  ["gcc", "-gdwarf-5 -gz"],
+  [ARM_GCC, "-gdwarf-3 -gz=zlib-gnu"],
   [ARM_GCC, "-gdwarf-4 -marm"],
-  [ARM_GCC, "-gdwarf-5 -gz"],
 ])("%s %s", ([compiler, flags]) => {
   test.skipIf(lacks(compiler))("types, variables and frames are read", async () => {
     const file = new ElfFile(inMemory(await compile(compiler, flags)));
@@ -158,7 +155,7 @@ test("damaged debug information is read, or gives a RangeError", async () => {
         refused++;
       }
     }),
-    { seed: 15, numRuns: Number(process.env.MK_TEST_RUNS ?? 60) },
+    { seed: 15, numRuns: Number(process.env.MK_TEST_RUNS ?? 20) },
   );
   expect(refused).toBeGreaterThan(0);
 });

@@ -114,7 +114,9 @@ class Reader {
     }
     for (const [name, target] of this.#aliases) {
       const aliased = byName.get(target);
-      if (!aliased || name.startsWith(".L")) continue;
+      // An `ifunc` is spelt as an alias of the function that chooses its code.
+      const isIndirect = this.#types.get(name) === "gnu_indirect_function";
+      if (!aliased || isIndirect || name.startsWith(".L")) continue;
       const aliasOf = aliased.aliasOf ?? target;
       byName.set(name, { ...aliased, name, aliasOf, isBoundHere: this.#isBoundHere(name) });
     }

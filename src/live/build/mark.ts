@@ -59,7 +59,7 @@ export function markAssembly(text: string, cpu: LiveCpu, source: Omit<UnitIdenti
     prepend(definition.end, [`${end}:`]);
     if (!fixed) {
       const first = firstInstructionOf(definition, assembly);
-      const hasLandingPad = assembly.lines[first] === "\tendbr64";
+      const hasLandingPad = assembly.lines[first]?.startsWith("\tendbr64") ?? false;
       prepend(hasLandingPad ? first + 1 : first, dialect.noOp(definition, hasLandingPad));
     }
     lines[definition.start] += `\n${entry}:`;

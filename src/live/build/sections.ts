@@ -121,7 +121,8 @@ function resolver(tables: Tables): (fixup: Fixup, from: SectionKind) => UnitRelo
     const listedAt = indices.get(symbol);
     if (listedAt !== undefined) return { offset, type, addend, target: { kind: "symbol", index: listedAt } };
     const section = renumbered.get(symbol.section);
-    if (section === undefined || (symbol.binding !== "local" && !symbol.name.startsWith(".L"))) {
+    const isForLinker = symbol.isIndirect || (symbol.binding !== "local" && !symbol.name.startsWith(".L"));
+    if (section === undefined || isForLinker) {
       const name = Buffer.from(symbol.name, "latin1").toString();
       return { offset, type, addend, target: { kind: "external", name, isWeak: symbol.binding === "weak" } };
     }

@@ -66,7 +66,7 @@ export function appendListing(assembly: string, cpu: LiveCpu): string {
     const isInCode = section === current?.section;
 
     if (label !== undefined && functions.has(label) && !current) {
-      current = { name: label, entry: `.Lmk_entered${offsets.length}`, section };
+      current = { name: label, entry: `.Lmk_entered${output.length}`, section };
       output.push(`${current.entry}:`);
       kept.push(`F ${label}`);
     } else if (isInLiteral && !isInCode) {

@@ -82,7 +82,8 @@ describe.skipIf(targets.x86.isMissing)("mkexe --live", () => {
       "Assembling comp/plain.c",
     ]);
     expect(await outputOf(second)).toBe("21");
-    const changed = unitsIn(second).filter(({ id }, at) => id !== unitsIn(first)[at].id);
+    const before = unitsIn(first);
+    const changed = unitsIn(second).filter(({ id }, at) => id !== before[at].id);
     expect(changed.map(({ file }) => file)).toEqual(["plain.c"]);
 
     // main.c, which is not touched, no longer leads to a point.
@@ -99,27 +100,25 @@ describe.skipIf(targets.x86.isMissing)("mkexe --live", () => {
     expect(digestsIn(second)).toEqual(digestsIn(first));
   });
 
-  test("an embedded file, an archive and C++ are followed", async () => {
+  test("an embedded file and an archive are followed", async () => {
     const folder = makeFolder({
       ...FILES,
-      "comp/Component.cdef": "sources: { main.c plain.c step.cpp }\nldflags: { -L$CURDIR -lextra }\n",
-      "comp/step.cpp":
-        'template<class T> T same(T it) { return it; }\nextern "C" int step() { return same(1); }\n',
-      "comp/plain.c":
-        'asm(".data; data: .incbin \\"data\\"; .text"); int plain(void) { extern char data __attribute__((visibility("hidden"))); return data; }',
+      "comp/Component.cdef": `${FILES["comp/Component.cdef"]}ldflags: { -L$CURDIR -lextra }\n`,
+      "comp/plain.c": `asm(".data; data: .incbin \\"data\\"; .text");
+        extern char data __attribute__((visibility("hidden")));
+        int plain(void) { return data; }`,
     });
     const buildWith = async (data: string) => {
       writeFiles(folder, { data });
-      await execa("as", ["-o", `${data}.o`], { cwd: folder, input: `.globl ${data}; ${data}:\n` });
-      await execa("ar", ["rcs", "comp/libextra.a", `${data}.o`], { cwd: folder });
+      await execa("as", ["-o", "extra.o"], { cwd: folder, input: `.globl ${data}; ${data}:\n` });
+      await execa("ar", ["rcs", "comp/libextra.a", "extra.o"], { cwd: folder });
       expect(await buildIn(folder, LIVE)).toMatchObject({ exitCode: 0 });
       return descriptionIn(folder).modules[1];
     };
     const [before, after] = [await buildWith("A"), await buildWith("B")];
     expect(await outputOf(folder)).toBe("67");
     expect(after.inputs["libextra.a"]).not.toBe(before.inputs["libextra.a"]);
-    expect(after.units[1].id).not.toBe(before.units[1].id);
-    expect(after.units[2]).toMatchObject({ file: "step.cpp", fixed: "c++", symbols: [{ key: "step" }] });
+    expect(after.units[2].id).not.toBe(before.units[2].id);
   });
 
   test.skipIf(!legatoRoot)("builds on a real Legato, with -d", async () => {

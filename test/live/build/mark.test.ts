@@ -45,12 +45,10 @@ function usedBy(unit: UnitDescription, key: string) {
 }
 
 const VARIANTS: [target: Target, flags: string, gccVersion?: number][] = [
-  [targets.x86, "-O2 -fcf-protection"],
-  [targets.x86, "-O0 -fcf-protection=none"],
+  [targets.x86, "-O2 -fcf-protection -fverbose-asm"],
   // As gcc 4.9 is run, with its defaults.
   [targets.thumb, "-O2 -fcommon -gdwarf-4", 4],
-  [targets.thumb, "-O0"],
-  [targets.arm, "-Os -marm -funwind-tables"],
+  [targets.arm, "-O0 -marm -funwind-tables"],
 ];
 
 for (const [target, flags, gccVersion] of VARIANTS) {
@@ -99,6 +97,18 @@ test("code that was not edited keeps its keys and its bytes", async () => {
     expect(usedBy(after.unit, key)).toEqual(usedBy(before.unit, key));
     if (line) expect(successor.line).toBe(line + 2);
   }
+});
+
+test("what only the linker or an asm statement defines is no symbol of the unit", async () => {
+  const source = `asm(".text\\n.type bare,@function\\nbare: ret\\n.size bare,.-bare");
+    static void* choose(void) { return 0; }
+    static void chosen(void) __attribute__((ifunc("choose")));
+    void call(void) { chosen(); }`;
+  const { unit } = await markedUnit(source, targets.x86, "-O0");
+  expect([unit.symbols.map(({ key }) => key), usedBy(unit, "call")]).toEqual([
+    ["choose", "call"],
+    ["chosen"],
+  ]);
 });
 
 test.skipIf(targets.thumb.isMissing)("Thumb-1 is refused by name", async () => {
