@@ -47,6 +47,8 @@ export interface ElfSymbol {
   readonly isIndirect: boolean;
   /** Other linked files cannot bind to it. */
   readonly isHidden: boolean;
+  /** Its type, binding and visibility, as the file has them. */
+  readonly traits: number;
   /** The index of its section; 0 if it is undefined. */
   readonly section: number;
   readonly value: number;
@@ -176,6 +178,7 @@ export class ElfFile {
       isFunction: (bytes.readUInt8(at + infoAt) & 0xf) === FUNCTION_SYMBOL,
       isIndirect: (bytes.readUInt8(at + infoAt) & 0xf) === INDIRECT_SYMBOL,
       isHidden: HIDDEN_VISIBILITIES.includes(bytes.readUInt8(at + infoAt + 1) & 3),
+      traits: bytes.readUInt16LE(at + infoAt),
       section: this.#half(bytes, at + infoAt + 2),
       value: this.#word(bytes, at + valueAt),
       size: this.#word(bytes, at + valueAt + word),

@@ -20,7 +20,7 @@ export function copyEntry(
   mode: number,
 ): Copy {
   const observation = disk.observe(source);
-  const entry = { ...fileEntry(path, source, mode), source };
+  const entry = { ...fileEntry(path, source, mode), source, digest: observation.digest };
   if (entry.content.size < LARGE_FILE_BYTES) return entry;
   const key = digestOf(`md5 ${observation.digest}`);
   const remembered = cache.read(key)?.toString();

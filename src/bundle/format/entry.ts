@@ -17,6 +17,8 @@ export interface FileEntry {
   readonly content: Content;
   /** If given, packing fails when the content turns out to have another. */
   readonly md5?: string;
+  /** A stronger hash of the content. With both, a cache can give the file compressed, and it is not read. */
+  readonly digest?: string;
 }
 
 export function dataEntry(path: string, data: string | Uint8Array, mode = 0o644): FileEntry {

@@ -1,5 +1,7 @@
-import { compress, MAX_SEGMENT_BYTES, type SegmentCache } from "../bzip2/compress.ts";
+import { compress, MAX_SEGMENT_BYTES, type Segment } from "../bzip2/compress.ts";
+import type { SegmentCache } from "../bzip2/kept.ts";
 import { arrange, type Entry } from "./entry.ts";
+import { throughCache } from "./known-runs.ts";
 import { Budget } from "./limits.ts";
 import { roughTarBytes, TAR_END, tarChunks } from "./tar/write.ts";
 
@@ -20,30 +22,49 @@ export function payloadChunks(
   entries: Iterable<Entry>,
   options: PayloadOptions = {},
 ): AsyncGenerator<Buffer> {
-  return compress(segments(arrange(entries), options.mtime ?? DEFAULT_MTIME), options.cache);
+  return compress(segments(arrange(entries), options.mtime ?? DEFAULT_MTIME, options.cache), options.cache);
 }
 
 /**
  * Cuts the tar so that an edit changes few segments. Each large top-level folder, such as a system's `lib`,
  * has segments of its own, and so does each file that is too large for one.
  */
-function* segments(entries: readonly Entry[], mtime: number): Generator<Buffer> {
-  const largeFolders = largeTopFolders(entries);
+function* segments(entries: readonly Entry[], mtime: number, cache?: SegmentCache): Generator<Segment> {
+  // What could not be read back is not written.
   const budget = new Budget();
-  const segment = new Segment();
+  for (const entry of entries) budget.spend(entry.kind === "file" ? entry.content.size : 0, entry.path);
+  const runs = runsOf(entries);
+  for (const run of runs) {
+    const isLast = run === runs.at(-1);
+    const cut = (): Generator<Buffer> => segmentsOfRun(run, mtime, isLast);
+    yield* cache && !isLast ? throughCache(run, mtime, cut, cache) : cut();
+  }
+}
+
+/** Neighbours that may share a segment. */
+function runsOf(entries: readonly Entry[]): Entry[][] {
+  const largeFolders = largeTopFolders(entries);
+  const runs: Entry[][] = [];
   let previousGroup: string | undefined;
   for (const entry of entries) {
-    // What could not be read back is not written.
-    budget.spend(entry.kind === "file" ? entry.content.size : 0, entry.path);
     const top = topFolder(entry);
-    const bytes = roughTarBytes(entry);
-    const group = bytes > MAX_SEGMENT_BYTES ? entry.path : largeFolders.has(top) ? top : undefined;
-    if (group !== previousGroup || bytes > segment.room) yield* segment.end();
+    const group =
+      roughTarBytes(entry) > MAX_SEGMENT_BYTES ? entry.path : largeFolders.has(top) ? top : undefined;
+    if (group !== previousGroup || runs.length === 0) runs.push([]);
+    runs.at(-1)?.push(entry);
     previousGroup = group;
-    for (const chunk of tarChunks(entry, mtime)) yield* segment.add(chunk);
   }
-  yield* segment.add(TAR_END);
-  yield* segment.end();
+  return runs;
+}
+
+function* segmentsOfRun(run: readonly Entry[], mtime: number, isLast: boolean): Generator<Buffer> {
+  const cutter = new Cutter();
+  for (const entry of run) {
+    if (roughTarBytes(entry) > cutter.room) yield* cutter.end();
+    for (const chunk of tarChunks(entry, mtime)) yield* cutter.add(chunk);
+  }
+  if (isLast) yield* cutter.add(TAR_END);
+  yield* cutter.end();
 }
 
 function largeTopFolders(entries: readonly Entry[]): Set<string> {
@@ -59,7 +80,7 @@ function topFolder({ path }: Entry): string {
   return path.split("/", 1)[0] ?? "";
 }
 
-class Segment {
+class Cutter {
   #pieces: Buffer[] = [];
   room: number = MAX_SEGMENT_BYTES;
 

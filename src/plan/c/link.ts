@@ -1,8 +1,9 @@
 import { mkdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { linkSurfaceOf, redefined } from "../../elf/link-surface.ts";
 import { buildIdOf } from "../../elf/queries.ts";
 import type { Disk } from "../../execute/disk.ts";
-import { deliverCopy } from "../../execute/place.ts";
+import { deliverCopy, placeContent } from "../../execute/place.ts";
 import { Places } from "../../execute/places.ts";
 import type { Step, Task, TaskContext, TaskResult } from "../../execute/step.ts";
 import { fail } from "../../text/diagnostic.ts";
@@ -15,20 +16,25 @@ import { effectsOf, flagsIn } from "./flag-effects.ts";
 import { libraryLookups, linkInputs } from "./link-inputs.ts";
 import { askingForList, readList } from "./linker-lists.ts";
 
+export interface Library extends Product {
+  /** A file that changes whenever what a linker reads of the library does. It is there once `step` is done. */
+  readonly surface?: string;
+}
+
 export interface Link {
   readonly title: string;
   readonly output: string;
   readonly language: Language;
   readonly objects: readonly Product[];
   /** Libraries of this build that `flags` ask for by name. */
-  readonly libraries: readonly Product[];
+  readonly libraries: readonly Library[];
   readonly flags: readonly Argument[];
   readonly needs?: readonly Step[];
   /** Adds to the task's work. */
   adapt?(task: Task): Task;
 }
 
-export interface Linked extends Product {
+export interface Linked extends Library {
   readonly objects: readonly Product[];
   /** Where its libraries were sought. Known once `step` is done. */
   searchPath(): readonly string[];
@@ -51,9 +57,15 @@ export function planLink(context: PlanContext, link: Link): Linked {
     },
   };
   const { debugDir } = context.settings;
-  const last =
-    debugDir === undefined ? step : chore([step], (disk) => fileDebugData(link.output, debugDir, disk));
-  return { path: link.output, step: last, objects: link.objects, searchPath };
+  const { output, objects } = link;
+  const surface = output.endsWith(".so") ? `${output}.symbols` : undefined;
+  const finish = chore([step], (disk) => {
+    if (debugDir !== undefined) fileDebugData(output, debugDir, disk);
+    if (surface === undefined) return;
+    const { digest } = disk.observe(output);
+    placeContent(disk, surface, linkSurfaceOf(output) ?? digest);
+  });
+  return { path: output, step: finish, surface, objects, searchPath };
 }
 
 function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
@@ -74,9 +86,12 @@ function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
   const places = [...foldersOf(args), ...search.systemFolders, ...systemDirs];
   const libraries = link.libraries.map(({ path }) => path);
   const made = new Set([...link.objects.map(({ path }) => path), ...libraries]);
+  // Only GNU ld shows folders of its own, and only of it is it known what it reads of a library.
+  const bySurface = ownDirs.length > 0 ? link.libraries.filter(({ surface }) => surface !== undefined) : [];
+  const inputFor = (path: string): string => bySurface.find((it) => it.path === path)?.surface ?? path;
   return {
     title: `Linking ${link.title}`,
-    inputs: [...made, compiler.path, ...splitters.flatMap(({ path }) => path ?? [])],
+    inputs: [...Array.from(made, inputFor), compiler.path, ...splitters.flatMap(({ path }) => path ?? [])],
     outputs: debugDir === undefined ? [output] : [output, debugFileOf(output)],
     recipe: [
       basename(output),
@@ -100,6 +115,10 @@ function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
       const plain = { ...compiler.surroundings, args: [...spell(args), "-o", target] };
       const command = kind ? askingForList(kind, plain, listPath) : plain;
       const result = await run(command);
+      const readWhole = redefined(
+        target,
+        bySurface.map(({ path }) => path),
+      );
       if (debugDir !== undefined)
         await splitDebugData(context, compiler, target, draft(debugFileOf(output)), taskContext);
 
@@ -107,7 +126,8 @@ function linkTask(context: PlanContext, compiler: Compiler, link: Link): Task {
       const listed = kind && readList(kind, result, listPath);
       if (!listed) return { messages, doubt: UNLISTED_FILES };
       const writtenFlags = flags.filter((flag) => typeof flag === "string");
-      return { ...linkInputs(listed, made, writtenFlags, search, disk), messages };
+      const inputs = linkInputs(listed, made, writtenFlags, search, disk);
+      return { ...inputs, found: [...(inputs.found ?? []), ...readWhole], messages };
     },
   };
 }
