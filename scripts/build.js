@@ -1,9 +1,9 @@
 // Bundles src into dist.
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 import glob from "fast-glob";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -40,20 +40,46 @@ const onlyBuildTools = {
   },
 };
 
-/** mksys and its siblings again, in the form that V8 can cache; see src/cli/launch.ts. */
-const scripts = {
-  entryPoints: { launch: "src/cli/launch.ts", "build-tools": "src/cli/main.ts" },
-  outExtension: { ".js": ".cjs" },
+const SCRIPT_START = '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;';
+const asScript = {
   format: "cjs",
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "scriptUrl" },
-  banner: { js: '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;' },
-  plugins: [onlyBuildTools],
 };
 
+const launcher = {
+  ...asScript,
+  entryPoints: ["src/cli/launch.ts"],
+  outExtension: { ".js": ".cjs" },
+  banner: { js: SCRIPT_START },
+};
+
+/** mksys and its siblings again, in the form that V8 can cache; see src/cli/launch.ts. Only ES modules can be split. */
+async function buildScripts() {
+  const outdir = join(dist, "build-tools");
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: ["src/cli/main.ts"],
+    outdir,
+    splitting: true,
+    format: "esm",
+    plugins: [onlyBuildTools],
+    write: false,
+  });
+  mkdirSync(outdir, { recursive: true });
+  for (const { path, text } of outputFiles) {
+    const { code } = await transform(text, { ...asScript, target: common.target });
+    const start = text.includes("import.meta.url") ? SCRIPT_START : '"use strict";';
+    writeFileSync(path, `(function (module, require, __filename) { ${start}\n${code}})\n`);
+  }
+}
+
 rmSync(dist, { recursive: true, force: true });
-await Promise.all([modules, scripts].map((options) => build({ ...common, ...options })));
+await Promise.all([
+  buildScripts(),
+  ...[modules, launcher].map((options) => build({ ...common, ...options })),
+]);
 
 const id = createHash("sha256");
-for (const name of readdirSync(dist).sort()) id.update(readFileSync(join(dist, name)));
+for (const path of glob.sync("**", { cwd: dist, absolute: true }).sort()) id.update(readFileSync(path));
 writeFileSync(join(dist, "build-id"), id.digest("hex").slice(0, 32));

@@ -1,7 +1,7 @@
 import { findProjectFile, pathsAtHand } from "../project/file/find.ts";
 import { diskFiles } from "../text/files.ts";
 import type { LastBuild } from "./last-build.ts";
-import { originsOf } from "./result.ts";
+import { type Outcome, resultOf } from "./result.ts";
 import { workDirFor } from "./state.ts";
 import { survey } from "./survey.ts";
 import type { BuildOptions, BuildResult } from "./types.ts";
@@ -12,11 +12,10 @@ import type { BuildOptions, BuildResult } from "./types.ts";
  */
 export async function build(given: BuildOptions): Promise<BuildResult> {
   const { options, sought } = await settle(given);
-  const result = await buildWhatChanged(options);
-  return { ...result, sources: [...result.sources, ...sought] };
+  return resultOf(await buildWhatChanged(options), workDirFor(options), sought);
 }
 
-async function buildWhatChanged(options: BuildOptions): Promise<BuildResult> {
+async function buildWhatChanged(options: BuildOptions): Promise<Outcome> {
   const found = survey(options);
   // When nothing has changed, loading the planner would be most of the work.
   if (found.changed === "nothing") return repeat(options, found.last);
@@ -24,7 +23,7 @@ async function buildWhatChanged(options: BuildOptions): Promise<BuildResult> {
   return (found.changed === "apps" && (await buildApps(options, found.reach))) || buildWhole(options);
 }
 
-function repeat(options: BuildOptions, last: LastBuild): BuildResult {
+function repeat(options: BuildOptions, last: LastBuild): Outcome {
   const events = last.events.map(([event]) => event);
   for (const event of events) options.onEvent?.(event);
   return {
@@ -32,7 +31,8 @@ function repeat(options: BuildOptions, last: LastBuild): BuildResult {
     outputs: last.outputs,
     diagnostics: events.flatMap((event) => (event.kind === "diagnostics" ? event.diagnostics : [])),
     steps: [],
-    ...originsOf(last, workDirFor(options), last.unseen?.trees.roots ?? []),
+    seen: last,
+    trees: last.unseen?.trees.roots ?? [],
   };
 }
 

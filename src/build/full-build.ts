@@ -20,13 +20,13 @@ import { Leftovers } from "./leftovers.ts";
 import { openCache } from "./open-cache.ts";
 import { forgetOriginalBuild } from "./original-records.ts";
 import { type RecordedFiles, recordedFiles } from "./recorded-files.ts";
-import { originsOf } from "./result.ts";
+import type { Outcome } from "./result.ts";
 import { resolveSettings } from "./settings.ts";
 import { PLAN, sharesOf, type Users } from "./shares.ts";
 import { recordsOf, statePath, workDirFor } from "./state.ts";
 import type { Reach } from "./survey.ts";
 import { Stopped, Transcript } from "./transcript.ts";
-import type { BuildOptions, BuildResult } from "./types.ts";
+import type { BuildOptions } from "./types.ts";
 import { Usage } from "./usage.ts";
 import { requireWritable } from "./writable.ts";
 
@@ -50,7 +50,7 @@ interface Run {
   usage?: Usage;
 }
 
-export function buildWhole(options: BuildOptions): Promise<BuildResult> {
+export function buildWhole(options: BuildOptions): Promise<Outcome> {
   const run = startRun(options);
   return reportingFailure(run, async () => {
     const read = await readProject(options, run.disk, run.files);
@@ -63,7 +63,7 @@ export function buildWhole(options: BuildOptions): Promise<BuildResult> {
  * Builds the apps that an edit reaches, and the system around them. Gives nothing if that proves not to be enough.
  * The first compile starts at once, and the rest of the system is looked at while it runs; until then, nothing is shown.
  */
-export async function buildApps(options: BuildOptions, reach: Reach): Promise<BuildResult | undefined> {
+export async function buildApps(options: BuildOptions, reach: Reach): Promise<Outcome | undefined> {
   const read = readReachedApps(options, reach);
   if (!read) return undefined;
   const leftovers = new Leftovers(reach);
@@ -102,13 +102,13 @@ function startRun(options: BuildOptions): Run {
   return { options, cache, disk, files: recordedFiles(disk), transcript: new Transcript(options) };
 }
 
-async function reportingFailure(run: Run, work: () => Promise<BuildResult>): Promise<BuildResult> {
+async function reportingFailure(run: Run, work: () => Promise<Outcome>): Promise<Outcome> {
   try {
     return await work();
   } catch (cause) {
     if (cause instanceof Failure) run.transcript.add(cause.diagnostics);
     else if (!(cause instanceof Stopped)) throw cause;
-    return resultOf(run, seenBy(run, new Set()), undefined);
+    return outcomeOf(run, seenBy(run, new Set()), undefined);
   }
 }
 
@@ -162,7 +162,7 @@ async function plan(run: Run, project: Project): Promise<Plan> {
   return made;
 }
 
-async function carryOut(run: Run, { project, id, keep }: ReadProject, plan: Plan): Promise<BuildResult> {
+async function carryOut(run: Run, { project, id, keep }: ReadProject, plan: Plan): Promise<Outcome> {
   const { options, disk, transcript } = run;
   const { signal = new AbortController().signal } = options;
   const outputs = options.generateOnly ? [] : plan.deliveries.map(({ path }) => path);
@@ -192,7 +192,7 @@ async function carryOut(run: Run, { project, id, keep }: ReadProject, plan: Plan
       const system = outline && { projectId: id, outline };
       rememberBuild(options, { ...seen, variablesRead, unseen, events, outputs, system });
     }
-    return resultOf(run, seen, outputs);
+    return outcomeOf(run, seen, outputs);
   } finally {
     unlock();
   }
@@ -250,17 +250,14 @@ function seenBy({ options, disk, files, usage, partial }: Run, absent: ReadonlyS
 }
 
 /** `outputs` is absent after a failure. */
-function resultOf(
-  { options, transcript, trees }: Run,
-  seen: Seen,
-  outputs: readonly string[] | undefined,
-): BuildResult {
+function outcomeOf({ transcript, trees }: Run, seen: Seen, outputs: readonly string[] | undefined): Outcome {
   const unknown = trees ? [...trees.unseen, ...(outputs ? [] : trees.own)] : [];
   return {
     succeeded: outputs !== undefined,
     outputs: outputs ?? [],
     diagnostics: transcript.diagnostics,
     steps: transcript.steps,
-    ...originsOf(seen, workDirFor(options), unknown),
+    seen,
+    trees: unknown,
   };
 }

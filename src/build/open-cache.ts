@@ -1,7 +1,7 @@
-import { parseSize } from "../bundle/format/size.ts";
 import { Cache } from "../execute/cache.ts";
 import { cacheFolder } from "../host/locations.ts";
 import type { Variables } from "../host/variables.ts";
+import { parseSize } from "../text/parse-size.ts";
 
 export function openCache(variables: Variables, cwd: string): Cache {
   const { MK_CACHE_SIZE } = variables;

@@ -1,12 +1,12 @@
 import { dirname, resolve } from "node:path";
 import { DEFAULT_MTIME, MAX_MTIME } from "../bundle/format/payload.ts";
-import { parseSize } from "../bundle/format/size.ts";
 import { findSigner, type Signer } from "../bundle/release/ima.ts";
 import { allowedCodes } from "../check/policy.ts";
 import type { Flags } from "../model/types.ts";
 import type { Settings } from "../plan/context.ts";
 import type { Project } from "../project/types.ts";
 import { fail } from "../text/diagnostic.ts";
+import { parseSize } from "../text/parse-size.ts";
 import { splitFlags } from "../text/shell.ts";
 import { isOn } from "../toolchain/settings.ts";
 import type { BuildRequest } from "./types.ts";

@@ -125,6 +125,17 @@ export class Disk {
     return true;
   }
 
+  /** What `work` gives, which follows from `subject` and from the contents of the files, and is kept in the cache. */
+  derive<T>(subject: string, paths: readonly string[], work: () => T): T {
+    const files = paths.map((path) => this.observe(path));
+    const key = digestOf(`derived ${subject} ${files.map(({ digest }) => digest).join()}`);
+    const kept = this.#cache.read(key);
+    if (kept) return JSON.parse(kept.toString()) as T;
+    const value = work();
+    if (files.every((file) => this.stillHolds(file))) this.#cache.write(key, JSON.stringify(value));
+    return value;
+  }
+
   /** For use after a command that may have written anywhere. */
   refresh(): void {
     for (const [path, observation] of this.observations) {

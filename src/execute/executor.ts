@@ -77,6 +77,7 @@ export class Executor {
     const steps = withNeeds(goals).filter((step) => !this.#done.has(step));
     const total = this.#done.size + steps.length;
     const failures = await schedule(steps, jobs, async (step) => {
+      if (step.canWait) await setImmediate();
       signal.throwIfAborted();
       report({ kind: "progress", done: this.#done.size, total });
       const task = this.#prepare(step);

@@ -7,6 +7,8 @@ export interface Step {
   readonly needs: readonly Step[];
   /** Roughly in milliseconds. The longest chain of steps starts first. */
   readonly cost: number;
+  /** Nothing long follows it, so it lets other steps get their programs and workers going first. */
+  readonly canWait?: boolean;
   /**
    * Called in every build, once `needs` are done. It does what is too cheap to be worth remembering, such as
    * putting a generated file in place, and returns the work that is not.

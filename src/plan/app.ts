@@ -13,10 +13,10 @@ import { pointsAt } from "../model/external-builds.ts";
 import type { App, Component } from "../model/types.ts";
 import { error, Failure } from "../text/diagnostic.ts";
 import { type BundledFile, bundledFiles } from "./bundled.ts";
-import { chore, generator, PROGRAM_MODE } from "./chore.ts";
+import { chore, generator, PROGRAM_MODE, sideChore } from "./chore.ts";
 import { planComponent } from "./component.ts";
 import { type PlanContext, type Product, workPath } from "./context.ts";
-import { copyEntry, isCopy } from "./copies.ts";
+import { type Copy, copyEntry, isCopy } from "./copies.ts";
 import { planExecutable } from "./executable.ts";
 import { fillFolder } from "./fill-folder.ts";
 import { linkedContext } from "./linked-context.ts";
@@ -25,8 +25,10 @@ import { planSdkLibrary } from "./sdk.ts";
 
 export interface PlannedApp {
   readonly app: App;
-  /** Fills its staging folder. */
+  /** Gathers what it ships. */
   readonly stage: Step;
+  /** Fills its staging folder, and checks what is linked. */
+  readonly finish: Step;
   /** Known once `stage` is done. */
   staged(): Staged;
   /** Its section of an update pack. */
@@ -50,6 +52,7 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
   generator(context, (disk) => placeContent(disk, join(folder, "staging", "root.cfg"), config()));
 
   let staged: Staged;
+  let copies: Copy[];
   const suppliers = suppliersOf(context, app).map((component) => planComponent(context, component));
   const needs = [
     ...(sdk.release === "16.10" ? [planManifest(context, app, folder)] : []),
@@ -75,8 +78,10 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
       allowsMixedCpu,
       entries,
     });
+    copies = entries.filter(isCopy);
+  });
+  const finish = sideChore([stage], (disk) => {
     fillFolder(disk, join(folder, "staging"), staged.entries);
-    const copies = entries.filter(isCopy);
     context.report(checkLinkedApp(linkedContext(context, disk), { app, programs, copies }));
   });
 
@@ -86,7 +91,7 @@ export function planApp(context: PlanContext, app: App): PlannedApp {
     cost: PACK_MS,
     prepare: () => packTask(context, app.name, staged, path),
   };
-  return { app, stage, staged: () => staged, section: { path, step } };
+  return { app, stage, finish, staged: () => staged, section: { path, step } };
 }
 
 export function sectionPathOf(context: PlanContext, name: string): string {

@@ -10,6 +10,11 @@ export function chore(needs: readonly Step[], act: (disk: Disk) => void): Step {
   return { needs, cost: 0, prepare: (disk) => void act(disk) };
 }
 
+/** A chore that is done while others wait for a compiler or for compression. */
+export function sideChore(needs: readonly Step[], act: (disk: Disk) => void): Step {
+  return { ...chore(needs, act), canWait: true };
+}
+
 /** A chore that writes code or config, and needs nothing compiled. */
 export function generator(context: PlanContext, act: (disk: Disk) => void): Step {
   const step = chore([], act);

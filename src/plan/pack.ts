@@ -1,7 +1,6 @@
 import { dirname } from "node:path";
 import type { Entry } from "../bundle/format/entry.ts";
 import { type PayloadOptions, payloadChunks } from "../bundle/format/payload.ts";
-import { checkSize } from "../bundle/format/size.ts";
 import type { Staged } from "../bundle/format/stage.ts";
 import { writePack } from "../bundle/format/write-pack.ts";
 import { digestOf } from "../execute/digest.ts";
@@ -84,7 +83,10 @@ export function planBundle(
       removeOrphanedDrafts(dirname(path));
       await writeWhole(path, async (draft) => {
         await writePack(draft, inputs);
-        if (maxSize !== undefined) context.report(await checkSize(draft, maxSize));
+        if (maxSize !== undefined) {
+          const { checkSize } = await import("../bundle/format/size.ts");
+          context.report(await checkSize(draft, maxSize));
+        }
         context.stopOnErrors();
         signal.throwIfAborted();
       });

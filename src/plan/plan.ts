@@ -96,7 +96,7 @@ function systemGoals(context: PlanContext, system: System): Goals {
     planSignedSystem(context, planned, signer),
     ...shipped.map((app) => planSignedApp(context, app, signer)),
   ]);
-  const steps = [check.step, planned.section.step, ...[...stepsByApp.values()].flat()];
+  const steps = [check.step, planned.finish, planned.section.step, ...[...stepsByApp.values()].flat()];
   const names = context.outline?.apps.flatMap(({ name, isShipped }) => (isShipped ? name : []));
   const sections = (names ?? shipped.map(({ app }) => app.name)).map((name) => sectionPathOf(context, name));
   return {
@@ -123,7 +123,7 @@ function appGoals(context: PlanContext, app: App): Goals {
   const signed = signedGoals(context, stem, (signer) => [planSignedApp(context, planned, signer)]);
   const packages = context.settings.binaryPackage ? planBinaryPackages(context, planned, stem) : [];
   return {
-    steps: [check.step, step, ...signed.steps],
+    steps: [check.step, planned.finish, step, ...signed.steps],
     deliveries: [planBundle(context, `${stem}.update`, [path], [step]), ...signed.deliveries, ...packages],
   };
 }

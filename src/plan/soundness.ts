@@ -10,7 +10,7 @@ import type { Step } from "../execute/step.ts";
 import type { Root } from "../model/types.ts";
 import { type Diagnostic, error, Failure, hasErrors, type Span, warning } from "../text/diagnostic.ts";
 import { displayPath } from "../text/paths.ts";
-import { chore } from "./chore.ts";
+import { sideChore } from "./chore.ts";
 import type { PlanContext } from "./context.ts";
 import { isCopy } from "./copies.ts";
 import { NeedsWholePlan, type SystemOutline } from "./outline.ts";
@@ -37,7 +37,7 @@ export function planSoundnessCheck(
   const file = displayPath(path, context.settings.cwd);
   let clean: Pick<SystemOutline, "cpu"> | undefined;
   const needs = stagings.map(({ stage }) => stage);
-  const step = chore(needs, () => {
+  const step = sideChore(needs, () => {
     const sections = stagings.map(({ staged }) => staged());
     if (context.outline) {
       if (!staysClean(file, sections, context.outline)) throw new NeedsWholePlan();

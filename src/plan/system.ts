@@ -13,7 +13,7 @@ import type { System, SystemCommand } from "../model/types.ts";
 import { type Diagnostic, warning } from "../text/diagnostic.ts";
 import { isAtLeast, type Release } from "../toolchain/release.ts";
 import { type PlannedApp, planApp } from "./app.ts";
-import { chore, generator, PROGRAM_MODE } from "./chore.ts";
+import { chore, generator, PROGRAM_MODE, sideChore } from "./chore.ts";
 import { planComponent } from "./component.ts";
 import { type PlanContext, type Product, workPath } from "./context.ts";
 import { copyEntry } from "./copies.ts";
@@ -25,8 +25,10 @@ import { packTask, precompressTask } from "./pack.ts";
 import { planSdkLibrary } from "./sdk.ts";
 
 export interface PlannedSystem {
-  /** Fills its staging folder. */
+  /** Gathers what it ships. */
   readonly stage: Step;
+  /** Fills its staging folder. */
+  readonly finish: Step;
   /** Known once `stage` is done. */
   staged(): Staged;
   readonly apps: readonly PlannedApp[];
@@ -97,7 +99,9 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
       allowsMixedCpu,
       entries,
     });
-    removeDroppedApps(context, stagingDir, md5s);
+  });
+  const finish = sideChore([stage], (disk) => {
+    removeDroppedApps(context, stagingDir, new Set(outline.apps.map(({ name }) => name)));
     fillFolder(disk, stagingDir, staged.entries);
   });
 
@@ -108,13 +112,22 @@ export function planSystem(context: PlanContext, system: System): PlannedSystem 
     prepare: () => packTask(context, "the system", staged, path),
   };
   const stepsByApp = new Map(apps.map((planned) => [planned.app.name, stepsOf(context, planned)]));
-  return { stage, staged: () => staged, apps, stepsByApp, outline: () => outline, section: { path, step } };
+  return {
+    stage,
+    finish,
+    staged: () => staged,
+    apps,
+    stepsByApp,
+    outline: () => outline,
+    section: { path, step },
+  };
 }
 
 function stepsOf(context: PlanContext, planned: PlannedApp): Step[] {
-  const { app, stage, section } = planned;
+  const { app, stage, finish, section } = planned;
   return [
     stage,
+    finish,
     app.preloaded ? chore([stage], () => context.report(checkPinnedHash(planned))) : section.step,
   ];
 }
@@ -140,11 +153,7 @@ export function linkedMd5({ preloaded }: PlannedApp["app"], builtMd5: string): s
 }
 
 /** Scripts that make flash images take every app that they find in the work folder. */
-function removeDroppedApps(
-  context: PlanContext,
-  stagingDir: string,
-  apps: ReadonlyMap<string, string>,
-): void {
+function removeDroppedApps(context: PlanContext, stagingDir: string, apps: ReadonlySet<string>): void {
   for (const name of namesIn(join(stagingDir, "apps"))) {
     if (!apps.has(name)) rmSync(workPath(context, "app", name), { recursive: true, force: true });
   }

@@ -132,3 +132,25 @@ test("after any edit, a rebuild gives the bytes of a clean build", {
   }
   expect((await rebuild()).ran).toEqual([]);
 });
+
+test("a program is linked again for an edit of its library only if the linker would notice", async () => {
+  const library = (body: string) => `${INCLUDES}LE_SHARED int Twice(int x) { ${body} }\nCOMPONENT_INIT { }\n`;
+  // The linker gives such a function the size of the library's.
+  const unsized = '__asm__(".text; .globl Twice; Twice: nop");\n';
+  const cwd = makeFolder({
+    ...SMALL_APP,
+    "part/part.c": library("return x;"),
+    "own.c": `#include "legato.h"\n${unsized}COMPONENT_INIT { }\n`,
+  });
+  const buildBoth = async () => {
+    const parts = [["part"], ["part", "own.c"]];
+    const ran = [];
+    for (const [at, content] of parts.entries()) {
+      ran.push(...(await buildIn(cwd, ["mkexe", "-o", `program${at}`, "-w", "work", ...content])).ran);
+    }
+    return ran.filter((title) => title.startsWith("Linking program"));
+  };
+  await buildBoth();
+  writeFiles(cwd, { "part/part.c": library("return x * x + 3 * x;") });
+  expect(await buildBoth()).toEqual(["Linking program1"]);
+});

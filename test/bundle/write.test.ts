@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
@@ -146,4 +147,32 @@ test.for([
   [["/a"], "cannot bundle"],
 ])("the paths %j are refused", ([paths, message]) => {
   expect(() => arrange(paths.map((path) => dataEntry(path, "")))).toThrow(message);
+});
+
+test("files that were packed before are not read again, unless the cache has lost or spoilt them", async () => {
+  const kept = new Map<string, Uint8Array>();
+  const cache = { get: (key) => kept.get(key), put: (key, value) => void kept.set(key, value) };
+  let reads = 0;
+  const pack = (text: string, options = {}) => {
+    const data = Buffer.alloc(300_000, text);
+    const read = (offset: number, length: number) => {
+      reads++;
+      return data.subarray(offset, offset + length);
+    };
+    const [md5, digest] = ["md5", "sha256"].map((hash) => createHash(hash).update(data).digest("hex"));
+    const large = { ...dataEntry("lib/large", ""), content: { size: data.length, read }, md5, digest };
+    reads = 0;
+    return collect(payloadChunks([large, dataEntry("version", "1")], options));
+  };
+  const plain = await pack("first text");
+  await pack("first text", { cache });
+  expect((await pack("first text", { cache })).equals(plain)).toBe(true);
+  expect(reads).toBe(0);
+  for (const key of [...kept.keys()]) {
+    kept.set(key, kept.get(key).subarray(0, -1));
+    expect((await pack("first text", { cache })).equals(plain)).toBe(true);
+    expect(reads).toBeGreaterThan(0);
+  }
+  expect((await pack("other text", { cache })).equals(await pack("other text"))).toBe(true);
+  expect((await pack("first text", { cache, mtime: 5 })).equals(plain)).toBe(false);
 });

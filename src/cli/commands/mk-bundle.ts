@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import type { Command } from "commander";
 import { Inspector } from "../../bundle/contents/inspector.ts";
 import { unpackFile } from "../../bundle/contents/unpack-sections.ts";
-import { formatSize, parseSize } from "../../bundle/format/size.ts";
+import { formatSize } from "../../bundle/format/size.ts";
 import { applyUpdate, isPatch } from "../../bundle/patch/apply.ts";
 import { type PatchOptions, writePatch } from "../../bundle/patch/create.ts";
 import { VERSIONS, type Version } from "../../bundle/patch/format.ts";
@@ -19,6 +19,7 @@ import { summarize } from "../../bundle/reports/summary.ts";
 import { examineFile } from "../../bundle/reports/verify-file.ts";
 import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
+import { parseSize } from "../../text/parse-size.ts";
 import { takeJsonAnywhere } from "../json-option.ts";
 import { printDiagnostics, printJson } from "../report.ts";
 

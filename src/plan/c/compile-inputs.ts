@@ -79,6 +79,6 @@ function allHints({ sourceText, macros, headers, search }: Compiled, disk: Disk)
   const paths = headers.map((name) => fromFolder(search.cwd, name));
   return [
     hintsIn([...macros, sourceText].join("\n")),
-    ...paths.map((path) => hintsOf(path, isOfSystem(search, path), disk)),
+    ...hintsOf(paths, (path) => isOfSystem(search, path), disk),
   ];
 }

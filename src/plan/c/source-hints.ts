@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Disk } from "../../execute/disk.ts";
+import { buildId } from "../../host/build-id.ts";
 
 /** What the text of a source or header shows, and no depfile does. */
 export interface Hints {
@@ -19,6 +20,9 @@ const QUESTION = /__has_(?:include(?:_next)?|embed)\s*\(\s*(?:["<]([^">\n]+)|\w)
 const FALLBACK = /#\s*define\s+__has_\w+\s*\(\w+\)/g;
 const EMBEDDING = /\.(?:incbin|include)\b/i;
 
+/** To read this many takes longer than to ask the cache what is in them. */
+const MANY_HEADERS = 30;
+
 const hintsByDigest = new Map<string, Hints>();
 
 export function hintsIn(text: string): Hints {
@@ -32,17 +36,32 @@ export function hintsIn(text: string): Hints {
   };
 }
 
+export function hintsOf(
+  headers: readonly string[],
+  isOfSystem: (path: string) => boolean,
+  disk: Disk,
+): Hints[] {
+  const keyOf = (path: string): string => `${disk.observe(path).digest} ${isOfSystem(path)}`;
+  const known = headers.map((path) => hintsByDigest.get(keyOf(path)));
+  const unread = headers.filter((_, at) => !known[at]);
+  let isSteady = true;
+  const read = (): Hints[] => {
+    const hints = unread.map((path) => readHints(path, isOfSystem(path)));
+    isSteady = unread.every((path) => disk.stillHolds(disk.observe(path)));
+    return hints;
+  };
+  const subject = `hints ${buildId()} ${unread.map(isOfSystem).join()}`;
+  const found = unread.length < MANY_HEADERS ? read() : disk.derive(subject, unread, read);
+  if (isSteady) for (const [at, path] of unread.entries()) hintsByDigest.set(keyOf(path), found[at] as Hints);
+  let next = 0;
+  return known.map((hints) => hints ?? (found[next++] as Hints));
+}
+
 /** The system's headers are many, and full of `asm` that only renames symbols. */
-export function hintsOf(header: string, isOfSystem: boolean, disk: Disk): Hints {
-  const key = `${disk.observe(header).digest} ${isOfSystem}`;
-  let hints = hintsByDigest.get(key);
-  if (!hints) {
-    const text = textOf(header);
-    hints = hintsIn(isOfSystem ? (text.match(/__has_include.*|\.incbin/g) ?? []).join("\n") : text);
-    if (isOfSystem) hints = { ...hints, asksThroughMacro: false };
-    hintsByDigest.set(key, hints);
-  }
-  return hints;
+function readHints(header: string, isOfSystem: boolean): Hints {
+  const text = textOf(header);
+  if (!isOfSystem) return hintsIn(text);
+  return { ...hintsIn((text.match(/__has_include.*|\.incbin/g) ?? []).join("\n")), asksThroughMacro: false };
 }
 
 /** The headers that a source itself includes. */

@@ -59,7 +59,10 @@ export function moduleInputs(
   const folders = ownFolders(module, kernel).filter((folder) => !isWithin(kernel, folder));
   const ownHeaders = headers.filter((header) => folders.some((folder) => isWithin(folder, header)));
   const ownFiles = [...sourcesOf(module), ...ownHeaders];
-  const hints = ownFiles.map((path) => ({ path, ...hintsOf(path, false, disk) }));
+  const hints = hintsOf(ownFiles, () => false, disk).map((each, at) => ({
+    ...each,
+    path: ownFiles[at] ?? "",
+  }));
   const sought = hints.flatMap(({ path, askedAfter }) =>
     askedAfter.map((name) => fromFolder(dirname(path), name)),
   );
