@@ -123,6 +123,10 @@ export class Program {
     };
     if (target.kind === "symbol") return bound(this.#winnerOver(itemOf(unit.definitions, target.index)));
     if (target.kind === "external") {
+      // The word through which unwind tables find their personality routine has a name, but no entry in the table.
+      const word =
+        target.name.startsWith("DW.ref.") && unit.pieces.find(({ name }) => name.endsWith(target.name));
+      if (word) return { ...relocation, target: { kind: "piece", piece: word } };
       const definition = this.lookUp(target.name, unit);
       return definition ? bound(definition) : { ...relocation, target: { ...target, kind: "import" } };
     }
@@ -141,13 +145,13 @@ export function isLiteral({ definitions }: Piece): boolean {
 
 /** Of a literal: whether a copy will do. The sanitizers' records are writable, but hold none of the user's state. */
 export function canBeCopied({ kind, name }: Piece): boolean {
-  return kind === "constant" || (kind !== "code" && /\.L(?:ubsan|ASAN)/.test(name));
+  return kind === "constant" || (kind !== "code" && /\.L(?:ubsan|ASAN)|\.DW\.ref\./.test(name));
 }
 
 /** By the compiler, as `__func__` and the sanitizers' constructors are. */
 export function isMadeUp({ kind, key, type }: Definition): boolean {
   if (kind === "constant") return type === undefined || /\/__\w+__(?:#\d+)?$/.test(key);
-  return /^(?:_sub_[ID]_|_GLOBAL__sub_|__odr_asan|DW\.ref\.)/.test(key);
+  return /^(?:_sub_[ID]_|_GLOBAL__sub_|__odr_asan)/.test(key);
 }
 
 /** Thread-local or not. */
