@@ -63,10 +63,8 @@ static FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver r
         memcpy(&count, blob, sizeof count);
         if (count.version != FRAMES_VERSION || FramesBlobBytes(&count) != size) return NULL;
     }
-    size_t mappedBytes = sizeof(FramesPlan) + count.functions * (sizeof(uintptr_t) + 1) + size;
-    FramesPlan* plan = memory_Map(0, mappedBytes);
+    FramesPlan* plan = memory_Allocate(sizeof *plan + count.functions * (sizeof(uintptr_t) + 1) + size);
     if (plan == NULL) return NULL;
-    plan->mappedBytes = mappedBytes;
     plan->count = count;
     if (size == 0) return plan;
 
@@ -80,7 +78,7 @@ static FramesPlan* FramesLoad(const uint8_t* blob, size_t size, FramesResolver r
 }
 
 static void FramesUnload(FramesPlan* plan) {
-    if (plan != NULL) munmap(plan, plan->mappedBytes);
+    if (plan != NULL) memory_Free(plan);
 }
 
 static const FramesFunction* FramesFunctionAt(const FramesPlan* plan, uintptr_t pc, uint32_t flags) {

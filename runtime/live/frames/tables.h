@@ -137,7 +137,6 @@ typedef struct {
 } FramesCounts;
 
 struct FramesPlan {
-    size_t mappedBytes;
     FramesCounts count;
     const FramesFunction* functions;
     const FramesSite* sites;

@@ -85,6 +85,27 @@ static void pool_Free(Pool* pool) {
     tables_Unlock();
 }
 
+/// Zeroed memory that belongs to no pool, or NULL.
+static void* memory_Allocate(size_t size) {
+    Chunk* chunk = memory_Map(0, sizeof *chunk + size);
+    if (!chunk) return NULL;
+    tables_Lock();
+    *chunk = (Chunk){Chunks, NULL, sizeof *chunk + size};
+    Chunks = chunk;
+    tables_Unlock();
+    return chunk + 1;
+}
+
+static void memory_Free(void* memory) {
+    Chunk* chunk = (Chunk*)memory - 1;
+    tables_Lock();
+    Chunk** link = &Chunks;
+    while (*link != chunk) link = &(*link)->next;
+    *link = chunk->next;
+    tables_Unlock();
+    munmap(chunk, chunk->size);
+}
+
 static bool memory_IsOurs(uintptr_t address) {
     for (const Chunk* chunk = Chunks; chunk; chunk = chunk->next) {
         if (address - (uintptr_t)chunk < chunk->size) return true;
