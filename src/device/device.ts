@@ -184,7 +184,7 @@ export class Device {
   private async apply(change: Change, update: Update, onApplied: () => void): Promise<void> {
     update.failIfCancelled();
     const { store, trees, supervisor } = this;
-    const { app: driver = "", onlyChanged, keepRunning } = update.request;
+    const { app: driver = "", onlyChanged, leavesStopped, keepRunning } = update.request;
     const isSystem = change.systemMd5 !== undefined;
     const restartsAll = isSystem && !onlyChanged;
     const renewed = restartsAll
@@ -218,7 +218,7 @@ export class Device {
     }
     await supervisor.stop(restarted);
     this.probation.begin();
-    const atWork = isSystem ? wereRunning : [...renewed];
+    const atWork = isSystem || leavesStopped ? wereRunning : [...renewed];
     supervisor.startAutomatic(restarted, onlyChanged ? atWork : []);
   }
 }

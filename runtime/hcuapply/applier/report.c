@@ -32,8 +32,8 @@ void report_Problem(const Process* process, const char* format, ...)
 
 void report_Change(const Process* process, const char* what, Json answer)
 {
-    printf("%s: %s, now version %lld (paused %lld us)\n", process->label, what,
-           json_Number(json_Member(answer, "version")), json_Number(json_Member(answer, "pauseMicroseconds")));
+    printf("%s: %s, now version %lld (paused %.1f ms)\n", process->label, what,
+           json_Number(json_Member(answer, "version")), json_Number(json_Member(answer, "pauseMicroseconds")) / 1000.0);
 }
 
 static void printText(const char* before, Json value, int most)
@@ -45,12 +45,12 @@ static void printText(const char* before, Json value, int most)
 
 void report_Status(const Process* process, Json answer)
 {
-    enum { HASH_DIGITS = 8, WHOLE = -1 };
+    enum { HASH_DIGITS = 12, WHOLE = -1 };
     printf("%s: version %lld\n", process->label, json_Number(json_Member(answer, "version")));
     JSON_FOR_EACH(patch, json_Member(answer, "patches"))
     {
-        printText("    patch ", json_Member(patch, "base"), HASH_DIGITS);
-        printText(" -> ", json_Member(patch, "result"), HASH_DIGITS);
+        printText("    patch from build ", json_Member(patch, "base"), HASH_DIGITS);
+        printText(" to ", json_Member(patch, "result"), HASH_DIGITS);
         printText(", ", json_Member(patch, "mode"), WHOLE);
         puts(json_IsTrue(json_Member(patch, "revertible")) ? "" : ", cannot be reverted");
     }

@@ -81,6 +81,7 @@ export class Commands {
     const update = this.device.updater.start({
       size: options.size,
       onlyChanged: options.onlyChanged || options.keepRunning,
+      leavesStopped: options.keepRunning,
       keepRunning: live?.ifPatchedAlready(this.device),
       pack: input,
       onProgress: (progress) => emit({ kind: "progress", progress }),

@@ -31,6 +31,8 @@ export interface UpdateRequest {
   readonly app?: string;
   /** For `mk run`: restarts just the apps that differ and their clients, even those that start manually. */
   readonly onlyChanged?: boolean;
+  /** With `onlyChanged`: an app that starts manually and is stopped stays so, even if it comes by itself. */
+  readonly leavesStopped?: boolean;
   /** It needs `onlyChanged`. */
   readonly keepRunning?: KeepRunning;
   onProgress?(progress: Progress): void;
