@@ -1,3 +1,4 @@
+import { byBytes } from "../../text/order.ts";
 import type { LiveCpu, SymbolKind } from "../description.ts";
 import type { Changes } from "./compare/changes.ts";
 import { startUpFunctions } from "./compare/start-up.ts";
@@ -60,11 +61,12 @@ export function listChanges(changes: Changes): ReportedChange[] {
     return entry(next, { ...described, notes }, handled && "handler");
   });
   const removed = comparison.old.definitions.filter((old) => isOfInterest(old) && !comparison.partnerOf(old));
-  return [
+  const all = [
     ...ofNew,
     ...removed.map((old) => entry(old, { change: "removed", notes: [] })),
     ...transformers.map(({ function: code }) => entry(code, { change: "runs", notes: [] }, "transformer")),
   ];
+  return all.sort((left, right) => byBytes(left.file, right.file) || (left.line ?? 0) - (right.line ?? 0));
 }
 
 function isOfInterest(definition: Definition): boolean {

@@ -39,3 +39,10 @@ __attribute__((section("settings"))) int firstSetting = 1;
 #if NEW
 __attribute__((section("settings"))) int secondSetting = 2;
 #endif
+
+#if NEW
+static int ticks;
+int Tick(void) { return ++ticks; }
+#else
+int Tick(void) { static int ticks; return ++ticks; }
+#endif
