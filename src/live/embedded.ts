@@ -48,8 +48,15 @@ export function embedDescription(program: Buffer, description: WithUnitsAs<Buffe
   return withAddedSection(program, SECTION, content);
 }
 
-/** Nothing if the file is no program that was built with `--live`. `name` is what a failure calls it. */
-export function readDescription(program: Content, name = "the program"): ProgramDescription | undefined {
+/**
+ * Nothing if the file is no program that was built with `--live`. `name` is what a failure calls it.
+ * Two builds have most units in common, and unpack them once if they share `unpacked`.
+ */
+export function readDescription(
+  program: Content,
+  name = "the program",
+  unpacked: Map<string, UnitDescription> = new Map(),
+): ProgramDescription | undefined {
   const content = inspectElf(program, (file) => {
     const section = file.sections[file.sectionNames().indexOf(SECTION)];
     return section && file.bytesOf(section);
@@ -69,7 +76,13 @@ export function readDescription(program: Content, name = "the program"): Program
     );
   }
   const { value, take } = readJson<WithUnitsAs<number>>(body);
-  return mapUnits(value, (length) => unpackUnit(take(length)));
+  return mapUnits(value, (length) => {
+    const packed = take(length);
+    const key = hashOf(packed).toString("hex");
+    const unit = unpacked.get(key) ?? unpackUnit(packed);
+    unpacked.set(key, unit);
+    return unit;
+  });
 }
 
 function unpackUnit(packed: Buffer): UnitDescription {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Content } from "../../host/content.ts";
 import { hasErrors } from "../../text/diagnostic.ts";
 import { sortedBy } from "../../text/order.ts";
-import type { ProgramDescription } from "../description.ts";
+import type { ProgramDescription, UnitDescription } from "../description.ts";
 import { readDescription } from "../embedded.ts";
 import { compareProgram } from "./compare/changes.ts";
 import { encodeProgram } from "./encode.ts";
@@ -51,7 +51,8 @@ export function patchExecutables(
   next: readonly Executable[],
   options: PatchOptions = {},
 ): Outcome {
-  const [before, after] = [describeAll(old, "old"), describeAll(next, "new")];
+  const unpacked = new Map<string, UnitDescription>();
+  const [before, after] = [describeAll(old, "old", unpacked), describeAll(next, "new", unpacked)];
   const unusable = [...before.findings, ...after.findings, ...refuseOtherPrograms(old, next)];
   if (hasErrors(unusable)) return { diagnostics: unusable };
 
@@ -74,12 +75,13 @@ export function patchExecutables(
 function describeAll(
   executables: readonly Executable[],
   build: string,
+  unpacked: Map<string, UnitDescription>,
 ): { programs: Built[]; findings: Finding[] } {
   const programs: Built[] = [];
   const findings: Finding[] = [];
   for (const executable of sortedBy(executables, titleOfProgram)) {
     const title = `the ${build} build of '${titleOfProgram(executable)}'`;
-    const description = readDescription(executable.content, title);
+    const description = readDescription(executable.content, title, unpacked);
     if (description) programs.push({ ...executable, description });
     else findings.push(notLive(title, build));
   }

@@ -117,24 +117,25 @@ export class Program {
   }
 
   #link(unit: Unit, relocation: UnitRelocation): Link {
-    const { target, addend } = relocation;
+    const { offset, type, addend, target } = relocation;
     const bound = (definition: Definition, distance = 0): Link => {
-      return { ...relocation, target: { kind: "definition", definition }, addend: addend - distance };
+      return { offset, type, addend: addend - distance, target: { kind: "definition", definition } };
     };
     if (target.kind === "symbol") return bound(this.#winnerOver(itemOf(unit.definitions, target.index)));
     if (target.kind === "external") {
       // The word through which unwind tables find their personality routine has a name, but no entry in the table.
       const word =
         target.name.startsWith("DW.ref.") && unit.pieces.find(({ name }) => name.endsWith(target.name));
-      if (word) return { ...relocation, target: { kind: "piece", piece: word } };
+      if (word) return { offset, type, addend, target: { kind: "piece", piece: word } };
       const definition = this.lookUp(target.name, unit);
-      return definition ? bound(definition) : { ...relocation, target: { ...target, kind: "import" } };
+      if (definition) return bound(definition);
+      return { offset, type, addend, target: { kind: "import", name: target.name, isWeak: target.isWeak } };
     }
     const piece = itemOf(unit.pieces, target.index);
     const [first] = piece.definitions;
     // Variables that share a section are never parted, so one of them can stand for all.
     if (first && piece.kind !== "code") return bound(first, first.offset);
-    return { ...relocation, target: { kind: "piece", piece } };
+    return { offset, type, addend, target: { kind: "piece", piece } };
   }
 }
 
@@ -180,10 +181,13 @@ function toUnit(description: UnitDescription, module: ModuleDescription, index: 
   const pieces: (Piece & { definitions: Definition[] })[] = [];
   const definitions: Definition[] = [];
   const unit: Unit = { ...description, index, module, pieces, definitions };
-  for (const section of description.sections) pieces.push({ ...section, unit, definitions: [] });
+  // Spelt out, since spreading takes several times as long, and a program has tens of thousands of these.
+  for (const { name, kind, alignment, size, bytes, relocations, describes } of description.sections) {
+    pieces.push({ name, kind, alignment, size, bytes, relocations, describes, unit, definitions: [] });
+  }
   for (const [index, symbol] of description.symbols.entries()) {
     const piece = itemOf(pieces, symbol.section);
-    const definition = { ...symbol, index, unit, piece };
+    const definition = Object.assign({ index, unit, piece }, symbol);
     piece.definitions.push(definition);
     definitions.push(definition);
   }

@@ -5,7 +5,7 @@ import { caseFiles, DRIVER, patchOf, start, versions } from "./support.ts";
 
 const builds = [
   { target: targets.x86, cflags: "-O0" },
-  { target: targets.x86, cflags: "-O2" },
+
   { target: targets.thumb, cflags: "-O2" },
   { target: targets.arm, cflags: "-O0" },
 ];

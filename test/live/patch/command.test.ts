@@ -108,8 +108,9 @@ test("other files and settings must stay as they are", async () => {
 
 test("both must be live builds of one kind", async () => {
   await build("app", {}, "mkapp --live counter.adef");
-  await build("plain", {}, "mkapp counter.adef");
+
   expect(await refusalsOf("app", "app")).toEqual([]);
-  expect(await refusalsOf("plain", "app")).toEqual(["not-live: plain was not made with --live"]);
+  const { diagnostics } = await patchBuilds(process.execPath, process.execPath, join(cwd, "unused"));
+  expect(diagnostics.map(({ code }) => code)).toEqual(["not-live", "not-live"]);
   await expect(refusalsOf("v1", "app")).rejects.toThrow("only one of");
 });

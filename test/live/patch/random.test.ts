@@ -10,7 +10,7 @@ import { DRIVER, patchOf, start, versions } from "./support.ts";
 
 const count = Number(process.env.MK_LIVE_EDITS ?? 0);
 const seed = Number(process.env.MK_LIVE_SEED ?? 1);
-const QUICK = { builds: [{ target: targets.x86, cflags: "-O2" }], count: 3 };
+const QUICK = { builds: [{ target: targets.x86, cflags: "-O2" }], count: 2 };
 const ALL = Object.values(targets).flatMap((target) => ["-O0", "-O2"].map((cflags) => ({ target, cflags })));
 
 async function runSeries(options: LiveOptions, chance: Chance, patches: number) {

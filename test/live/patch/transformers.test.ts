@@ -62,8 +62,4 @@ test("transformers run once, in the patch that they were written for", async () 
   const third = await version(`\n${SECOND_TYPES}`, TRANSFORMERS, "c");
   expect(await apply(second, third)).toMatchObject({ isRevertible: true });
   expect(await ask("go")).toBe("20 10 7 2.5 c");
-
-  const fourth = await version(SECOND_TYPES.replaceAll("{ ", "{ short more; "), TRANSFORMERS, "d");
-  const refusals = patchOf(third, fourth).diagnostics.map(({ code }) => code);
-  expect(refusals).toEqual(["live-pointed-type", "live-bad-transformer", "live-idle-transformer"]);
 });

@@ -1,5 +1,5 @@
 import { isSameLayout } from "../../types/layout.ts";
-import { type Definition, isVariable, typeOf } from "../program.ts";
+import { type Definition, isVariable, type Program, typeOf } from "../program.ts";
 import { compareContent } from "./content.ts";
 import { Pairing } from "./pairing.ts";
 
@@ -18,32 +18,23 @@ export type Fate =
 export class Comparison extends Pairing {
   readonly #fates = new Map<Definition, Fate>();
   readonly #edited = new Set<Definition>();
+  readonly #changed = new Set<Definition>();
+  readonly #followers = { addresses: new Followers(), bodies: new Followers() };
 
-  constructor(...programs: ConstructorParameters<typeof Pairing>) {
-    super(...programs);
-    const followers = { addresses: new Followers(), bodies: new Followers() };
-    const changed = new Set<Definition>();
-    for (const next of this.next.definitions) {
-      const old = this.partnerOf(next);
-      const fate = old ? ownFate(old, next) : "added";
-      this.#fates.set(next, fate);
-      if (fate !== "kept") changed.add(next);
-      if (!old || next.unit.fixed) continue;
-      const isSameEntry = old.offset === next.offset && old.isThumb === next.isThumb;
-      const reliance = isSameEntry ? compareContent(this, old.piece, next.piece) : undefined;
-      if (!reliance) this.#edited.add(next);
-      if (!reliance && this.#renew(next)) changed.add(next);
-      followers.addresses.add(reliance?.addresses, next);
-      followers.bodies.add(reliance?.bodies, next);
+  constructor(old: Program, next: Program) {
+    super(old, next);
+    for (const definition of next.definitions) {
+      const partner = this.partnerOf(definition);
+      const fate = partner ? ownFate(partner, definition) : "added";
+      this.#fates.set(definition, fate);
+      if (fate !== "kept") this.#changed.add(definition);
     }
-    // The set grows as it is walked.
-    for (const definition of changed) {
-      const affected = [
-        ...followers.bodies.of(definition),
-        ...(this.keepsAddress(definition) ? [] : followers.addresses.of(definition)),
-      ];
-      for (const follower of affected) if (this.#renew(follower)) changed.add(follower);
-    }
+    const isUntouched = ({ unit }: Definition): boolean => this.partnerOfUnit(unit)?.id === unit.id;
+    this.#compare(next.definitions.filter((each) => !isUntouched(each)));
+    // Most edits end here. Other files change only through a name that now leads somewhere else.
+    const isAsItWas = (each: Definition): boolean => this.#bindsAsBefore(each, isUntouched(each));
+    const losesAName = old.definitions.some((each) => each.binding !== "local" && !this.partnerOf(each));
+    if (losesAName || !next.definitions.every(isAsItWas)) this.#compare(next.definitions.filter(isUntouched));
   }
 
   fateOf(next: Definition): Fate {
@@ -73,11 +64,40 @@ export class Comparison extends Pairing {
     return !next || !this.keepsAddress(next);
   }
 
-  /** For one whose content changes. Tells whether that changes its fate. */
-  #renew(next: Definition): boolean {
-    if (this.fateOf(next) !== "kept" || isVariable(next)) return false;
+  /** Compares their content, and follows each change to all that it affects. */
+  #compare(definitions: readonly Definition[]): void {
+    for (const next of definitions) {
+      const old = this.partnerOf(next);
+      if (!old || next.unit.fixed) continue;
+      const isSameEntry = old.offset === next.offset && old.isThumb === next.isThumb;
+      const reliance = isSameEntry ? compareContent(this, old.piece, next.piece) : undefined;
+      if (!reliance) this.#edited.add(next);
+      if (!reliance) this.#renew(next);
+      this.#followers.addresses.add(reliance?.addresses, next);
+      this.#followers.bodies.add(reliance?.bodies, next);
+    }
+    // The set grows as it is walked.
+    for (const definition of this.#changed) {
+      const affected = [
+        ...this.#followers.bodies.of(definition),
+        ...(this.keepsAddress(definition) ? [] : this.#followers.addresses.of(definition)),
+      ];
+      for (const follower of affected) this.#renew(follower);
+    }
+  }
+
+  /** As seen from the files that are not edited. */
+  #bindsAsBefore(next: Definition, isUntouched: boolean): boolean {
+    const old = this.partnerOf(next);
+    if (!isUntouched && next.binding === "local" && (old?.binding ?? "local") === "local") return true;
+    return this.keepsAddress(next) && old?.binding === next.binding && old.isExported === next.isExported;
+  }
+
+  /** For one whose content changes. */
+  #renew(next: Definition): void {
+    if (this.fateOf(next) !== "kept" || isVariable(next)) return;
     this.#fates.set(next, next.kind === "function" ? "switched" : "replaced");
-    return true;
+    this.#changed.add(next);
   }
 }
 

@@ -142,13 +142,14 @@ export function refuseAmbiguousStatics(comparison: Comparison): Finding[] {
 /** Code may reach one definition from another of its section, with nothing to show for it. */
 export function refusePartedSections(comparison: Comparison): Finding[] {
   const isIntact = (piece: Piece, isOld: boolean): boolean => {
+    if (piece.definitions.length < 2) return true;
     const fates = piece.definitions.map((definition) => {
       const partner = comparison.partnerOf(definition);
       const next = isOld ? partner : definition;
       if (!next || !partner || !comparison.keepsAddress(next)) return "gone or new";
       return `${partner.unit.index} ${partner.section} ${partner.offset - definition.offset}`;
     });
-    return new Set(fates).size <= 1;
+    return new Set(fates).size === 1;
   };
   const parted = [
     ...comparison.old.units.flatMap(({ pieces }) => pieces.filter((piece) => !isIntact(piece, true))),
