@@ -1,7 +1,9 @@
 // Times mksys, and the original's beside it if LEGATO_ROOT has one. Prints the tables of docs/performance.md.
-import { appendFileSync, cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import { execa } from "execa";
@@ -13,12 +15,18 @@ const program = new Command("node bench/build.js")
   .option("--apps <count>", "the size of the generated system; 0 for none", Number, 20)
   .option("--runs <count>", "take the median of this many cold builds, and thrice as many others", Number, 3)
   .option("--scale <count>", "also compare time and memory with a system of this many apps", Number)
+  .option("--quick", "time only rebuilds, after one build that is not timed")
+  .option("--keep <dir>", "work in this folder and leave it, so that --quick need not build from cold again")
   .option("--no-original", "do not run the original")
   .addHelpText("after", "\nExample:\n  node bench/build.js --scale 200 'my/system.sdef -C -O2'")
   .parse();
 const options = program.opts();
 
-const scratch = mkdtempSync(join(tmpdir(), "mktools-bench-"));
+/** Longer than a watch takes to go back to rest, as it is between a person's edits. */
+const BETWEEN_EDITS_MS = 2000;
+
+const scratch = options.keep ? resolve(options.keep) : mkdtempSync(join(tmpdir(), "mktools-bench-"));
+mkdirSync(scratch, { recursive: true });
 const cacheDir = join(scratch, "cache");
 const ours = {
   path: fileURLToPath(new URL("../bin/mksys", import.meta.url)),
@@ -32,16 +40,19 @@ const original = options.original &&
     env: { PATH: `${originalBin}:${process.env.PATH}` },
   };
 
-/** Of all the children that have ended, in seconds. */
-function childrenCpu() {
-  const fields = readFileSync("/proc/self/stat", "latin1").split(") ").at(-1).split(" ");
-  return (Number(fields[13]) + Number(fields[14])) / 100;
+/** In seconds: of all the children that have ended; or of a process that is still running, and of its children. */
+function cpuOf(pid) {
+  const fields = readFileSync(`/proc/${pid ?? "self"}/stat`, "latin1")
+    .split(") ")
+    .at(-1)
+    .split(" ");
+  return fields.slice(pid ? 11 : 13, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / 100;
 }
 
-async function timed(work) {
-  const [start, cpu] = [performance.now(), childrenCpu()];
+async function timed(work, pid) {
+  const [start, cpu] = [performance.now(), cpuOf(pid)];
   await work();
-  return { wall: (performance.now() - start) / 1000, cpu: childrenCpu() - cpu };
+  return { wall: (performance.now() - start) / 1000, cpu: cpuOf(pid) - cpu };
 }
 
 async function medianOf(runs, measure) {
@@ -51,8 +62,7 @@ async function medianOf(runs, measure) {
 }
 
 /** Builds run in a copy of the folder of the .sdef, so that edits harm nothing. */
-function checkOut(system) {
-  const folder = mkdtempSync(join(scratch, "checkout-"));
+function checkOut(system, folder = mkdtempSync(join(scratch, "checkout-"))) {
   cpSync(dirname(system.sdef), folder, {
     recursive: true,
     filter: (path) => !/\/(_build.*|\.git)$/.test(path),
@@ -60,9 +70,13 @@ function checkOut(system) {
   return folder;
 }
 
-function mksys(tool, system, cwd, env = {}) {
-  const args = [basename(system.sdef), "-w", "_build", ...system.flags];
-  return timed(() => execa(tool.path, args, { cwd, env: { ...tool.env, ...env } }));
+function start(tool, system, cwd, { env = {}, flags = [] } = {}) {
+  const args = [basename(system.sdef), "-w", "_build", ...system.flags, ...flags];
+  return execa(tool.path, args, { cwd, env: { ...tool.env, ...env } });
+}
+
+function mksys(tool, system, cwd, more) {
+  return timed(() => start(tool, system, cwd, more));
 }
 
 function compileCommands(folder) {
@@ -96,67 +110,137 @@ async function timeUsersCode(folder) {
   });
 }
 
-/** `editable` is a C file of the system, relative to its folder. */
-async function measure(tool, system, editable) {
-  let folder;
-  const cold = await medianOf(options.runs, () => {
-    rmSync(cacheDir, { recursive: true, force: true });
-    folder = checkOut(system);
-    return mksys(tool, system, folder);
+/** The last of the system's own sources, relative to a folder that we have built in. */
+function editableIn(folder) {
+  return compileCommands(folder)
+    .findLast(({ file }) => file.startsWith(folder))
+    ?.file.slice(folder.length);
+}
+
+/** No two are alike, so none is found in the cache. */
+function edit(path) {
+  appendFileSync(path, `\nint benchmarkEdit${process.hrtime.bigint()} = 1;\n`);
+}
+
+/** From saving a file to the line that says that the bundle is built. */
+async function timeWatch(system, folder, file, runs) {
+  const watch = start(ours, system, folder, { flags: ["--watch"] });
+  const ended = watch.catch(() => {});
+  const lines = createInterface(watch.stdout)[Symbol.asyncIterator]();
+  const until = async (pattern) => {
+    for (let line = ""; !pattern.test(line); ) {
+      line = (await lines.next()).value;
+      if (line === undefined) await watch;
+    }
+  };
+  try {
+    await until(/./);
+    return await medianOf(runs, async () => {
+      await setTimeout(BETWEEN_EDITS_MS);
+      return timed(() => {
+        edit(join(folder, file));
+        return until(/^Built/);
+      }, watch.pid);
+    });
+  } finally {
+    watch.kill("SIGINT");
+    await ended;
+  }
+}
+
+/** A folder in which `tool` has built the system, and how long that took from cold. */
+async function firstBuild(tool, system, { runs = options.runs, env } = {}) {
+  const folder = join(scratch, `${tool === ours ? "ours" : "original"}-${system.name.replace(/\W+/g, "-")}`);
+  if (options.quick) {
+    if (!existsSync(folder)) checkOut(system, folder);
+    await mksys(tool, system, folder);
+    return { folder };
+  }
+  const cold = await medianOf(runs, () => {
+    for (const path of [folder, ...(tool === ours ? [cacheDir] : [])])
+      rmSync(path, { recursive: true, force: true });
+    return mksys(tool, system, checkOut(system, folder), { env });
   });
+  return { folder, cold };
+}
+
+/** `file` is a C file of the system, relative to its folder. */
+async function rebuilds(tool, system, folder, file) {
   const runs = 3 * options.runs;
   const unchanged = await medianOf(runs, () => mksys(tool, system, folder));
-  const second = tool === ours && (await medianOf(runs, () => mksys(tool, system, checkOut(system))));
-  const own = () => compileCommands(folder).findLast(({ file }) => file.startsWith(folder));
-  const file = tool === ours ? own()?.file.slice(folder.length) : editable;
-  const edited =
-    file &&
-    (await medianOf(runs, (run) => {
-      appendFileSync(join(folder, file), `\nint benchmarkEdit${run} = ${run};\n`);
-      return mksys(tool, system, folder);
-    }));
-  return { cold, unchanged, edited, second, file, folder };
+  if (!file) return { unchanged };
+  const edited = await medianOf(runs, () => {
+    edit(join(folder, file));
+    return mksys(tool, system, folder);
+  });
+  return { unchanged, edited, watched: tool === ours && (await timeWatch(system, folder, file, runs)) };
+}
+
+async function secondCheckout(system) {
+  const folder = checkOut(system);
+  const time = await mksys(ours, system, folder);
+  rmSync(folder, { recursive: true });
+  return time;
 }
 
 const seconds = (value) => `${value.toPrecision(value < 1 ? 2 : 3)} s`;
 const show = (time) => (time ? `${seconds(time.wall)} (${seconds(time.cpu)})` : "");
 const printRow = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 
-async function compare(name, system) {
-  const mine = await measure(ours, system);
-  const plain = await timeUsersCode(mine.folder);
-  const theirs = original ? await measure(original, system, mine.file) : {};
+const percent = (part, whole) => `${((100 * part) / whole).toFixed(0)}%`;
+
+async function compare(system) {
+  const { folder, cold } = await firstBuild(ours, system);
+  const second = cold && (await medianOf(3 * options.runs, () => secondCheckout(system)));
+  const file = editableIn(folder);
+  const mine = { cold, second, ...(await rebuilds(ours, system, folder, file)) };
+  const plain = cold && (await timeUsersCode(folder));
+  const first = original && (await firstBuild(original, system));
+  const theirs = first ? { ...first, ...(await rebuilds(original, system, first.folder, file)) } : {};
   const row = (work, key, other = key) => {
     if (!mine[key]) return;
     const ratio = theirs[other] ? (theirs[other].wall / mine[key].wall).toFixed(1) : "";
-    printRow(name, work, show(theirs[other]), show(mine[key]), ratio);
+    printRow(system.name, work, show(theirs[other]), show(mine[key]), ratio);
   };
   row("cold", "cold");
   row("nothing changed", "unchanged");
   row("one C file edited", "edited");
-  row(
-    `second checkout (${((100 * mine.second.wall) / mine.cold.wall).toFixed(0)}% of cold)`,
-    "second",
-    "cold",
-  );
-  printRow(name, "plain gcc on the users' code alone", "", show(plain), "");
+  row("one C file edited, with `--watch`", "watched", "edited");
+  if (!cold) return;
+  row(`second checkout (${percent(second.wall, cold.wall)} of cold)`, "second", "cold");
+  const share = `${percent(plain.cpu, cold.cpu)} of our CPU time`;
+  printRow(system.name, `plain gcc on the users' code alone (${share})`, "", show(plain), "");
 }
 
-async function scale(count) {
-  const system = { sdef: writeSystem(join(scratch, `scale-${count}`), count), flags: [] };
-  const folder = checkOut(system);
+function generated(count) {
+  return { name: `${count} apps`, sdef: writeSystem(join(scratch, `system-${count}`), count), flags: [] };
+}
+
+async function scale(counts) {
   const report = join(scratch, "memory");
   const hook = `import fs from "node:fs"; import { isMainThread } from "node:worker_threads";
     if (isMainThread) process.on("exit", () => fs.writeFileSync(${JSON.stringify(report)}, String(process.resourceUsage().maxRSS)));`;
-  rmSync(cacheDir, { recursive: true, force: true });
   const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(hook)}` };
-  const cold = await mksys(ours, system, folder, env);
-  const megabytes = Number(readFileSync(report, "latin1")) / 1024;
-  const unchanged = await mksys(ours, system, folder, env);
-  appendFileSync(compileCommands(folder).at(-1).file, "\nint benchmarkEdit;\n");
-  const edited = await mksys(ours, system, folder, env);
-  const perApp = ({ wall }) => `${((1000 * wall) / count).toFixed(1)} ms`;
-  printRow(count, show(cold), perApp(cold), perApp(unchanged), perApp(edited), `${megabytes.toFixed(0)} MB`);
+  printRow(
+    "Apps",
+    "Cold",
+    "Peak memory",
+    "Nothing changed",
+    "One edit",
+    "Times the first row",
+    "With `--watch`",
+  );
+  printRow(...Array(7).fill("---"));
+  let smallest;
+  for (const count of counts) {
+    const system = generated(count);
+    const { folder, cold } = await firstBuild(ours, system, { runs: 1, env });
+    const memory = cold ? `${(Number(readFileSync(report, "latin1")) / 1024).toFixed(0)} MB` : "";
+    const { unchanged, edited, watched } = await rebuilds(ours, system, folder, editableIn(folder));
+    smallest ??= edited;
+    const growth = (edited.wall / smallest.wall).toFixed(1);
+    printRow(count, show(cold), memory, show(unchanged), show(edited), growth, show(watched));
+  }
 }
 
 try {
@@ -165,21 +249,14 @@ try {
   console.log("Times are on the clock, with CPU time in brackets.\n");
   printRow("System", "Work", "The original", "mktools", "Times faster");
   printRow(...Array(5).fill("---"));
-  if (options.apps > 0) {
-    await compare(`${options.apps} apps`, {
-      sdef: writeSystem(join(scratch, "system"), options.apps),
-      flags: [],
-    });
-  }
+  if (options.apps > 0) await compare(generated(options.apps));
   for (const [sdef, ...flags] of program.args.map((words) => words.split(/\s+/))) {
-    await compare([basename(sdef), ...flags].join(" "), { sdef: resolve(sdef), flags });
+    await compare({ name: [basename(sdef), ...flags].join(" "), sdef: resolve(sdef), flags });
   }
   if (options.scale) {
     console.log();
-    printRow("Apps", "Cold", "Cold, per app", "Nothing changed, per app", "One edit, per app", "Peak memory");
-    printRow(...Array(6).fill("---"));
-    for (const count of [options.apps || 20, options.scale]) await scale(count);
+    await scale([options.apps || 20, options.scale]);
   }
 } finally {
-  rmSync(scratch, { recursive: true, force: true });
+  if (!options.keep) rmSync(scratch, { recursive: true, force: true });
 }

@@ -9,10 +9,10 @@ import { fail } from "../text/diagnostic.ts";
 import { parseSize } from "../text/parse-size.ts";
 import { splitFlags } from "../text/shell.ts";
 import { isOn } from "../toolchain/settings.ts";
-import type { BuildRequest } from "./types.ts";
+import type { BuildOptions, BuildRequest } from "./types.ts";
 
 /** Fails on a value that makes no sense. */
-export function resolveSettings(request: BuildRequest, project: Project): Settings {
+export function resolveSettings(request: BuildOptions, project: Project): Settings {
   const { cwd, subject, maxSize } = request;
   const optional = (path: string | undefined): string | undefined => (path ? resolve(cwd, path) : undefined);
   const makesBundle = subject.kind === "file";
@@ -34,6 +34,7 @@ export function resolveSettings(request: BuildRequest, project: Project): Settin
     signer: makesBundle ? signerOf(request, project) : undefined,
     epoch: epochOf(project.model.variables.SOURCE_DATE_EPOCH),
     colour: request.colour ?? false,
+    isOneOfMany: request.memory !== undefined,
   };
 }
 

@@ -1,7 +1,8 @@
 import type { Disk, Fact } from "./disk.ts";
+import { JournalTable } from "./journal-table.ts";
 import type { RecordFile, Records } from "./memory.ts";
 
-const FORMAT = "journal 3";
+const FORMAT = "journal 4";
 /** The table of facts is written afresh, without those that no record needs, when it has grown by this much. */
 const MOST_GROWTH = 1.25;
 
@@ -24,38 +25,31 @@ export interface TaskRecord<F = Fact> {
  */
 type PackedRecord = TaskRecord<number>;
 
-/** A build unpacks only the records of the tasks that it considers. */
-interface Table {
-  readonly facts: Fact[];
-  /** How many facts there were when all of them were last known to be needed. */
-  readonly neededFacts: number;
-  readonly records: Map<string, PackedRecord>;
-  /** Where each path's latest fact is. */
-  readonly indexes: Map<string, number>;
-}
-
-type Stored = readonly [facts: Fact[], neededFacts: number, records: [string, PackedRecord][]];
-
 /** The records of one work folder. Losing them, or any part of them, only costs time. */
 export class Journal {
-  readonly #file: RecordFile<Table>;
+  readonly #file: RecordFile<JournalTable>;
   readonly #keeper: Records;
   readonly #disk: Disk;
-  readonly #table: Table;
+  readonly #table: JournalTable;
   readonly #added = new Map<string, TaskRecord>();
 
   constructor(path: string, disk: Disk, keeper: Records) {
-    this.#file = { path, label: FORMAT, encode, decode };
+    this.#file = {
+      path,
+      label: FORMAT,
+      encode: (table): string => table.encode(),
+      decode: JournalTable.decode,
+    };
     this.#keeper = keeper;
     this.#disk = disk;
-    const table = keeper.read(this.#file) ?? tableOf([[], 0, []]);
+    const table = keeper.read(this.#file) ?? new JournalTable();
     this.#table = table;
-    disk.learn((path) => table.facts[table.indexes.get(path) ?? -1]);
+    disk.learn((path) => table.factOf(path));
   }
 
   get(name: string): TaskRecord | undefined {
     const packed = this.#table.records.get(name);
-    return this.#added.get(name) ?? (packed && unpack(packed, this.#table));
+    return this.#added.get(name) ?? (packed === undefined ? undefined : unpack(packed, this.#table));
   }
 
   set(name: string, record: TaskRecord): void {
@@ -69,35 +63,25 @@ export class Journal {
 
   save(): void {
     const old = this.#table;
-    const isOvergrown = old.facts.length > MOST_GROWTH * old.neededFacts;
-    const table = isOvergrown ? tableOf([[], 0, []]) : old;
+    const isOvergrown = old.factCount > MOST_GROWTH * old.neededFacts;
+    const table = isOvergrown ? new JournalTable() : old;
     if (isOvergrown) {
       for (const [name, packed] of old.records) table.records.set(name, pack(unpack(packed, old), table));
     }
     for (const [name, record] of this.#added) table.records.set(name, pack(record, table));
     // These have the newest stamps. Files that no task reads, such as staged copies, need not be hashed again either.
-    for (const { path, digest, stamp } of this.#disk.observations.values()) {
-      const fact = { path, digest, stamp };
-      table.facts[indexOf(fact, table)] = fact;
-    }
-    const isFresh = isOvergrown || old.neededFacts === 0;
-    this.#keeper.write(this.#file, isFresh ? { ...table, neededFacts: table.facts.length } : table);
+    for (const observation of this.#disk.observations.values()) table.restamp(observation);
+    if (isOvergrown || old.neededFacts === 0) table.neededFacts = table.factCount;
+    this.#keeper.write(this.#file, table);
   }
 }
 
-function indexOf({ path, digest, stamp }: Fact, { facts, indexes }: Table): number {
-  const known = indexes.get(path);
-  if (known !== undefined && facts[known]?.digest === digest) return known;
-  indexes.set(path, facts.length);
-  return facts.push({ path, digest, stamp }) - 1;
-}
-
-function pack(record: TaskRecord, table: Table): PackedRecord {
-  return mapLists(record, (facts) => {
+function pack(record: TaskRecord, table: JournalTable): string {
+  const lists: PackedRecord = mapLists(record, (facts) => {
     const packed: number[] = [];
     let previous = Number.NaN;
     for (const fact of facts) {
-      const index = indexOf(fact, table);
+      const index = table.indexOf(fact);
       const last = packed.at(-1) ?? 0;
       if (index !== previous + 1) packed.push(index);
       else if (last < 0) packed[packed.length - 1] = last - 1;
@@ -106,15 +90,16 @@ function pack(record: TaskRecord, table: Table): PackedRecord {
     }
     return packed;
   });
+  return JSON.stringify(lists);
 }
 
-function unpack(record: PackedRecord, { facts }: Table): TaskRecord {
-  return mapLists(record, (packed) => {
+function unpack(text: string, table: JournalTable): TaskRecord {
+  return mapLists(JSON.parse(text) as PackedRecord, (packed) => {
     const list: Fact[] = [];
     let index = 0;
     for (const number of packed) {
       if (number >= 0) index = number - 1;
-      for (let count = number < 0 ? -number : 1; count > 0; count--) list.push(facts[++index] as Fact);
+      for (let count = number < 0 ? -number : 1; count > 0; count--) list.push(table.factAt(++index));
     }
     return list;
   });
@@ -123,18 +108,4 @@ function unpack(record: PackedRecord, { facts }: Table): TaskRecord {
 function mapLists<From, To>(record: TaskRecord<From>, map: (list: readonly From[]) => To[]): TaskRecord<To> {
   const { inputs, found, rivals, outputs } = record;
   return { ...record, inputs: map(inputs), found: map(found), rivals: map(rivals), outputs: map(outputs) };
-}
-
-function tableOf([facts, neededFacts, records]: Stored): Table {
-  const indexes = new Map<string, number>();
-  facts.forEach(({ path }, index) => void indexes.set(path, index));
-  return { facts, neededFacts, records: new Map(records), indexes };
-}
-
-function encode({ facts, neededFacts, records }: Table): string {
-  return JSON.stringify([facts, neededFacts, [...records]] satisfies Stored);
-}
-
-function decode(bytes: Buffer): Table {
-  return tableOf(JSON.parse(bytes.toString()) as Stored);
 }

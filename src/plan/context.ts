@@ -34,6 +34,8 @@ export interface Settings {
   readonly epoch: number;
   /** Whether compilers should colour their messages. */
   readonly colour: boolean;
+  /** More builds will follow in this process. */
+  readonly isOneOfMany: boolean;
 }
 
 /** What all parts of one plan work from. */

@@ -43,13 +43,15 @@ type Goals = Pick<Plan, "steps" | "deliveries"> & Partial<Pick<Plan, "stepsByApp
 
 export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodePlanner): Plan {
   const isPacked = root.kind === "system" || root.kind === "app";
+  // An app and its system can be packed side by side, but for one build a second worker is not worth starting.
+  const packers = root.kind === "system" && inputs.settings.isOneOfMany ? 2 : 1;
   const context: PlanContext = {
     ...inputs,
     generators: [],
     compileCommands: [],
     unseenInputs: new Set(),
     preludeUsers: new Map(inputs.outline?.preludeUsers),
-    expectChanges: isPacked ? warmUpCompression : (): void => {},
+    expectChanges: (): void => warmUpCompression(isPacked ? packers : 0),
   };
   if (codePlanner) chooseCodePlanner(context, codePlanner);
   const { steps, deliveries, stepsByApp = new Map(), outline = (): undefined => {} } = goalsOf(context, root);

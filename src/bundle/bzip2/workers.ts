@@ -18,9 +18,9 @@ const waiting: Job[] = [];
 /** Each worker, with the job that it is on. Idle ones do not keep the process alive. */
 const workers = new Map<Worker, Job | undefined>();
 
-/** Call it when a payload is sure to be packed soon: the first worker then starts beside other work. */
-export function warmUpCompression(): void {
-  if (workers.size === 0) startWorker();
+/** Call it when `count` payloads are sure to be packed soon: their workers then start beside other work. */
+export function warmUpCompression(count = 1): void {
+  while (workers.size < Math.min(count, MAX_WORKERS)) startWorker();
 }
 
 /** Gives a whole bzip2 stream. */
