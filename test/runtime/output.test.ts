@@ -55,6 +55,12 @@ test("a crash logs the stack and keeps its signal", async () => {
   expect(signal).toBe("SIGSEGV");
 });
 
+test("so does a crash inside free, in a thread with the least stack", async () => {
+  const { stderr, signal } = await start([...program, "corruptTheHeapInASmallThread"]);
+  expect(stderr).toMatch(/Crashed with SIGABRT at:.*libComponent_scenarios\.so/s);
+  expect(signal).toBe("SIGABRT");
+});
+
 test("SIGTERM ends a program with success", async () => {
   const server = start([...program, "serve", "echo"]);
   await server.hasLogged("serving");

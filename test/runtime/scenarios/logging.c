@@ -34,6 +34,23 @@ PROGRAM(crash) {
     raise(SIGSEGV);
 }
 
+static void* freeTwice(void* unused) {
+    // Too large for the thread's cache, so free finds the mistake while it holds the heap's lock.
+    void* volatile blocks[] = {malloc(5000), malloc(5000)};
+    free(blocks[0]);
+    free(blocks[0]);
+    return unused;
+}
+
+PROGRAM(corruptTheHeapInASmallThread) {
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    le_thread_Ref_t thread = le_thread_Create("small", freeTwice, NULL);
+    LE_ASSERT_OK(le_thread_SetStackSize(thread, LE_THREAD_STACK_MIN_SIZE));
+    le_thread_SetJoinable(thread);
+    le_thread_Start(thread);
+    le_thread_Join(thread, NULL);
+}
+
 FATAL_SCENARIO(aFailedAssertion, "Assert Failed: '7 % 2 == 0'") {
     LE_INFO("%5000d", 1);
     LE_ASSERT(7 % 2 == 0);

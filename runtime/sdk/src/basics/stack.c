@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <sys/uio.h>
 
 #if defined(__x86_64__)
 #define PC_OF(context) ((context)->uc_mcontext.gregs[REG_RIP])
@@ -87,17 +88,37 @@ void stack_Unwind(const ucontext_t* context, Stack* stack) {
     }
 }
 
+/// The loader knows the program only by the name it was started with, which may be relative.
+static char programPath[PATH_MAX];
+
+__attribute__((constructor)) static void findProgram(void) {
+    if (readlink("/proc/self/exe", programPath, sizeof programPath - 1) < 0) programPath[0] = '\0';
+}
+
+static struct iovec pieceOf(const char* text) {
+    return (struct iovec){(void*)text, strlen(text)};
+}
+
+/// Not with dprintf: it allocates, and so waits for ever after a crash in malloc. Nor with a buffer for the
+/// whole line, for which a small thread's stack has no room.
 static void printFrame(int number, int count, uintptr_t address) {
+    char position[32];
+    char offset[32];
+    const char* file = "";
+    const char* function = "";
+    snprintf(position, sizeof position, "    #%d/%d ", number, count);
+
     Dl_info info;
     struct link_map* object = stack_ObjectAt(address);
-    if (!object || !dladdr((void*)address, &info)) {
-        dprintf(STDERR_FILENO, "    #%d/%d 0x%lx\n", number, count, (unsigned long)address);
-        return;
+    if (object && dladdr((void*)address, &info)) {
+        file = !*object->l_name && *programPath ? programPath : info.dli_fname;
+        function = info.dli_sname ? info.dli_sname : "?";
+        snprintf(offset, sizeof offset, "+0x%lx ", (unsigned long)(address - object->l_addr));
+    } else {
+        snprintf(offset, sizeof offset, "0x%lx", (unsigned long)address);
     }
-    char program[PATH_MAX] = "";
-    if (!*object->l_name && readlink("/proc/self/exe", program, sizeof program - 1) < 0) program[0] = '\0';
-    dprintf(STDERR_FILENO, "    #%d/%d %s+0x%lx %s\n", number, count, *program ? program : info.dli_fname,
-            (unsigned long)(address - object->l_addr), info.dli_sname ? info.dli_sname : "?");
+    struct iovec line[] = {pieceOf(position), pieceOf(file), pieceOf(offset), pieceOf(function), pieceOf("\n")};
+    (void)TEMP_FAILURE_RETRY(writev(STDERR_FILENO, line, NUM_ARRAY_MEMBERS(line)));
 }
 
 void stack_Print(const Stack* stack) {
