@@ -13,6 +13,8 @@ typedef int le_fs_AccessMode_t;
 #define LE_FS_SYNC 0x40
 #define LE_FS_ACCESS_MODE_MAX 127
 
+#define LE_FS_PATH_MAX_LEN PATH_MAX
+
 typedef enum { LE_FS_SEEK_SET, LE_FS_SEEK_CUR, LE_FS_SEEK_END } le_fs_Position_t;
 typedef struct le_fs_File* le_fs_FileRef_t;
 
