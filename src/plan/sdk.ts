@@ -1,4 +1,4 @@
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { IPC_FOLDER, marshallerSources } from "../generate/c/marshaller.ts";
 import { packagePath } from "../host/locations.ts";
 import type { Component } from "../model/types.ts";
@@ -59,7 +59,7 @@ function planBuiltInLibrary(context: PlanContext): Product {
 function planOwnSource(context: PlanContext, path: string, dir: string, flags: readonly Argument[]): Product {
   const name = join(basename(dir), basename(path));
   return planCompile(context, {
-    title: `mktools/runtime/${name}`,
+    title: join("mktools", relative(packagePath(), path)),
     source: { path, language: "c" },
     object: workPath(context, "sdk", "obj", `${name}.o`),
     owner: { name: "mktools", dir },
