@@ -10,6 +10,7 @@
 #define MK_LIVE
 #endif
 
+#include <alloca.h>
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>

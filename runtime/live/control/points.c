@@ -11,7 +11,6 @@ static void point_Enter(Thread* self, bool isLoop, uintptr_t stackPointer, Frame
     self->stackPointer = stackPointer;
     self->point = registers;
     __atomic_store_n(&self->isAtLoop, isLoop, __ATOMIC_RELAXED);
-    IsInPoint = true;
     gate_Rest(self);
     if (wish_IsWaiting()) wish_ServeWaiting();
 }
@@ -20,7 +19,6 @@ static void point_Leave(void* thread) {
     Thread* self = thread;
     int error = errno;
     gate_Pass(self);
-    IsInPoint = false;
     __atomic_store_n(&self->mustLeave, false, __ATOMIC_RELEASE);
     errno = error;
 }

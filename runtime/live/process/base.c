@@ -3,7 +3,11 @@
 #define EXPORTED __attribute__((visibility("default")))
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 /// For code that reads the program's memory without regard to its objects.
+#ifdef __SANITIZE_THREAD__
+#define UNSANITIZED __attribute__((no_sanitize_thread, noinline))
+#else
 #define UNSANITIZED __attribute__((no_sanitize_address, noinline))
+#endif
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 #define LOAD(place) __atomic_load_n(&(place), __ATOMIC_SEQ_CST)

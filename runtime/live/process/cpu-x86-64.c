@@ -35,7 +35,8 @@ static void entry_Redirect(const Entry* entry, uintptr_t target) {
     memcpy(jump + 1, &distance, sizeof distance);
     uint64_t word = *(uint64_t*)entry->place;
     memcpy(&word, target == entry->body ? EntryNop : jump, ENTRY_BYTES);
-    STORE(*(uint64_t*)entry->place, word);
+    // In assembly, because TSan crashes on a store to code.
+    __asm__ volatile("xchg %0, (%1)" : "+r"(word) : "r"(entry->place) : "memory");
 }
 
 /// A call as the thunk has saved it.

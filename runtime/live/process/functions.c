@@ -155,7 +155,8 @@ static void rewiring_Commit(const Rewiring* list) {
         STORE(function->handler, item->handler);
     }
     for (const Rewiring* item = list; item; item = item->next) {
-        if (!item->handler) entry_Redirect(&item->function->entry, item->newest->body);
+        // TSan cannot see that a jump orders new code after its loading, but it sees the stub's atomic loads.
+        if (!item->handler && !__tsan_init) entry_Redirect(&item->function->entry, item->newest->body);
     }
     futex_Announce(&RewiringCount);
     IsRewiring = false;

@@ -16,31 +16,49 @@ volatile int ManualPointsWanted;
 
 static bool gate_Holds(const Thread* thread) {
     int gate = LOAD(Gate);
-    if (LOAD(thread->mustLeave)) return false;
+    if (LOAD(thread->mustLeave) || LOAD(thread->exemption)) return false;
     return gate == GATE_HOLDS_ALL || (gate == GATE_HOLDS_MANUAL_POINTS && !LOAD(thread->isAtLoop));
 }
 
+/// Set from before a thread rests at an update point until it has passed the gate.
+static PER_THREAD volatile bool IsInPoint;
+
 static void gate_Rest(Thread* self) {
+    IsInPoint = true;
     STORE(self->state, THREAD_RESTING);
     if (LOAD(Gate) != GATE_OPEN) futex_Announce(&Arrivals);
 }
 
 /// A thread declares itself running and then looks at the gate; the updater closes the gate and then looks at the threads.
 /// So at least one of the two sees the other.
-static void gate_Pass(Thread* self) {
+static bool gate_TryToPass(Thread* self) {
+    STORE(self->state, THREAD_RUNNING);
+    return !gate_Holds(self);
+}
+
+/// True if the updater let this thread through, and false if the gate seems to have opened.
+static bool gate_Wait(Thread* self) {
+    STORE(self->heldSince, (uint32_t)time_Now());
+    STORE(self->state, THREAD_HELD);
+    futex_Announce(&Arrivals);
     for (;;) {
-        STORE(self->state, THREAD_RUNNING);
-        if (!gate_Holds(self)) return;
-        STORE(self->heldSince, (uint32_t)time_Now());
-        STORE(self->state, THREAD_HELD);
-        futex_Announce(&Arrivals);
-        for (;;) {
-            int seen = LOAD(GateChanges);
-            if (LOAD(self->state) == THREAD_RUNNING) return;
-            if (!gate_Holds(self)) break;
-            futex_Wait(&GateChanges, seen, SECOND);
-        }
+        int seen = LOAD(GateChanges);
+        if (LOAD(self->state) == THREAD_RUNNING) return true;
+        if (!gate_Holds(self)) return false;
+        futex_Wait(&GateChanges, seen, SECOND);
     }
+}
+
+static void gate_Pass(Thread* self) {
+    if (gate_TryToPass(self)) {
+        IsInPoint = false;
+        return;
+    }
+    // Otherwise the handler of a frequent signal would use up every turn that the thread is given.
+    sigset_t signals = signals_BlockAll();
+    while (!gate_TryToPass(self) && !gate_Wait(self)) continue;
+    IsInPoint = false;
+    pthread_sigmask(SIG_SETMASK, &signals, NULL);
 }
 
 /// One request's attempts to stop the threads.
@@ -50,14 +68,13 @@ typedef struct {
     /// When all threads were stopped, or 0 if they are not.
     Microseconds stoppedAt;
     Microseconds longestPause;
-    unsigned seed;
     pid_t stranger;
+    int exemptionCount;
 } Stop;
 
 static Stop stop_Begin(Microseconds limit) {
-    Microseconds now = time_Now();
     FOR_EACH_THREAD(thread) thread->hasArrived = false;
-    return (Stop){limit, now + limit, 0, 0, (unsigned)now, 0};
+    return (Stop){.limit = limit, .deadline = time_Now() + limit};
 }
 
 static void stop_NotePause(Stop* stop, Microseconds pause) {
@@ -86,18 +103,24 @@ static void stop_Resume(Stop* stop) {
     if (stop->stoppedAt) stop_NotePause(stop, time_Now() - stop->stoppedAt);
     stop->stoppedAt = 0;
     stop_SetGate(stop, GATE_OPEN);
+    FOR_EACH_THREAD(thread) STORE(thread->exemption, 0);
 }
 
 typedef struct {
     int running;
     /// Of those, the ones that have no event loop to return to.
     int slow;
+    /// The earliest of those that are exempt, which are not counted.
+    Thread* exempt;
 } Census;
 
 static Census stop_Count(void) {
-    Census census = {0, 0};
+    Census census = {0, 0, NULL};
     FOR_EACH_THREAD(thread) {
-        if (LOAD(thread->mustLeave) || LOAD(thread->state) == THREAD_RUNNING) {
+        int exemption = LOAD(thread->exemption);
+        if (exemption) {
+            if (!census.exempt || exemption < LOAD(census.exempt->exemption)) census.exempt = thread;
+        } else if (LOAD(thread->mustLeave) || LOAD(thread->state) == THREAD_RUNNING) {
             census.running++;
             census.slow += !LOAD(thread->isAtLoop);
         } else {
@@ -107,14 +130,20 @@ static Census stop_Count(void) {
     return census;
 }
 
-/// Closes the gate, and waits at most `patience` for all threads to be behind it.
+/// Closes the gate, and waits for all threads to be behind it. It gives up when none has come for `patience`.
 static bool stop_Await(Stop* stop, Microseconds patience) {
-    Microseconds end = time_Now() + patience;
-    for (;;) {
+    Microseconds end = 0;
+    for (int fewestRunning = INT_MAX;;) {
         int arrivals = LOAD(Arrivals);
         int births = LOAD(ThreadBirths);
         bool holdsAll = LOAD(Gate) == GATE_HOLDS_ALL;
         Census census = stop_Count();
+        if (census.running == 0 && census.exempt) {
+            // It may need those that were exempted after it, so they run on until it has stopped.
+            STORE(census.exempt->exemption, 0);
+            fewestRunning = INT_MAX;
+            continue;
+        }
         if (holdsAll && census.running == 0 && births == LOAD(ThreadBirths)) {
             Microseconds now = time_Now();
             stop->stranger = strangers_Find();
@@ -126,30 +155,36 @@ static bool stop_Await(Stop* stop, Microseconds patience) {
         }
         stop_SetGate(stop, census.slow ? GATE_HOLDS_MANUAL_POINTS : GATE_HOLDS_ALL);
         if (!holdsAll && !census.slow) continue;
+        if (census.running < fewestRunning) {
+            fewestRunning = census.running;
+            end = time_Least(time_Now() + patience, stop->deadline);
+        }
         Microseconds left = end - time_Now();
         if (left <= 0) return false;
         futex_Wait(&Arrivals, arrivals, left);
     }
 }
 
-/// A late thread may be waiting for a held one, as a client does for its server. Which one is unknown, so chance picks
-/// a thread, and it runs to its next point. False if none is held.
-static bool stop_LetOnePass(Stop* stop) {
-    Thread* chosen = NULL;
-    int held = 0;
+/// A late thread may be waiting for a held one, as a client does for its server. That is most likely the one that came
+/// first. If it is at a manual point, it runs on to the next. An event loop may need many turns, so it is exempt until
+/// the others have stopped.
+static void stop_LetOneGo(Stop* stop) {
+    Thread* first = NULL;
     FOR_EACH_THREAD(thread) {
-        if (LOAD(thread->state) == THREAD_HELD && rand_r(&stop->seed) % ++held == 0) chosen = thread;
+        if (LOAD(thread->state) != THREAD_HELD || LOAD(thread->exemption)) continue;
+        if (!first || (int32_t)(LOAD(thread->heldSince) - LOAD(first->heldSince)) < 0) first = thread;
     }
-    if (!chosen) return false;
-    stop_NoteHeld(stop, chosen);
-    if (REPLACE(chosen->state, THREAD_HELD, THREAD_RUNNING)) futex_Announce(&GateChanges);
-    return true;
+    if (!first) return;
+    stop_NoteHeld(stop, first);
+    if (LOAD(first->isAtLoop)) STORE(first->exemption, ++stop->exemptionCount);
+    else REPLACE(first->state, THREAD_HELD, THREAD_RUNNING);
+    futex_Announce(&GateChanges);
 }
 
 /// Those that kept others waiting are named before those that only waited.
 static int stop_Lateness(const Thread* thread) {
     if (!thread->hasArrived) return LOAD(thread->isAtLoop) ? 2 : 3;
-    return LOAD(thread->state) == THREAD_RUNNING;
+    return LOAD(thread->state) == THREAD_RUNNING && !LOAD(thread->exemption);
 }
 
 static bool stop_RefuseLate(const Stop* stop, Refusal* refusal) {
@@ -172,20 +207,26 @@ static bool stop_RefuseLate(const Stop* stop, Refusal* refusal) {
                   names[0] ? names : "a thread", (int)(stop->limit / MILLISECOND));
 }
 
-#define PASSES_PER_ROUND 8
-#define PATIENCE_AFTER_PASS (MILLISECOND / 2)
+#define FIRST_PATIENCE (MILLISECOND / 2)
+#define WAITS_PER_ROUND 8
 
-/// Threads are held briefly at first, and twice as long in each round, up to a quarter of the limit. If it fails, all run on.
+/// Patience starts short, for threads that wait for each other, and grows for those that are slow. After each round all
+/// threads run freely for a while, and so they do if it fails.
 static bool stop_AllThreads(Stop* stop, Refusal* refusal) {
-    for (Microseconds patience = MILLISECOND;; patience = time_Least(2 * patience, stop->limit / 4 + MILLISECOND)) {
-        if (stop_Await(stop, time_Least(patience, stop->deadline - time_Now()))) return true;
-        for (int pass = 0; pass < PASSES_PER_ROUND && stop_LetOnePass(stop); pass++) {
-            if (stop_Await(stop, PATIENCE_AFTER_PASS)) return true;
+    Microseconds patience = FIRST_PATIENCE;
+    for (int waits = 1; !stop_Await(stop, patience); waits++) {
+        if (time_Now() >= stop->deadline) {
+            stop_RefuseLate(stop, refusal);
+            stop_Resume(stop);
+            return false;
         }
-        bool isOver = time_Now() >= stop->deadline;
-        if (isOver) stop_RefuseLate(stop, refusal);
-        stop_Resume(stop);
-        if (isOver) return false;
-        time_Sleep(time_Least(patience / 2, stop->deadline - time_Now()));
+        if (waits % WAITS_PER_ROUND != 0) {
+            stop_LetOneGo(stop);
+        } else {
+            stop_Resume(stop);
+            time_Sleep(time_Least(patience, (stop->deadline - time_Now()) / 2));
+        }
+        patience += patience / 3;
     }
+    return true;
 }

@@ -8,9 +8,6 @@ typedef void (*InfoHandler)(int, siginfo_t*, void*);
 static PlainHandler PlainHandlers[NSIG];
 static InfoHandler InfoHandlers[NSIG];
 
-/// Set from before a thread rests at an update point until after it has passed the gate.
-static PER_THREAD volatile bool IsInPoint;
-
 /// A running handler. One that is left by siglongjmp cannot remove its mark, so a mark must show that it still holds.
 typedef struct {
     const volatile uintptr_t* seal;
@@ -44,9 +41,8 @@ UNSANITIZED static void signals_Run(int number, siginfo_t* info, void* context, 
     int error = errno;
     Thread* self = Self;
     bool wasInPoint = IsInPoint;
-    int stateBefore = wasInPoint ? LOAD(self->state) : THREAD_RUNNING;
+    bool wasResting = wasInPoint && LOAD(self->state) == THREAD_RESTING;
     if (wasInPoint) gate_Pass(self);
-    IsInPoint = false;
 
     uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
     volatile uintptr_t seal = SEAL_OF(frame);
@@ -68,10 +64,7 @@ UNSANITIZED static void signals_Run(int number, siginfo_t* info, void* context, 
     error = errno;
     HandlerDepth = depth;
     IsInPoint = wasInPoint;
-    if (stateBefore != THREAD_RUNNING) {
-        STORE(self->state, stateBefore);
-        futex_Announce(&Arrivals);
-    }
+    if (wasResting) gate_Rest(self);
     errno = error;
 }
 

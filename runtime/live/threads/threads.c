@@ -28,6 +28,8 @@ typedef struct Thread {
     uintptr_t loopFrame;
     /// The low 32 bits of the time.
     uint32_t heldSince;
+    /// Above 0 while the gate lets it through, since others seem to wait for it. Later exemptions have higher numbers.
+    int exemption;
     /// It was seen at a point during the present request.
     bool hasArrived;
 
@@ -70,6 +72,7 @@ static Thread* thread_Claim(void) {
         thread->start = NULL;
         snprintf(thread->name, sizeof thread->name, "%s", NameOfNextThread ? NameOfNextThread : "");
         STORE(thread->id, 0);
+        STORE(thread->exemption, 0);
         STORE(thread->isAtLoop, false);
         STORE(thread->state, THREAD_RUNNING);
         INCREMENT(LivingThreads);
@@ -132,10 +135,36 @@ static Thread* thread_Self(void) {
     return thread;
 }
 
+/// Empty if it is not known.
+static Range thread_StackOf(pthread_t handle) {
+    pthread_attr_t attributes;
+    if (pthread_getattr_np(handle, &attributes) != 0) return (Range){0, 0};
+    void* start;
+    size_t size;
+    pthread_attr_getstack(&attributes, &start, &size);
+    pthread_attr_destroy(&attributes);
+    return (Range){(uintptr_t)start, (uintptr_t)start + size};
+}
+
+/// glibc keeps the top 16 KB of an ended thread's stack as they are. A stale pointer there would refuse moves for good.
+UNSANITIZED static void thread_WipeStack(void* stackStart) {
+    const size_t kept = 5 * PAGE;
+    const size_t margin = PAGE;
+    size_t room = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)stackStart;
+    if (!stackStart || room <= margin) return;
+    size_t count = (room - margin < kept ? room - margin : kept) / sizeof(uintptr_t);
+    volatile uintptr_t* words = alloca(count * sizeof *words);
+    while (count > 0) words[--count] = 0;
+}
+
 static void* thread_Begin(void* record) {
     Thread* thread = record;
     thread_Become(thread);
-    return thread->start(thread->argument);
+    void* result;
+    pthread_cleanup_push(thread_WipeStack, (void*)thread_StackOf(pthread_self()).start);
+    result = thread->start(thread->argument);
+    pthread_cleanup_pop(true);
+    return result;
 }
 
 EXPORTED int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*start)(void*), void* argument) {
@@ -176,7 +205,6 @@ extern void* __libc_stack_end;
 /// All of a stopped thread's stack. Empty if the thread runs on another, as a coroutine does.
 static Range thread_Stack(const Thread* thread) {
     Range stack = {0, 0};
-    pthread_attr_t attributes;
     if (thread->isMain) {
         // pthread_getattr_np would need /proc.
         struct rlimit limit = {0, 0};
@@ -184,12 +212,8 @@ static Range thread_Stack(const Thread* thread) {
         uintptr_t most = (uintptr_t)1 << 28;
         stack.end = (uintptr_t)__libc_stack_end;
         stack.start = stack.end - (limit.rlim_cur < most ? (uintptr_t)limit.rlim_cur : most);
-    } else if (pthread_getattr_np(thread->handle, &attributes) == 0) {
-        void* start;
-        size_t size;
-        pthread_attr_getstack(&attributes, &start, &size);
-        pthread_attr_destroy(&attributes);
-        stack = (Range){(uintptr_t)start, (uintptr_t)start + size};
+    } else {
+        stack = thread_StackOf(thread->handle);
     }
     return range_Has(stack, thread->stackPointer) ? stack : (Range){0, 0};
 }
@@ -206,6 +230,7 @@ static bool thread_ActiveFrames(const Thread* thread, Range* frames) {
 /// Only the thread that forked is in the child.
 static void threads_AfterFork(void) {
     FOR_EACH_THREAD(thread) {
+        thread->exemption = 0;
         if (thread != Self) thread->state = THREAD_GONE;
     }
     if (Self) Self->id = thread_MyId();

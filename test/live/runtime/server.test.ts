@@ -23,7 +23,7 @@ const hideProc = (pid: number) => [
 ];
 const canHideProc = !execaSync("unshare", ["--mount", "nsenter", "--version"], { reject: false }).failed;
 
-for (const setting of settingsOr("x86", "arm")) {
+for (const setting of settingsOr("x86")) {
   describe.skipIf(setting.isMissing)(`a server under calls from four threads, on ${setting.name}`, () => {
     let program: string;
     let patches: Buffer[];

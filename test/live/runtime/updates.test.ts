@@ -170,6 +170,8 @@ for (const setting of settingsOr("checked", "thumb")) {
       };
       await expect.poll(lazily, { timeout: 15_000 }).toMatchObject(reason);
       expect(await subject.say("unread")).toBe("count 1, total 2, last 2, history 0 0");
+      // What an ended thread left on its stack is no pointer.
+      await subject.say("touch");
       await subject.must({ verb: "apply", patch: to[3], lazy: true });
 
       await subject.say("hold 1");

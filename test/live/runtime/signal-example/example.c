@@ -20,6 +20,7 @@ static void OnSignal(int number) {
 }
 
 COMPONENT_INIT {
+    setbuf(stdout, NULL);
     LE_ASSERT(signal(SIGUSR1, OnSignal) == SIG_DFL);
     kill(getpid(), SIGUSR1);
     printf("after the handler: %d\n", VERSION);

@@ -70,7 +70,7 @@ static const struct {
     {"hold", Hold},             {"request", Request},        {"become", Become},         {"endThread", EndThread},
     {"sleep", StartSleeper},    {"wake", WakeSleeper},       {"stranger", StartStranger}, {"fork", Fork},
     {"pipe", StartPipeline},    {"unpipe", StopPipeline},    {"read", StartReader},      {"unread", StopReader},
-    {"jump", JumpOutOfHandler},
+    {"jump", JumpOutOfHandler}, {"touch", TouchFromThread},
 };
 
 /// A test waits for each answer, so one read gives one line.

@@ -22,5 +22,6 @@ void StartPipeline(int unused);
 void StopPipeline(int unused);
 void StartReader(int unused);
 void StopReader(int unused);
+void TouchFromThread(int unused);
 void Fork(int unused);
 void JumpOutOfHandler(int unused);

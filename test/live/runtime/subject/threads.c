@@ -94,6 +94,18 @@ void StopReader(int unused) {
     pthread_join(Workers[0], NULL);
 }
 
+static void* Touch(void* unused) {
+    void* volatile places[256];
+    for (size_t i = 0; i < NUM_ARRAY_MEMBERS(places) / 2; i++) places[i] = PlaceInStats();
+    return NULL;
+}
+
+void TouchFromThread(int unused) {
+    pthread_create(&Workers[0], NULL, Touch, NULL);
+    pthread_join(Workers[0], NULL);
+    Say("ok");
+}
+
 /// The child says its id, and then waits for a new greeting.
 void Fork(int unused) {
     if (fork() != 0) return;
