@@ -19,9 +19,9 @@ const common = {
   alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
 };
 
-/** Split chunks let a command load only the code that it runs. */
+/** Split chunks let a program load only the code that it runs. */
 const modules = {
-  entryPoints: ["src/cli/main.ts", "src/index.ts", ...glob.sync("src/**/*.worker.ts", { cwd: root })],
+  entryPoints: ["src/index.ts", ...glob.sync("src/**/*.worker.ts", { cwd: root })],
   entryNames: "[name]",
   splitting: true,
   format: "esm",
@@ -54,16 +54,16 @@ const launcher = {
   banner: { js: SCRIPT_START },
 };
 
-/** mksys and its siblings again, in the form that V8 can cache; see src/cli/launch.ts. Only ES modules can be split. */
-async function buildScripts() {
-  const outdir = join(dist, "build-tools");
+/** The commands, in the form that V8 can cache; see src/cli/launch.ts. Only ES modules can be split. */
+async function buildScripts(folder, plugins) {
+  const outdir = join(dist, folder);
   const { outputFiles } = await build({
     ...common,
     entryPoints: ["src/cli/main.ts"],
     outdir,
     splitting: true,
     format: "esm",
-    plugins: [onlyBuildTools],
+    plugins,
     write: false,
   });
   mkdirSync(outdir, { recursive: true });
@@ -76,7 +76,9 @@ async function buildScripts() {
 
 rmSync(dist, { recursive: true, force: true });
 await Promise.all([
-  buildScripts(),
+  buildScripts("commands", []),
+  // Code that is shared with other commands would be split into more files, and each costs a build time.
+  buildScripts("build-tools", [onlyBuildTools]),
   ...[modules, launcher].map((options) => build({ ...common, ...options })),
 ]);
 

@@ -24,11 +24,11 @@ const THOROUGH_SECONDS = 2;
 /** Loads the CommonJS scripts of one folder, with the code that V8 compiled for them in earlier runs. */
 export class CompiledScripts {
   readonly #folder: string;
-  readonly #cache: Cache;
+  readonly #cache: Cache | undefined;
   readonly #loaded = new Map<string, Loaded>();
   readonly #requireOfNode: NodeJS.Require;
 
-  constructor(folder: string, cache: Cache) {
+  constructor(folder: string, cache: Cache | undefined) {
     this.#folder = folder;
     this.#cache = cache;
     this.#requireOfNode = createRequire(`${folder}/`);
@@ -56,7 +56,7 @@ export class CompiledScripts {
   #load(name: string): Loaded {
     const filename = join(this.#folder, name);
     const key = digestOf(`code ${buildId()} ${process.version} ${process.arch} ${filename}`);
-    const kept = this.#cache.read(key);
+    const kept = this.#cache?.read(key);
     const codeAt = (kept?.indexOf("\n") ?? 0) + 1;
     const script = new Script(readFileSync(filename, "utf8"), {
       filename,

@@ -9,7 +9,7 @@ import { copyTree, removeTree } from "../../src/device/basics/disk.ts";
 import { Layout } from "../../src/device/store/layout.ts";
 import { Store } from "../../src/device/store/store.ts";
 import { packagePath } from "../../src/host/locations.ts";
-import { makeFolder } from "../support/project.ts";
+import { cleanEnv, makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { app, pack, packFile, removal, system, systemPack, TestDevice } from "./support.ts";
 
@@ -196,7 +196,8 @@ test.skipIf(lacks("strace"))("a real SIGKILL before and after the commit point d
       "install",
       file,
     ];
-    expect((await execa("strace", [...inject, ...install], { reject: false })).signal).toBe("SIGKILL");
+    const options = { env: cleanEnv, reject: false };
+    expect((await execa("strace", [...inject, ...install], options)).signal).toBe("SIGKILL");
     outcomes.push(ends.indexOf(contentsOf(device)));
   }
   expect(outcomes).toEqual([0, 1]);
