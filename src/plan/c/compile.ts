@@ -94,11 +94,14 @@ function compileTask(
   const hidden = someFlag(args, NEEDS_REAL_NAMES) ? [] : folders;
   const names = fileNames(context, facts, { source: source.path, owner, folders: hidden, flags: given });
   const places = [...folders, ...facts.includeDirs];
+  // Such a result serves wherever these paths are the same, as those of the built-in SDK are in every project.
+  const isSanitized = someFlag(args, SANITIZER);
+  const realPaths = isSanitized ? [...spell(args), ...places] : [];
   return {
     title: `Compiling ${title ?? displayPath(source.path, cwd)}`,
     inputs: [source.path, compiler.path],
     outputs: [output],
-    recipe: [...portable(args, new Places(places)), ...names.recipe, ...compiler.settings],
+    recipe: [...portable(args, new Places(places)), ...realPaths, ...names.recipe, ...compiler.settings],
     places,
     cwd,
     reuse: "shared",
@@ -124,7 +127,7 @@ function compileTask(
         taskContext,
       );
       if (result.doubt !== undefined || result.isTied) return result;
-      return { ...result, isTied: someFlag(args, SANITIZER) || namesAnyOf(target, folders) };
+      return { ...result, isTied: !isSanitized && namesAnyOf(target, folders) };
     },
   };
 }
