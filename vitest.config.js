@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { LongestFirst } from "./test/support/sequencer.ts";
 
 // Tests run real compilers, so the limit only has to catch a hang.
 const limits = { testTimeout: 180_000, hookTimeout: 180_000 };
@@ -11,6 +12,7 @@ export default defineConfig({
     globalSetup: ["test/support/setup.ts"],
     // The default leaves a processor free, which on two halves the speed.
     maxWorkers: Math.min(availableParallelism(), 8),
+    sequence: { sequencer: LongestFirst },
     projects: [
       // Files share their modules, since loading the sources anew for each would take much of the run.
       { test: { ...limits, name: "main", include: ["test/**/*.test.ts"], exclude: mocking, isolate: false } },
