@@ -2,6 +2,7 @@ import { chmodSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildIn, SMALL_APP } from "./support.ts";
@@ -15,7 +16,10 @@ test.skipIf(lacks("clang"))(
       const { stdout: path } = await execa("sh", ["-c", `command -v ${compiler}`]);
       rmSync(join(folder, "inner"), { force: true });
       symlinkSync(realpathSync(path), join(folder, "inner"));
-      return buildIn(folder, ["mkcomp", "part"], { CC: join(folder, "wrapper") });
+      return buildIn(folder, ["mkcomp", "part"], {
+        ...(await prebuiltLegato()),
+        CC: join(folder, "wrapper"),
+      });
     };
     expect(await buildWith("gcc")).toMatchObject({ exitCode: 0 });
     expect((await buildWith("clang")).ran).toContain("Compiling part/part.c");

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, expect, test, vi } from "vitest";
 import { packagePath } from "../../src/host/locations.ts";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
 import { buildIn, digestOf, SMALL_APP, writeScript } from "./support.ts";
 
@@ -12,6 +13,7 @@ const PATIENCE = { timeout: 120_000, interval: 20 };
 
 /** gcc, but on the user's source it first does what the file `mischief` in the current folder says. */
 const env = {
+  ...(await prebuiltLegato()),
   CC: writeScript(
     makeFolder(),
     "cc",

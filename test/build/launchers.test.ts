@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { execa } from "execa";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { cleanEnv, makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildIn, digestOf, SMALL_APP } from "./support.ts";
@@ -9,7 +10,8 @@ import { buildIn, digestOf, SMALL_APP } from "./support.ts";
 /** The macro is unused, and only makes sure that the compile is not in our own cache. */
 async function buildWith(macro: string, env = {}) {
   const folder = makeFolder(SMALL_APP);
-  const { exitCode, stderr } = await buildIn(folder, ["mkcomp", "part", "-C", `-D${macro}`], env);
+  const variables = { ...(await prebuiltLegato()), ...env };
+  const { exitCode, stderr } = await buildIn(folder, ["mkcomp", "part", "-C", `-D${macro}`], variables);
   expect(exitCode, stderr).toBe(0);
   return digestOf(folder, "libComponent_part.so");
 }

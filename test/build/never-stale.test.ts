@@ -85,7 +85,22 @@ const EDITS: Record<string, (checkout: Checkout, n: number) => void> = {
   "work folder": (it) => writeFiles(it.folder, { "_build_s/localhost/app/one/staging/read-only/stray": "" }),
 };
 
-/** In another folder, and with a cache that has only the built-in SDK. */
+/** Puts the built-in SDK and the marshaller into `cache`, by building a system that shares only its settings. */
+async function warmUp(cache: string, { variables, flags }: Pick<Checkout, "variables" | "flags">) {
+  const cwd = makeFolder({
+    "s.sdef": FILES["s.sdef"],
+    "apps.sinc": "apps: { other }\n",
+    "other.adef": "executables: { other = ( other ) }\nextern: { other.other.other }\n",
+    "other.api": "FUNCTION Other();\n",
+    "other/Component.cdef": "sources: { other.c }\nprovides: { api: { other.api } }\n",
+    "other/other.c": `${INCLUDES}void other_Other(void) { }\nCOMPONENT_INIT { }\n`,
+  });
+  const command = ["mksys", "s.sdef", ...flags.flatMap((flag) => ["-C", flag])];
+  const { exitCode, stderr } = await buildIn(cwd, command, { CPATH: variables.CPATH, MK_CACHE_DIR: cache });
+  expect(exitCode, stderr).toBe(0);
+}
+
+/** In another folder, and with a cache that has only what `warmUp` put there. */
 async function cleanBuild({ folder, variables, flags }: Checkout, sdkCache: string) {
   const [cwd, cache] = [makeFolder(), makeFolder()];
   cpSync(folder, cwd, { recursive: true, filter: (path) => !/_build_s$|\.update$/.test(path) });
@@ -108,8 +123,7 @@ test("after any edit, a rebuild gives the bytes of a clean build", {
   checkout.archive("late", 0);
   const sdkCache = makeFolder();
   for (const outside of ["outside0", "outside1"]) {
-    const env = { CPATH: join(checkout.folder, outside), MK_CACHE_DIR: sdkCache };
-    await buildIn(makeFolder(SMALL_APP), ["mkapp", "small.adef"], env);
+    await warmUp(sdkCache, { variables: { CPATH: join(checkout.folder, outside) }, flags: [] });
   }
   const ownCache = makeFolder();
   cpSync(sdkCache, ownCache, { recursive: true });
@@ -126,6 +140,7 @@ test("after any edit, a rebuild gives the bytes of a clean build", {
   });
   for (const [at, name] of orders.flat().entries()) {
     EDITS[name](checkout, at + 1);
+    if (name === "flag") await warmUp(sdkCache, checkout);
     const [rebuilt, expected] = await Promise.all([rebuild(), cleanBuild(checkout, sdkCache)]);
     expect(rebuilt.exitCode, rebuilt.stderr).toBe(0);
     expect(digestOf(checkout.folder, "s.localhost.update"), `edit ${at + 1}: ${name}`).toBe(expected);

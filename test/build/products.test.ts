@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildIn, INCLUDES, SMALL_APP, writeScript } from "./support.ts";
@@ -64,7 +65,7 @@ test("a changed compiler rebuilds the program", async () => {
   });
   for (const edition of ["1", "2"]) {
     const CC = writeScript(folder, "cc", `exec gcc -DEDITION=${edition} "$@"`);
-    await buildIn(folder, ["mkexe", "-o", "program", "part"], { CC });
+    await buildIn(folder, ["mkexe", "-o", "program", "part"], { ...(await prebuiltLegato()), CC });
     expect((await execa(join(folder, "program"))).stdout).toBe(edition);
   }
 });

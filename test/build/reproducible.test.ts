@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/host/locations.ts";
+import { compilers } from "../runtime/support.ts";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { cleanEnv, makeFolder, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { buildIn, digestOf, INCLUDES, SMALL_APP, writeScript } from "./support.ts";
@@ -63,9 +65,20 @@ test("a path that a flag puts in the program is not taken from another checkout"
   }
 });
 
+test.skipIf(compilers.checked === "gcc")(
+  "under a sanitizer, a second checkout compiles its own sources, but not the built-in SDK",
+  async () => {
+    const build = () => buildIn(makeFolder(SMALL_APP), ["mkcomp", "part"], { CC: compilers.checked });
+    await build();
+    const { ran } = await build();
+    expect(ran).toContain("Compiling part/part.c");
+    expect(ran.filter((title) => title.includes("mktools/runtime"))).toEqual([]);
+  },
+);
+
 test("SOURCE_DATE_EPOCH sets the date that programs see", async () => {
   const folder = makeFolder(FILES);
-  await buildIn(folder, ["mkcomp", "part"], { SOURCE_DATE_EPOCH: "86400" });
+  await buildIn(folder, ["mkcomp", "part"], { ...(await prebuiltLegato()), SOURCE_DATE_EPOCH: "86400" });
   expect(readFileSync(join(folder, "libComponent_part.so"), "latin1")).toContain("part/part.cJan  2 1970");
   expect((await buildIn(folder, ["mkcomp", "part"], { SOURCE_DATE_EPOCH: "today" })).codes).toEqual([
     "error bad-option",
@@ -84,10 +97,11 @@ for (const compiler of ["old gcc", "clang"]) {
     async () => {
       const CC = compiler === "clang" ? compiler : writeScript(makeFolder(), "cc", AS_GCC_4);
       const folder = makeFolder(FILES);
-      expect((await buildIn(folder, ["mkcomp", "part", "-C", "-g"], { CC })).exitCode).toBe(0);
+      const sdk = await prebuiltLegato();
+      expect((await buildIn(folder, ["mkcomp", "part", "-C", "-g"], { ...sdk, CC })).exitCode).toBe(0);
       const library = readFileSync(join(folder, "libComponent_part.so"), "latin1");
       expect(library).toContain("part/part.c");
-      for (const place of [folder, packagePath()]) expect(library).not.toContain(place);
+      for (const place of [folder, sdk.LEGATO_ROOT, packagePath()]) expect(library).not.toContain(place);
     },
   );
 }
@@ -110,7 +124,8 @@ test("the precompiled start of legato.h changes no byte, and gives way to a sour
   };
   const digests = [];
   // A launcher turns precompiling off. The unused macro keeps the second build from finding the first in the cache.
-  for (const env of [{}, { CCACHE: "env" }]) {
+  const sdk = await prebuiltLegato();
+  for (const env of [sdk, { ...sdk, CCACHE: "env" }]) {
     const folder = makeFolder(files);
     const { ran, stderr, exitCode } = await buildIn(
       folder,

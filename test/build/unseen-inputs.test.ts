@@ -4,6 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { TICK_MS } from "../../src/host/stamp.ts";
 import { build } from "../../src/index.ts";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { cleanEnv, makeFolder, writeFiles } from "../support/project.ts";
 import { writeScript } from "./support.ts";
 
@@ -20,7 +21,7 @@ async function buildPart(cwd: string, { isClean = false, variables = {} } = {}) 
   const { steps, diagnostics } = await build({
     subject: { kind: "component", path: "part" },
     cwd,
-    variables: { ...cleanEnv, ...variables },
+    variables: { ...cleanEnv, ...(await prebuiltLegato()), ...variables },
     onEvent: ({ text = "" }) => {
       printed += text;
     },

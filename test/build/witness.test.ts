@@ -2,6 +2,7 @@ import { symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { makeFolder, writeFiles } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { writeScript } from "./support.ts";
@@ -74,7 +75,7 @@ async function projectOf(parts: Partial<typeof PARTS>) {
 
 /** Fails if a step that will be reused has opened a file of the project that it did not record. */
 async function witness(cwd: string, env = {}) {
-  const steps = await witnessBuild(cwd, ["mkcomp", "top"], env);
+  const steps = await witnessBuild(cwd, ["mkcomp", "top"], { ...(await prebuiltLegato()), ...env });
   const reused = steps.filter(({ doubt }) => doubt === undefined);
   for (const { output, read, written, recorded } of reused) {
     const unseen = [...read.filter((path) => !recorded.includes(path)), ...written];

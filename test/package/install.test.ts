@@ -1,4 +1,4 @@
-import { cpSync, existsSync } from "node:fs";
+import { cpSync, existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -48,6 +48,8 @@ describe.skipIf(lacks("git") || !existsSync(packagePath(".git")))("installed out
   test("from git, it builds a system", () => installAndBuild(`git+file://${copy}`));
 
   test("from npm pack, it builds a system", async () => {
+    // As after `npm ci`. The install from git shows that missing build tools are fetched.
+    symlinkSync(packagePath("node_modules"), join(copy, "node_modules"));
     const { stdout } = await npm(copy, "pack", "--silent");
     await installAndBuild(join(copy, stdout));
   });

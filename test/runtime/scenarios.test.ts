@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { lacks } from "../support/tools.ts";
-import { buildProgram, compilers, scenarioFolder, start, worksHere } from "./support.ts";
+import { buildScenarios, compilers, scenarioFolder, start, worksHere } from "./support.ts";
 
 const scenarios = readdirSync(scenarioFolder).flatMap((file) => {
   const source = readFileSync(join(scenarioFolder, file), "utf8");
@@ -30,7 +30,7 @@ for (const { title, compiler, files, isSkipped } of builds) {
   describe.skipIf(isSkipped)(title, () => {
     let program: string[];
     beforeAll(async () => {
-      program = await buildProgram([scenarioFolder], compiler);
+      program = await buildScenarios(compiler);
     });
 
     test.for(scenarios.filter(({ file }) => files.test(file)))("$name", async ({ name, fatalMessage }) => {

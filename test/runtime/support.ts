@@ -22,12 +22,23 @@ export const compilers = {
 };
 
 /** Builds an executable on the built-in SDK, and gives the command that runs it. */
-export async function buildProgram(args: string[], compiler = "gcc") {
-  const cwd = makeFolder();
-  const result = await runTool("mkexe", ["-o", "program", ...args], { cwd, env: { CC: compiler } });
+export async function buildProgram(args: string[], compiler = "gcc", cwd = makeFolder()) {
+  const isArm = compiler === compilers.arm;
+  // Chosen as other tests choose it, so that all share the compiled SDK.
+  const [target, env] = isArm
+    ? ["wp85", { WP85_TOOLCHAIN_PREFIX: "arm-linux-gnueabihf-" }]
+    : ["localhost", { CC: compiler }];
+  const result = await runTool("mkexe", ["-o", "program", "-t", target, ...args], { cwd, env });
   expect(result.exitCode, String(result.stderr)).toBe(0);
-  const emulator = compiler === compilers.arm ? ["qemu-arm", "-L", "/usr/arm-linux-gnueabihf"] : [];
+  const emulator = isArm ? ["qemu-arm", "-L", "/usr/arm-linux-gnueabihf"] : [];
   return [...emulator, join(cwd, "program")];
+}
+
+/** The tests of a run share its folder, since what is compiled under a sanitizer serves no other. */
+export function buildScenarios(compiler: string) {
+  const cwd = join(cleanEnv.HOME, `scenarios-${compiler.replace(/\W/g, "")}`);
+  mkdirSync(cwd, { recursive: true });
+  return buildProgram([scenarioFolder], compiler, cwd);
 }
 
 /** Starts a program in a folder of its own. It is killed when the test ends. */

@@ -9,14 +9,14 @@ import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import * as wire from "./frames.ts";
-import { bind, buildProgram, compilers, scenarioFolder, start } from "./support.ts";
+import { bind, buildScenarios, compilers, start } from "./support.ts";
 
 const { ECHO_SIZE, HELLO, MESSAGE, REQUEST, RESPONSE, STREAM, frame, hangUpOf, hello, readFrame, words } =
   wire;
 
 let program: string[];
 beforeAll(async () => {
-  program = await buildProgram([scenarioFolder], compilers.checked);
+  program = await buildScenarios(compilers.checked);
 });
 
 async function serve(name: string, env: Record<string, string>, ...flags: string[]) {
@@ -73,7 +73,7 @@ describe("finding the server", () => {
   });
 
   test.skipIf(lacks(compilers.arm, "qemu-arm"))("32-bit ARM and the host serve each other", async () => {
-    const arm = await buildProgram([scenarioFolder], compilers.arm);
+    const arm = await buildScenarios(compilers.arm);
     const env = { LE_IPC_DIR: join(makeFolder(), "long ".repeat(30)) };
     for (const [name, server, client] of [["a", arm, program] as const, ["b", program, arm] as const]) {
       bind(env.LE_IPC_DIR, name, `../servers/${name}`);

@@ -10,7 +10,8 @@ import { lacks } from "../../support/tools.ts";
 const probe = join(import.meta.dirname, "probe");
 const expected = readFileSync(join(probe, "expected.txt"), "utf8").trimEnd();
 const STRICT = "-Wextra -Wshadow";
-const SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all";
+/** Spelt as in test/runtime, to share the compiled SDK. */
+const CC = "gcc -fsanitize=address,undefined -fno-sanitize-recover=all";
 
 async function buildPrograms(programs: Record<string, string[]>, flags: string[], env = {}) {
   const cwd = makeFolder();
@@ -58,7 +59,7 @@ describe("under the sanitizers", () => {
     const alone = names.map((name) => [name, [name]]);
     const all = { ...Object.fromEntries(alone), together: ["client", "direct"] };
     // Without any optimisation, the codecs of structs would leave their short strings to the marshaller.
-    programs = await buildPrograms(all, ["-C", `${STRICT} -Og ${SANITIZE}`, "-L", SANITIZE]);
+    programs = await buildPrograms(all, ["-C", `${STRICT} -Og`], { CC });
   });
 
   test.for([

@@ -12,7 +12,8 @@ import { makeFolder, runTool, writeFiles } from "../../support/project.ts";
 // when Legato 16.10.4's own tools build them.
 
 const folder = join(import.meta.dirname, "legato16");
-const SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all";
+/** Spelt as in test/runtime, to share the compiled SDK. */
+const CC = "gcc -fsanitize=address,undefined -fno-sanitize-recover=all";
 const PROGRAMS = {
   client: ["client/client.c"],
   server: ["server/server.c", "handlers.c"],
@@ -41,10 +42,13 @@ const cwd = makeFolder();
 beforeAll(async () => {
   for (const [program, sources] of Object.entries(PROGRAMS)) {
     writeFiles(cwd, filesFor(program));
-    const wrap = program === "client" ? "-Wl,--wrap=le_msg_RequestSyncResponse" : "";
-    const flags = ["-C", `-UMK_TOOLS_BUILD -I${program} -Wextra ${SANITIZE}`, "-L", `${SANITIZE} ${wrap}`];
+    const wrap = program === "client" ? ["-L", "-Wl,--wrap=le_msg_RequestSyncResponse"] : [];
+    const flags = ["-C", `-UMK_TOOLS_BUILD -I${program} -Wextra`, ...wrap];
     const inputs = [`${program}/generated.c`, ...sources.map((source) => join(folder, source))];
-    const built = await runTool("mkexe", ["-o", `bin/${program}`, "-l", "lib", ...flags, ...inputs], { cwd });
+    const built = await runTool("mkexe", ["-o", `bin/${program}`, "-l", "lib", ...flags, ...inputs], {
+      cwd,
+      env: { CC },
+    });
     expect(built.exitCode, String(built.stderr)).toBe(0);
   }
 });
