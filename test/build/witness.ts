@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
-import { readSealedJson } from "../../src/execute/sealed.ts";
+import { vi } from "vitest";
+import { Journal } from "../../src/execute/journal.ts";
+import { recordsOnDisk } from "../../src/execute/memory.ts";
 import { packagePath } from "../../src/host/locations.ts";
 import { statOf } from "../../src/host/stamp.ts";
 import { cleanEnv, makeFolder } from "../support/project.ts";
@@ -47,10 +49,17 @@ function decode(escaped: string) {
 
 /** Files that merely lie on a search path do not count as recorded. */
 function recordsIn(stateFolder: string) {
-  const journal = readdirSync(stateFolder).find((name) => name.endsWith(".journal"));
-  const { facts, records } = readSealedJson(join(stateFolder, journal), "journal 2");
-  return records.map(([output, { inputs, found, doubt }]) => {
-    const paths = [...inputs, ...found].map((index) => facts[index].path);
+  const file = join(
+    stateFolder,
+    readdirSync(stateFolder).find((name) => name.endsWith(".journal")),
+  );
+  // A journal cannot list its records, so their names are taken from the table that it reads.
+  const read = vi.fn(recordsOnDisk.read);
+  const journal = new Journal(file, { learn() {} }, { ...recordsOnDisk, read });
+  return Array.from(read.mock.results[0].value.records.keys(), (output: string) => {
+    const { inputs, found, doubt } = journal.get(output);
+    // A library counts by the file that sums up what a linker reads of it.
+    const paths = [...inputs, ...found].map(({ path }) => path.replace(/\.so\.symbols$/, ".so"));
     const recorded = paths.filter(statOf).map((path) => realpathSync.native(path));
     return { output: basename(output), firstInput: paths[0], recorded, doubt };
   });
