@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { fail } from "../../text/diagnostic.ts";
 
 export const LIVE_PATCH_MAGIC: Buffer = Buffer.from("MKLIVEP");
-export const LIVE_PATCH_VERSION = 1;
+const LIVE_PATCH_VERSION = 1;
 
 const LENGTH_AT = LIVE_PATCH_MAGIC.length + 1;
 const CHECKSUM_AT = LENGTH_AT + 4;
