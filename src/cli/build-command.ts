@@ -36,10 +36,15 @@ export interface BuildFlags {
   readonly watch?: boolean;
 }
 
+const TOOL_FOR_SUFFIX: Readonly<Record<string, string>> = { ".sdef": "mksys", ".adef": "mkapp" };
+
 export function withSuffix(suffix: string): (path: string) => string {
   return (path) => {
     if (path.endsWith(suffix)) return path;
-    throw new InvalidArgumentError(`Its name must end in ${suffix}.`);
+    const other = TOOL_FOR_SUFFIX[path.slice(path.lastIndexOf("."))];
+    throw new InvalidArgumentError(
+      `Its name must end in ${suffix}.${other ? ` Use ${other} for this file.` : ""}`,
+    );
   };
 }
 

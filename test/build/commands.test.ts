@@ -214,7 +214,8 @@ test.skipIf(lacks("g++"))("C++ sources get -X and the C++ library", async () => 
 
 test.for([
   [["mksys", "s.sdef", "-T", "rtos"], /not for an RTOS/],
-  [["mksys", "a.adef"], /must end in .sdef/],
+  [["mksys", "a.adef"], /must end in .sdef. Use mkapp/],
+  [["mk", "build", "a.adef"], /mksys for a system, or mkapp/],
   [["mkapp", "a.adef", "-j", "many"], /whole number/],
   [["mkapp", "a.adef", "-K", "key"], /signing is off/],
   [["mkapp", "a.adef", "-C", "'open"], /quote is not closed/],

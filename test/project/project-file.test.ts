@@ -79,6 +79,13 @@ describe("settings", () => {
     ]);
   });
 
+  test("half a character of Shift JIS is not blamed on a backslash", () => {
+    const bytes = Buffer.from('{ "variables": { "WORD": "\x95\x5c" } }', "latin1");
+    expect(settle(bytes).projectFile.problems).toMatchObject([
+      { severity: "error", message: expect.stringContaining("save it as UTF-8") },
+    ]);
+  });
+
   test.for([
     ["", "the file is empty"],
     ["[]", "the file must be an object"],

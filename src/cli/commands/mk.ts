@@ -63,8 +63,13 @@ const subcommands: Readonly<Record<string, Subcommand>> = {
   },
 };
 
+const HOW_TO_BUILD = "To build, run mksys for a system, or mkapp for an app.";
+
 export async function run(args: string[], tool: string): Promise<void> {
-  await (await defineCommand(args, tool)).parseAsync(args, { from: "user" });
+  const program = await defineCommand(args, tool);
+  // A newcomer's first guess, for which the nearest name would be 'bundle'.
+  if (args[0] === "build") program.error(`error: unknown command 'build'. ${HOW_TO_BUILD}`);
+  await program.parseAsync(args, { from: "user" });
 }
 
 /** Only the subcommand that `args` name is loaded. */
@@ -73,7 +78,7 @@ export async function defineCommand(args: readonly string[], tool: string): Prom
     .description("Check, inspect, release and try out Legato systems.")
     .showHelpAfterError("(add --help for usage)")
     .enablePositionalOptions()
-    .addHelpText("after", `\nExample:\n  ${tool} check -t wp85 system.sdef`);
+    .addHelpText("after", `\n${HOW_TO_BUILD}\n\nExample:\n  ${tool} check -t wp85 system.sdef`);
   for (const [name, { summary, load }] of Object.entries(subcommands)) {
     const command = program.command(name).description(summary);
     if (args.slice(0, 2).includes(name)) (await load()).define(command);

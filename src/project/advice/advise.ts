@@ -67,7 +67,7 @@ class Adviser {
     if (likely) return likely;
     if (!hasTree(scene.sdk) && isLegatos(miss)) return adviseOfLegato(miss);
     const where = isAbsolute(miss.name) ? [] : this.whereWeLooked(miss);
-    if (occupied) return { notes: [...where, { message: `'${occupied}' exists, but is no ${miss.what}` }] };
+    if (occupied) return { notes: [...where, this.whyNot(miss, occupied)] };
     if (miss.what === "interface file" && !miss.name.endsWith(".api"))
       return { notes: [...where, { message: "the suffix .api must be written" }] };
     const onPath = missingFolderOn(miss, scene);
@@ -92,6 +92,15 @@ class Adviser {
     const unset = hole && this.#unset.causeAmong(hole[1]);
     if (unset && unset !== NO_SDK) return { notes: noteOf(unset), cause: unset };
     return { ...elsewhere, cause: elsewhere.cause ?? missingFolderOn(miss, scene) };
+  }
+
+  private whyNot({ what }: Miss, path: string): Note {
+    const { files } = this.#scene;
+    if (what !== "component" || files.kind(path) !== "directory")
+      return { message: `'${path}' exists, but is no ${what}` };
+    const near = files.list(path).find((name) => /\.cdef\b/i.test(name));
+    const instead = near ? `, only '${near}'` : "";
+    return { message: `'${path}' exists, but has no file called 'Component.cdef'${instead}` };
   }
 
   private unsetIn(text: string): Cause | undefined {

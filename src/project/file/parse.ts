@@ -77,6 +77,12 @@ class ProjectFileParser {
     }
     const [first] = errors;
     if (!first) return root;
+    // In Shift JIS, GBK and Big5, the second byte of a character may be that of a backslash.
+    if (this.#source.isEncodingGuessed && /\P{ASCII}\\/u.test(this.#source.text))
+      return this.reject(
+        "the file is not in UTF-8, and cannot be read; save it as UTF-8",
+        this.spanOf(first),
+      );
     const message = this.#source.text.trim()
       ? (SYNTAX_ERRORS[printParseErrorCode(first.error)] ?? "this is not JSON")
       : `the file is empty; remove it, or let ${commandHint("mk", "init", "--force", dirname(this.#source.path))} fill it`;

@@ -1,4 +1,5 @@
 import { type IToken, Lexer, type TokenType } from "chevrotain";
+import { describeCharacter } from "../../text/character.ts";
 import { type Diagnostic, error, type Span } from "../../text/diagnostic.ts";
 import type { Source } from "../../text/source.ts";
 import * as t from "./tokens.ts";
@@ -130,10 +131,4 @@ function problemWith(token: IToken, file: string): Diagnostic | undefined {
     default:
       return undefined;
   }
-}
-
-function describeCharacter(text: string): string {
-  const point = text.codePointAt(0) ?? 0;
-  const isPrintableAscii = point > 0x20 && point < 0x7f;
-  return isPrintableAscii ? `'${text[0]}'` : `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
 }

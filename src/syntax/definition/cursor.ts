@@ -11,6 +11,8 @@ const REST_OF_LINE = /[^\r\n)}]*/y;
 /** More than is allowed without quotes, so that a word with a wrong character is still one word. */
 const BARE = /(?:\$\{\w*\}|[^\s\u200b{}()[\]"'“”/#]|\/(?![/*]))+/y;
 const NEEDS_QUOTES = /[^\w.\-:;+=?/${}]|\$\$/u;
+/** The suffix tells a path from an argument or a flag, whose backslash is meant. */
+const WINDOWS_PATH = /^[\w.${}][\w.${}/-]*(?:\\[\w.${}/-]+)+\.(?:c|cc|cpp|cxx|api|[am]def)$/;
 
 /** A place in one file, and the reading of single words from there. */
 export class Cursor {
@@ -106,6 +108,7 @@ export class Cursor {
     if (!word) return undefined;
     if (word.text.length > 1 && word.text.endsWith(",")) return this.withoutComma(word);
     if (word.text.endsWith("\\")) return this.withEscapedQuotes(word);
+    if (word.text.includes("\\") && WINDOWS_PATH.test(word.text)) return this.withSlashes(word);
     const culprit = NEEDS_QUOTES.exec(word.text)?.[0];
     if (culprit) {
       const fix = { title: "Add quotes", span: word.span, replacement: `"${word.text}"` };
@@ -126,6 +129,13 @@ export class Cursor {
     const fix = isSure ? { title: `Change to ${replacement}`, span, replacement } : undefined;
     const message = `a word with '\\' in it needs quotes${isSure ? `: ${replacement}` : ""}`;
     this.#report(error("needs-quotes", message, span, { fix }));
+    return { text: replacement, span };
+  }
+
+  private withSlashes({ text, span }: Word): Word {
+    const replacement = text.replaceAll("\\", "/");
+    const fix = { title: `Change to ${replacement}`, span, replacement };
+    this.#report(error("syntax-error", `a path is written with '/': ${replacement}`, span, { fix }));
     return { text: replacement, span };
   }
 

@@ -1,4 +1,5 @@
 import type { TokenType } from "chevrotain";
+import { describeCharacter } from "../../text/character.ts";
 import { type Diagnostic, error, type Span, warning } from "../../text/diagnostic.ts";
 import type { Source } from "../../text/source.ts";
 import { assignBuildVar } from "./build-vars.ts";
@@ -203,7 +204,7 @@ class DefinitionLexer {
     const isSurplusBrace = word.text === "}" && !block.opener;
     const message = isSurplusBrace
       ? "this '}' closes nothing"
-      : `expected the name of a section, not '${word.text}'`;
+      : `expected the name of a section, not ${describeCharacter(word.text)}`;
     this.report(error("syntax-error", message, word.span));
     if (!/[{};,]/.test(word.text)) cursor.take(/[^\n{}]*/y);
   }
