@@ -21,7 +21,9 @@ static bool FramesIndicesAreSound(const FramesPlan* plan) {
     }
     for (uint32_t i = 0; i < count->sites; i++) isSound &= FramesSiteIsSound(&plan->sites[i], count);
     for (uint32_t i = 0; i < count->saves; i++) isSound &= plan->saves[i].reg <= FRAMES_PC;
-    for (uint32_t i = 0; i < count->places; i++) isSound &= plan->places[i].name < count->textBytes;
+    for (uint32_t i = 0; i < count->places; i++) {
+        isSound &= plan->places[i].name < count->textBytes && plan->places[i].pin < count->textBytes;
+    }
     for (uint32_t i = 0; i < count->pointers; i++) isSound &= plan->pointers[i].name < count->textBytes;
     return isSound;
 }

@@ -98,6 +98,7 @@ static bool FramesMovePointers(FramesWork* work, FramesPass* pass) {
     for (FramesFrame* frame = pass->frames; frame < pass->frames + pass->frameCount; frame++) {
         for (uint32_t i = 0; i < frame->site->pointers.count; i++) {
             const FramesPointers* pointers = &frame->plan->pointers[frame->site->pointers.first + i];
+            if (frame->converts && (pointers->flags & FRAMES_POINTER_DROPPED)) continue;
             for (uint32_t j = 0; j < pointers->count; j++) {
                 void* word = FramesPointerWord(pass, frame, pointers, j);
                 if (word == NULL) return FramesRefuseMisfit(work, frame);
@@ -108,14 +109,20 @@ static bool FramesMovePointers(FramesWork* work, FramesPass* pass) {
     return true;
 }
 
-static bool FramesMovesPlaces(const FramesPass* pass) {
+/// Sets `hasMoves` if a local whose address is taken moves or goes away.
+static bool FramesCheckPins(FramesWork* work, const FramesPass* pass, bool* hasMoves) {
     for (const FramesFrame* frame = pass->frames; frame < pass->frames + pass->frameCount; frame++) {
         for (uint32_t i = 0; i < frame->site->places.count; i++) {
             const FramesPlace* place = &frame->plan->places[frame->site->places.first + i];
-            if (FramesMovedAddress(frame, place, 0) != frame->cfa + place->offset) return true;
+            if (FramesMovedAddress(frame, place, 0) == frame->cfa + place->offset) continue;
+            *hasMoves = true;
+            const char* texts = frame->plan->texts;
+            if (texts[place->pin] == '\0') continue;
+            return FramesRefuse(work, "%s of '%s' in %s has to move, but %s", texts + place->name, FramesNameOf(frame),
+                                pass->thread->name, texts + place->pin);
         }
     }
-    return false;
+    return true;
 }
 
 static bool FramesFoundPointer(void* context, uintptr_t place, uintptr_t value) {
@@ -136,7 +143,9 @@ static bool FramesCheckOtherPointers(FramesWork* work, FramesSearch search, void
     uintptr_t low = UINTPTR_MAX;
     uintptr_t high = 0;
     for (const FramesPass* pass = work->passes; pass != NULL; pass = pass->next) {
-        if (!FramesMovesPlaces(pass)) continue;
+        bool hasMoves = false;
+        if (!FramesCheckPins(work, pass, &hasMoves)) return false;
+        if (!hasMoves) continue;
         if (pass->image.bottom < low) low = pass->image.bottom;
         if (pass->image.top > high) high = pass->image.top;
     }

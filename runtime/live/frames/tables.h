@@ -75,11 +75,14 @@ typedef struct {
     uint32_t flags;
     uint32_t elementType;
     int32_t convertedOffset;
+    /// Why it must not move, if that is so.
+    uint32_t pin;
 } FramesPlace;
 
 #define FRAMES_POINTER_IN_REGISTER 1u
 #define FRAMES_POINTER_DOUBTFUL 2u
 #define FRAMES_POINTER_TO_POINTERS 4u
+#define FRAMES_POINTER_DROPPED 8u
 
 /// Words of a frame that may point to a local.
 typedef struct {

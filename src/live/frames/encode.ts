@@ -2,7 +2,7 @@
 import type { Conversion } from "./carry/convert.ts";
 import { argumentBytesOf } from "./carry/shift.ts";
 import type { FrameFunction, Site } from "./function.ts";
-import { placesOf, pointersOf } from "./pointers.ts";
+import { type Place, type Pointers, placesOf, pointersOf } from "./pointers.ts";
 import { OPERATIONS, type Step } from "./steps.ts";
 
 export interface PlannedSite {
@@ -23,7 +23,6 @@ export interface PlannedFunction {
 }
 
 const VERSION = 1;
-const ROLE_FLAGS = { kept: 0, replaced: 1, successor: 2 };
 
 type Row = readonly number[];
 
@@ -48,78 +47,101 @@ function stepRows(steps: readonly Step[]): Row[] {
   ]);
 }
 
-export function encodePlan(functions: readonly PlannedFunction[]): Buffer {
-  const tables = {
-    functions: [] as Row[],
-    sites: [] as Row[],
-    saves: [] as Row[],
-    places: [] as Row[],
-    pointers: [] as Row[],
-    steps: [] as Row[],
-  };
-  const texts = new Map([["", 0]]);
-  let textBytes = 1;
-  const text = (words: string): number => {
-    if (!texts.has(words)) {
-      texts.set(words, textBytes);
-      textBytes += Buffer.byteLength(words) + 1;
-    }
-    return texts.get(words) ?? 0;
-  };
-  const indices = new Map(functions.flatMap(({ sites }) => sites).map(({ site }, index) => [site, index]));
+/** Says why a place must not move, if that is so. */
+export type Pinning = (owner: FrameFunction, place: Place) => string | undefined;
 
-  const siteRow = (owner: FrameFunction, index: number, { site, shift, outcome = "" }: PlannedSite): Row => {
-    const conversion = typeof outcome === "string" ? undefined : outcome;
-    const places = placesOf(owner, site).map(
-      ({ name, local, offset, size, isAggregate, holdsPointers, elementType }) => {
-        const destination = local && conversion?.destinations.get(local);
-        const placeFlags = flags(destination !== undefined, isAggregate, holdsPointers);
-        return [text(name), offset, size, placeFlags, text(elementType), destination ?? 0];
-      },
+export function encodePlan(functions: readonly PlannedFunction[], pinning: Pinning): Buffer {
+  const tables = new Tables(functions, pinning);
+  for (const planned of functions) tables.addFunction(planned);
+  return tables.toBytes();
+}
+
+class Tables {
+  readonly #functions: Row[] = [];
+  readonly #sites: Row[] = [];
+  readonly #saves: Row[] = [];
+  readonly #places: Row[] = [];
+  readonly #pointers: Row[] = [];
+  readonly #steps: Row[] = [];
+  readonly #texts = new Map([["", 0]]);
+  #textBytes = 1;
+  readonly #siteIndices: ReadonlyMap<Site, number>;
+  readonly #pinning: Pinning;
+
+  constructor(functions: readonly PlannedFunction[], pinning: Pinning) {
+    this.#siteIndices = new Map(
+      functions.flatMap(({ sites }) => sites).map(({ site }, index) => [site, index]),
     );
-    const pointers = pointersOf(owner, site).map(({ name, offset, count, stride, isInRegister, target }) => {
-      return [
-        text(name),
-        offset,
-        count,
-        stride,
-        flags(isInRegister, !target, target?.holdsPointers),
-        text(target?.type ?? ""),
-      ];
-    });
-    return [
-      index,
+    this.#pinning = pinning;
+  }
+
+  addFunction({ name, code, size, role, frames, sites }: PlannedFunction): void {
+    const owner = typeof frames === "string" ? undefined : frames;
+    if (owner) for (const site of sites) this.#addSite(owner, site);
+    this.#functions.push([
+      this.#text(name),
+      ...code,
+      size,
+      flags(role === "replaced", role === "successor", owner?.returnsInMemory),
+      this.#text(typeof frames === "string" ? frames : ""),
+      owner ? argumentBytesOf(owner) : 0,
+    ]);
+  }
+
+  toBytes(): Buffer {
+    const tables = [this.#functions, this.#sites, this.#saves, this.#places, this.#pointers, this.#steps];
+    const numbers = [VERSION, ...tables.map((rows) => rows.length), this.#textBytes, ...tables.flat(2)];
+    const texts = Buffer.from(`${[...this.#texts.keys()].join("\0")}\0`);
+    return Buffer.concat([Buffer.from(Int32Array.from(numbers).buffer), texts]);
+  }
+
+  #addSite(owner: FrameFunction, { site, shift, outcome = "" }: PlannedSite): void {
+    const conversion = typeof outcome === "string" ? undefined : outcome;
+    const saves = site.saves.map(({ register, offset }) => [register, offset]);
+    const places = placesOf(owner, site).map((place) => this.#placeRow(owner, place, conversion));
+    const pointers = pointersOf(owner, site).map((each) => this.#pointersRow(each, conversion));
+    this.#sites.push([
+      this.#functions.length,
       site.node.statement.end,
       site.frameSize,
       flags(conversion !== undefined, conversion?.keepsResultPlace),
-      ...append(
-        tables.saves,
-        site.saves.map(({ register, offset }) => [register, offset]),
-      ),
-      ...append(tables.places, places),
-      ...append(tables.pointers, pointers),
-      ...append(tables.steps, stepRows(shift)),
-      ...append(tables.steps, stepRows(conversion?.steps ?? [])),
-      (conversion && indices.get(conversion.target)) ?? 0,
-      text(typeof outcome === "string" ? outcome : ""),
-    ];
-  };
-
-  for (const [index, { name, code, size, role, frames, sites }] of functions.entries()) {
-    const owner = typeof frames === "string" ? undefined : frames;
-    tables.functions.push([
-      text(name),
-      ...code,
-      size,
-      ROLE_FLAGS[role] | (owner?.returnsInMemory ? 4 : 0),
-      text(typeof frames === "string" ? frames : ""),
-      owner ? argumentBytesOf(owner) : 0,
+      ...append(this.#saves, saves),
+      ...append(this.#places, places),
+      ...append(this.#pointers, pointers),
+      ...append(this.#steps, stepRows(shift)),
+      ...append(this.#steps, stepRows(conversion?.steps ?? [])),
+      (conversion && this.#siteIndices.get(conversion.target)) ?? 0,
+      this.#text(typeof outcome === "string" ? outcome : ""),
     ]);
-    if (owner) tables.sites.push(...sites.map((site) => siteRow(owner, index, site)));
   }
-  const all = Object.values(tables);
-  const numbers = [VERSION, ...all.map((rows) => rows.length), textBytes, ...all.flat(2)];
-  const bytes = Buffer.alloc(4 * numbers.length);
-  for (const [index, value] of numbers.entries()) bytes.writeInt32LE(value | 0, 4 * index);
-  return Buffer.concat([bytes, Buffer.from(`${[...texts.keys()].join("\0")}\0`)]);
+
+  #placeRow(owner: FrameFunction, place: Place, conversion?: Conversion): Row {
+    const destination = place.local && conversion?.destinations.get(place.local);
+    return [
+      this.#text(place.name),
+      place.offset,
+      place.size,
+      flags(destination !== undefined, place.isAggregate, place.holdsPointers),
+      this.#text(place.elementType),
+      destination ?? 0,
+      this.#text(this.#pinning(owner, place) ?? ""),
+    ];
+  }
+
+  #pointersRow(
+    { name, local, offset, count, stride, isInRegister, target }: Pointers,
+    conversion?: Conversion,
+  ): Row {
+    const isDropped = local && conversion && !conversion.carried.has(local);
+    const bits = flags(isInRegister, !target, target?.holdsPointers, isDropped);
+    return [this.#text(name), offset, count, stride, bits, this.#text(target?.type ?? "")];
+  }
+
+  #text(words: string): number {
+    if (!this.#texts.has(words)) {
+      this.#texts.set(words, this.#textBytes);
+      this.#textBytes += Buffer.byteLength(words) + 1;
+    }
+    return this.#texts.get(words) ?? 0;
+  }
 }

@@ -3,10 +3,12 @@ import type { LiveCpu, UnitSymbol } from "../description.ts";
 import { type Conversion, convertFrame } from "./carry/convert.ts";
 import { matchCalls } from "./carry/match-calls.ts";
 import { stepsToShift } from "./carry/shift.ts";
-import { encodePlan, type PlannedFunction, type PlannedSite } from "./encode.ts";
+import { encodePlan, type Pinning, type PlannedFunction, type PlannedSite } from "./encode.ts";
 import { reachable } from "./flow/flow.ts";
 import { plainName, Unreadable } from "./flow/machine.ts";
+import { isLocalLive } from "./flow/uses.ts";
 import { type Code, type FrameFunction, readFunction, type Site, statementsOf } from "./function.ts";
+import { mayBeStored } from "./pointers.ts";
 
 export interface FunctionVersion<Definition extends UnitSymbol = UnitSymbol> {
   readonly unit: Code;
@@ -43,9 +45,14 @@ interface FramesRequest<Definition extends UnitSymbol> {
   /** Every function that is switched or goes away, whether or not it is optimised. */
   readonly changes: readonly FunctionChange<Definition>[];
   readonly kept: readonly FunctionVersion[];
+  /** The names that the program takes from libraries. */
+  readonly imports: ReadonlySet<string>;
 }
 
 const UPDATE_POINT = "mk_live_UpdatePoint";
+
+/** These leave an address with the kernel, where no search finds it. */
+const KERNEL_KEEPERS = ["epoll_ctl", "sigaltstack", "timer_create", "mq_notify", "io_submit"];
 
 /** Both directions of a patch read the same functions. */
 const readFunctions = new WeakMap<UnitSymbol, FrameFunction | string>();
@@ -54,6 +61,7 @@ export function planFrames<Definition extends UnitSymbol>({
   cpu,
   changes,
   kept,
+  imports,
 }: FramesRequest<Definition>): FramesPlan<Definition> {
   const versions = [...kept, ...changes.flatMap(({ from, to }) => (to ? [from, to] : [from]))];
   const { surely, perhaps } = callersOfPoints(versions);
@@ -79,7 +87,7 @@ export function planFrames<Definition extends UnitSymbol>({
     notes.push(...notesOf(replaced));
   }
   const needed = functions.filter(({ role, sites }) => role !== "kept" || sites.length > 0);
-  return { blob: encodePlan(needed), obstacles, notes };
+  return { blob: encodePlan(needed, pinningOf(versions, imports)), obstacles, notes };
 }
 
 /** The names that lead to an update point by direct calls, and those that may do so through pointers too. */
@@ -102,6 +110,15 @@ function callersOfPoints(versions: readonly FunctionVersion[]): Record<"surely" 
     return found;
   };
   return { surely: closure(UPDATE_POINT), perhaps: closure(UPDATE_POINT, "*") };
+}
+
+function pinningOf(versions: readonly FunctionVersion[], imports: ReadonlySet<string>): Pinning {
+  const keeper = KERNEL_KEEPERS.find((name) => imports.has(name));
+  const own = new Set(versions.map(({ symbol }) => symbol.name));
+  return (owner, place) => {
+    const isPinned = keeper !== undefined && mayBeStored(owner, place, (name) => own.has(name));
+    return isPinned ? `the program may have left its address with the kernel, through ${keeper}` : undefined;
+  };
 }
 
 function framesOf(cpu: LiveCpu, { unit, symbol }: FunctionVersion): FrameFunction | string {
@@ -182,9 +199,16 @@ function obstaclesOf<Definition extends UnitSymbol>(
   });
 }
 
-function notesOf({ name, sites }: PlannedFunction): string[] {
-  const locals = sites.flatMap(({ outcome }) => (typeof outcome === "object" ? outcome.initialised : []));
-  return [...new Set(locals)].map(
-    (local) => `in a frame of '${name}' that is active, '${local.name}' starts from its initialiser`,
-  );
+function notesOf({ name, frames, sites }: PlannedFunction): string[] {
+  const notes = sites.flatMap(({ site, outcome }) => {
+    if (typeof outcome !== "object" || typeof frames !== "object") return [];
+    const lost = site.locals.filter(
+      (it) => !outcome.carried.has(it) && isLocalLive(frames.flow, site.node, it),
+    );
+    return [
+      ...outcome.initialised.map((local) => `'${local.name}' starts from its initialiser`),
+      ...lost.map((local) => `the value of '${local.name}' is dropped`),
+    ];
+  });
+  return [...new Set(notes)].map((note) => `in an active frame of '${name}', ${note}`);
 }

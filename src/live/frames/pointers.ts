@@ -11,7 +11,7 @@ import {
   unwrapped,
 } from "../types/type.ts";
 import { historyOf } from "./carry/initial-value.ts";
-import { CALLEE_WRITTEN, covers, type Extent } from "./flow/machine.ts";
+import { CALLEE_WRITTEN, covers, type Extent, overlap } from "./flow/machine.ts";
 import { isLocalLive } from "./flow/uses.ts";
 import { basesOf, type Value } from "./flow/values.ts";
 import { type FrameFunction, type FrameLocal, localAt, type Site, type Temporary } from "./function.ts";
@@ -27,6 +27,7 @@ export interface Place extends Extent {
 
 export interface Pointers {
   readonly name: string;
+  readonly local?: FrameLocal;
   /** In the frame, or the number of a register. */
   readonly offset: number;
   readonly isInRegister?: boolean;
@@ -78,7 +79,7 @@ export function pointersOf(owner: FrameFunction, site: Site): Pointers[] {
     const runs = mayHideAddress(owner, site, local)
       ? [single(local.offset)]
       : runsOf(local.type, local.offset);
-    return runs.map((run) => ({ ...run, name: `'${local.name}'` }));
+    return runs.map((run) => ({ ...run, name: `'${local.name}'`, local }));
   });
   // Those that are derived from the frame's own address are worked out again.
   const temporaries = site.temporaries.filter(({ value }) => basesOf(value).length === 0);
@@ -152,4 +153,16 @@ function targetOf(owner: FrameFunction, value: Value): Pointers["target"] {
   if (value.kind !== "local" || value.size !== wordSize) return undefined;
   const local = localAt(owner.locals, value.offset);
   return local && runsOf(local.type, local.offset).find((run) => run.offset === value.offset)?.target;
+}
+
+/** Whether its address goes anywhere but straight into calls of libraries. `isOwn` tells the program's functions. */
+export function mayBeStored(
+  { flow }: FrameFunction,
+  place: Place,
+  isOwn: (name: string) => boolean,
+): boolean {
+  return flow.some(({ effects: { accesses, call } }) => {
+    const escapes = accesses.some((it) => it.kind === "escape" && overlap(it, place));
+    return escapes && (call?.callee === undefined || isOwn(call.callee));
+  });
 }

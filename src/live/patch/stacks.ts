@@ -3,7 +3,7 @@ import { type FunctionChange, type FunctionVersion, type Obstacle, planFrames } 
 import type { Comparison } from "./compare/fates.ts";
 import { caution, type Finding, refusal } from "./findings.ts";
 import type { Linker } from "./link/linker.ts";
-import { type Definition, placeOf } from "./program.ts";
+import { type Definition, placeOf, type Unit } from "./program.ts";
 import { referenceTo } from "./references.ts";
 
 export interface StackPlans {
@@ -40,10 +40,11 @@ export function planStacks(comparison: Comparison, linker: Linker, isLazy: boole
     ...added.map((next) => ({ from: inPatch(next) })),
   ];
 
-  const { blob, obstacles, notes } = planFrames({ cpu, kept, changes: forward });
+  const imports = new Set([...comparison.old.units, ...comparison.next.units].flatMap(externalsOf));
+  const { blob, obstacles, notes } = planFrames({ cpu, kept, imports, changes: forward });
   return {
     apply: blob,
-    revert: planFrames({ cpu, kept, changes: backward }).blob,
+    revert: planFrames({ cpu, kept, imports, changes: backward }).blob,
     findings: obstacles.map((obstacle) => findingOf(obstacle, isLazy)),
     notes,
   };
@@ -53,4 +54,9 @@ function findingOf({ symbol, line, message, isCertain }: Obstacle<Definition>, i
   const place = { ...placeOf(symbol), line };
   if (!isCertain || isLazy) return caution("live-frame", message, place);
   return refusal("live-frame", message, place, "with --lazy, such a thread goes on in the old version");
+}
+
+function externalsOf({ sections }: Unit): string[] {
+  const targets = sections.flatMap(({ relocations }) => relocations.map(({ target }) => target));
+  return targets.flatMap((target) => (target.kind === "external" ? target.name : []));
 }

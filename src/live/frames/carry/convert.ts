@@ -18,6 +18,8 @@ export interface Waiting {
 export interface Conversion {
   readonly target: Site;
   readonly steps: readonly Step[];
+  /** The old locals whose values go on. */
+  readonly carried: ReadonlySet<FrameLocal>;
   /** The new offsets of the old locals to which a pointer can follow. */
   readonly destinations: ReadonlyMap<FrameLocal, number>;
   /** A struct that the callee returns goes to the same local as before. */
@@ -35,6 +37,7 @@ class Converter {
   readonly #old: Waiting;
   readonly #next: Waiting;
   readonly #steps: Step[] = [];
+  readonly #carried = new Set<FrameLocal>();
   readonly #destinations = new Map<FrameLocal, number>();
   readonly #initialised = new Set<FrameLocal>();
   /** For each local that has been seen to: whether all of it has its value. */
@@ -59,6 +62,7 @@ class Converter {
       this.#problem ?? {
         target: site,
         steps: this.#steps,
+        carried: this.#carried,
         destinations: this.#destinations,
         keepsResultPlace: before === after,
         initialised: [...this.#initialised],
@@ -90,6 +94,7 @@ class Converter {
     if (!isInUse && !local.isParameter && !this.#hasSamePast(old, local)) return this.#initialise(local, []);
     const isComplete = this.#initialise(local, copy.filled);
     this.#steps.push(...copy.steps);
+    this.#carried.add(old);
     if (copy.keepsOffsets) this.#destinations.set(old, local.offset);
     return isComplete;
   }

@@ -153,7 +153,7 @@ export class Machine {
   load(address: Value, size: number): Value {
     if (address.kind !== "frame") {
       this.#reach("scan", address);
-      return load(address, size);
+      return load(this.#readingsOf(address)[0] ?? address, size);
     }
     const extent = { offset: address.offset, size };
     this.effects.accesses.push({ kind: "read", ...extent, isExact: true });
@@ -227,8 +227,26 @@ export class Machine {
     }
   }
 
+  /**
+   * A number that is added to an index may be the source's, as in `a[i - 1]`, or part of the array's distance from the
+   * frame pointer. These are the ways to read an address that lead into an array.
+   */
+  #readingsOf(address: Value): Value[] {
+    const readings: { value: Value; offset: number }[] = [];
+    for (let [base, index] = termsOf(address); base?.kind === "frame" && index; ) {
+      readings.push({ value: operation("add", base, index), offset: base.offset });
+      const [rest, last] = termsOf(index);
+      [base, index] = last?.kind === "number" ? [operation("add", base, last), rest] : [];
+    }
+    const arrays = this.surroundings.named.filter(({ isAggregate }) => isAggregate);
+    const atStart = readings.filter(({ offset }) => arrays.some((it) => it.offset === offset));
+    const inside = readings.filter(({ offset }) => arrays.some((it) => covers(it, { offset, size: 1 })));
+    const likely = atStart.length > 0 ? atStart : inside;
+    return likely.length > 0 ? likely.map(({ value }) => value) : [address];
+  }
+
   #reach(kind: Access["kind"], address: Value): void {
-    for (const { offset, isExact } of basesOf(address)) {
+    for (const { offset, isExact } of this.#readingsOf(address).flatMap((it) => basesOf(it))) {
       const isNamed = this.#isNamed({ offset, size: 1 });
       const extent = { offset, size: isNamed ? 1 : this.#unnamedSizeAt(offset) };
       this.effects.accesses.push({ kind, ...extent, isExact });

@@ -90,9 +90,22 @@ export function operation(name: string, ...operands: Value[]): Value {
     if (name === "add" && left.kind === "frame") return frame(left.offset + Number(right.value));
     if (name === "add" && left.kind === "code") return code(left.offset + Number(right.value));
   }
-  if (name === "add" && left?.kind === "number" && right) return operation(name, right, left);
+  if (name === "add" && left && right) {
+    // A number goes last and a frame's address first, so that the two can be folded across an index.
+    const isSwapped = left.kind === "number" || (right.kind === "frame" && left.kind !== "frame");
+    if (isSwapped) return operation(name, right, left);
+    const [base, index] = termsOf(left);
+    if (base?.kind === "frame" && index && right.kind === "number") {
+      return operation(name, operation(name, base, right), index);
+    }
+  }
   const key = `${name}(${operands.map((operand) => operand.key).join(",")})`;
   return key.length > LONGEST_KEY ? unknown("long") : { kind: "operation", name, operands, key };
+}
+
+/** Those of a sum. Any other value has none. */
+export function termsOf(value: Value): readonly Value[] {
+  return value.kind === "operation" && value.name === "add" ? value.operands : [];
 }
 
 export function plus(value: Value, offset: number): Value {

@@ -1,0 +1,1 @@
+long Optimised(long (*call)(long)) { return call(1) + VERSION; }
