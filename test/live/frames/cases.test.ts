@@ -63,8 +63,9 @@ for (const [index, { target, cflags }] of settings.entries()) {
         "random.c": RANDOM_PREAMBLE + random.map(({ source }) => source).join("\n"),
       };
       const flags = process.env.MK_FRAMES_CFLAGS ?? cflags;
-      old = await buildCases(sources, 1, target, flags);
-      patch = patchBetween(old, await buildCases(sources, 2, target, flags));
+      const [first, second] = await buildCases(sources, 2, target, flags);
+      old = first;
+      patch = patchBetween(first, second);
     });
 
     test("frames go on in the new version, and after a revert in the old one", async () => {

@@ -119,16 +119,20 @@ class Writer {
             .map((it) => it.declaration)
             .join(" "),
         ),
-        edits: () => this.some(0, 2, () => only(`if (After) { ${this.statement(places, places)} }`)),
+        edits: (isEarly: boolean) => {
+          // To use a new local before the call would make it a doubtful one.
+          const used = isEarly ? shared : places;
+          return this.some(0, 2, () => only(`if (After) { ${this.statement(used, used)} }`));
+        },
         before: only(before),
         after: only(after),
         ending: only(places.map((place) => `Note(${place});`).join(" ")),
       };
     });
-    const block = (): string[] =>
+    const block = (isEarly = true): string[] =>
       this.shuffled([
         ...this.some(0, 3, () => this.statement(shared, shared)),
-        ...versions.flatMap((it) => it.edits()),
+        ...versions.flatMap((it) => it.edits(isEarly)),
       ]);
 
     const out = this.pick(["out", "&mine"]);
@@ -143,8 +147,7 @@ class Writer {
       ...block(),
       ...versions.map((it) => it.before),
       call,
-      ...versions.map((it) => it.after),
-      ...block(),
+      ...versions.map((it) => it.after), ...block(false),
     ];
     const opening = this.pick([
       "{",

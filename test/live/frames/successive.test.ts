@@ -16,8 +16,7 @@ describe.skipIf(target.isMissing)("a frame that waits through several patches", 
 
   beforeAll(async () => {
     const sources = { "successive.c": caseFile("successive.c") };
-    const version = (number: number) => buildCases(sources, number, target, "-fno-sanitize=all");
-    const [first, second, third] = [await version(1), await version(2), await version(3)];
+    const [first, second, third = second] = await buildCases(sources, 3, target, "-fno-sanitize=all");
     builds = [first, second, third];
     requests = {
       second: { verb: "apply", patch: patchBetween(first, second).bytes },

@@ -5,7 +5,7 @@ import { build } from "../../../src/build/build.ts";
 import { inMemory } from "../../../src/host/content.ts";
 import type { LiveRequest } from "../../../src/live/control.ts";
 import { patchExecutables } from "../../../src/live/patch/make.ts";
-import { cleanEnv, makeFolder } from "../../support/project.ts";
+import { cleanEnv, makeFolder, writeFiles } from "../../support/project.ts";
 import type { converseWith } from "../runtime/support.ts";
 import { componentFiles, type Target } from "../support.ts";
 
@@ -20,7 +20,8 @@ export function casesIn(source: string) {
 }
 
 /** Builds an executable of components, in this process. */
-export async function buildProgram(contents: string[], target: Target, cwd = makeFolder()) {
+export async function buildProgram(contents: string[], target: Target) {
+  const cwd = makeFolder();
   const subject = { kind: "executable", name: "program", contents } as const;
   const variables = { ...cleanEnv, ...target.env };
   const request = { subject, cwd, variables, target: target.args[1], outputPath: "program", live: true };
@@ -34,24 +35,26 @@ export async function buildProgram(contents: string[], target: Target, cwd = mak
 
 export type Built = Awaited<ReturnType<typeof buildProgram>>;
 
-/** Builds one version of some files of cases, with the driver. */
-export function buildCases(sources: Record<string, string>, version: number, target: Target, cflags = "") {
+/** Builds each version from 1 to `last` of some files of cases, with the driver. */
+export async function buildCases(sources: Record<string, string>, last: number, target: Target, cflags = "") {
   const names = Object.values(sources).flatMap(casesIn);
   const table = [
     ...names.map((name) => `CASE(${name});`),
     `const Case Cases[] = {${names.map((name) => `{"${name}", ${name}}`).join(", ")}};`,
   ];
-  const versioned = Object.entries(sources).map(([name, text]) => [
-    name,
-    `#define VERSION ${version}\n#line 1\n${text}`,
-  ]);
-  const files = {
-    ...Object.fromEntries(versioned),
-    "cases.h": caseFile("cases.h"),
-    "driver.c": `${caseFile("driver.c")}${table.join("\n")}\n`,
-  };
-  const folder = makeFolder(componentFiles(files, { target, cflags: `-O2 -Wno-error ${cflags}` }));
-  return buildProgram([join(folder, "comp")], target, folder);
+  const folder = makeFolder();
+  const builds: Built[] = [];
+  for (let version = 1; version <= last; version++) {
+    const versioned = Object.entries(sources).map(([name, text]) => [name, `#define VERSION ${version}\n#line 1\n${text}`]);
+    const files = {
+      ...Object.fromEntries(versioned),
+      "cases.h": caseFile("cases.h"),
+      "driver.c": `${caseFile("driver.c")}${table.join("\n")}\n`,
+    };
+    writeFiles(folder, componentFiles(files, { target, cflags: `-O2 -Wno-error ${cflags}` }));
+    builds.push(await buildProgram([join(folder, "comp")], target));
+  }
+  return builds as [Built, Built, ...Built[]];
 }
 
 export function patchBetween(old: Built, next: Built) {

@@ -3,7 +3,7 @@ import type { Statement } from "../listing.ts";
 import {
   copyOf,
   type Effects,
-  type Extent,
+  
   type InstructionSet,
   Machine,
   type State,
@@ -36,7 +36,7 @@ const CALLEE = /^\*?([\w.$]+)/;
 export function followFunction(
   statements: readonly Statement[],
   instructions: InstructionSet,
-  named: readonly Extent[],
+  named: Surroundings["named"],
   isThumb: boolean,
 ): Flow {
   const labels = new Map(statements.flatMap(({ labels }, at) => labels.map((label) => [label, at] as const)));

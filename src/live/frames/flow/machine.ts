@@ -7,8 +7,7 @@ import {
   load,
   local,
   operation,
-  result,
-  unknown,
+  result, termsOf, unknown,
   type Value,
   zeroExtended,
 } from "./values.ts";
@@ -88,7 +87,7 @@ export interface Surroundings {
   /** The statement that follows each label. */
   readonly labels: ReadonlyMap<string, number>;
   /** Those of the named locals, in any scope. */
-  readonly named: readonly Extent[];
+  readonly named: readonly (Extent & { readonly isAggregate: boolean })[];
 }
 
 /** What a callee wrote through the address of something without a name. */

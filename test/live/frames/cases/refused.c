@@ -155,3 +155,11 @@ static long Hungry(int depth) {
 
 // is too small for the new frames
 CASE(StackThatWouldOverflow) { return Hungry(20000); }
+
+// 'table' (line 161) needs a value
+CASE(ArrayFilledByIndex) {
+    NEW(int table[4] = {0}; char spare[40] = {0};)
+    NEW(for (int i = 1; i <= 4; i++) table[i - 1] = i;)
+    WAIT_IF(true);
+    return 0 NEW(+ table[atoi("2")] + spare[0]);
+}
