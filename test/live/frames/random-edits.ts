@@ -147,7 +147,8 @@ class Writer {
       ...block(),
       ...versions.map((it) => it.before),
       call,
-      ...versions.map((it) => it.after), ...block(false),
+      ...versions.map((it) => it.after),
+      ...block(false),
     ];
     const opening = this.pick([
       "{",

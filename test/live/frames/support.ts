@@ -45,7 +45,10 @@ export async function buildCases(sources: Record<string, string>, last: number, 
   const folder = makeFolder();
   const builds: Built[] = [];
   for (let version = 1; version <= last; version++) {
-    const versioned = Object.entries(sources).map(([name, text]) => [name, `#define VERSION ${version}\n#line 1\n${text}`]);
+    const versioned = Object.entries(sources).map(([name, text]) => [
+      name,
+      `#define VERSION ${version}\n#line 1\n${text}`,
+    ]);
     const files = {
       ...Object.fromEntries(versioned),
       "cases.h": caseFile("cases.h"),

@@ -3,7 +3,6 @@ import type { Statement } from "../listing.ts";
 import {
   copyOf,
   type Effects,
-  
   type InstructionSet,
   Machine,
   type State,

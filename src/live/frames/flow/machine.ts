@@ -7,7 +7,9 @@ import {
   load,
   local,
   operation,
-  result, termsOf, unknown,
+  result,
+  termsOf,
+  unknown,
   type Value,
   zeroExtended,
 } from "./values.ts";
