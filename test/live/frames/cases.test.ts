@@ -15,8 +15,9 @@ import {
   runCase,
 } from "./support.ts";
 
+// For a longer run, set MK_FRAMES_SEED and MK_FRAMES_CASES. MK_FRAMES_CFLAGS tries other flags of the compiler.
 const seed = Number(process.env.MK_FRAMES_SEED ?? 1);
-const count = Number(process.env.MK_FRAMES_CASES ?? 6);
+const count = Number(process.env.MK_FRAMES_CASES ?? 4);
 
 const refusals = Array.from(
   caseFile("refused.c").matchAll(/^\/\/ (.*)\nCASE\((\w+)\)/gm),

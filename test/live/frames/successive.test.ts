@@ -1,22 +1,22 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import type { LiveRequest } from "../../../src/live/control.ts";
 import { patchExecutables } from "../../../src/live/patch/make.ts";
-import { compilers } from "../../runtime/support.ts";
-import { converseWith } from "../runtime/support.ts";
-import { targets } from "../support.ts";
+import { converseWith, settingsOr } from "../runtime/support.ts";
 import { askBriefly, type Built, buildCases, caseFile, patchBetween, runCase } from "./support.ts";
 
-/** The runtime is built with sanitizers. The cases are not, since a frame with red zones cannot be carried over. */
-const target = { ...targets.x86, env: { CC: compilers.checked } };
 const RESULTS = { first: "13 0", second: "93 0", third: "213 0" };
 
-describe.skipIf(target.isMissing)("a frame that waits through several patches", () => {
+const settings = settingsOr("x86").filter(({ isMissing }) => !isMissing);
+
+describe.for(settings)("a frame that waits through several patches, on $name", (target) => {
   let builds: Built[];
   let requests: Record<"second" | "third" | "revert", LiveRequest>;
 
   beforeAll(async () => {
     const sources = { "successive.c": caseFile("successive.c") };
-    const [first, second, third = second] = await buildCases(sources, 3, target, "-fno-sanitize=all");
+    // Only the runtime may have sanitizers, since a frame with red zones cannot be carried over.
+    const cflags = `${target.cflags ?? ""} -fno-sanitize=all`;
+    const [first, second, third = second] = await buildCases(sources, 3, target, cflags);
     builds = [first, second, third];
     requests = {
       second: { verb: "apply", patch: patchBetween(first, second).bytes },

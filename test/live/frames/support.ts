@@ -20,8 +20,7 @@ export function casesIn(source: string) {
 }
 
 /** Builds an executable of components, in this process. */
-export async function buildProgram(contents: string[], target: Target) {
-  const cwd = makeFolder();
+export async function buildProgram(contents: string[], target: Target, cwd = makeFolder()) {
   const subject = { kind: "executable", name: "program", contents } as const;
   const variables = { ...cleanEnv, ...target.env };
   const request = { subject, cwd, variables, target: target.args[1], outputPath: "program", live: true };
@@ -44,7 +43,8 @@ export async function buildCases(sources: Record<string, string>, last: number, 
   ];
   const folder = makeFolder();
   const builds: Built[] = [];
-  for (let version = 1; version <= last; version++) {
+  // Each build replaces the one before, and only the first version has to run.
+  for (let version = last; version > 0; version--) {
     const versioned = Object.entries(sources).map(([name, text]) => [
       name,
       `#define VERSION ${version}\n#line 1\n${text}`,
@@ -55,7 +55,7 @@ export async function buildCases(sources: Record<string, string>, last: number, 
       "driver.c": `${caseFile("driver.c")}${table.join("\n")}\n`,
     };
     writeFiles(folder, componentFiles(files, { target, cflags: `-O2 -Wno-error ${cflags}` }));
-    builds.push(await buildProgram([join(folder, "comp")], target));
+    builds.unshift(await buildProgram([join(folder, "comp")], target, folder));
   }
   return builds as [Built, Built, ...Built[]];
 }

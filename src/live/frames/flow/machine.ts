@@ -196,7 +196,7 @@ export class Machine {
   call(target: string | Value): void {
     const { argumentRegisters, preserved, resultRegister, stackPointer } = this.surroundings.instructions;
     const callee = typeof target === "string" ? target : undefined;
-    const passed = argumentRegisters.filter((register) => this.state.unread.has(register));
+    const passed = this.#passedRegisters();
     const operands = [...(typeof target === "string" ? [] : [target]), ...passed.map((it) => this.peek(it))];
     this.effects.call = { callee, operands };
 
@@ -211,6 +211,20 @@ export class Machine {
     const inUse = new Set([...this.state.registers.keys(), ...argumentRegisters, resultRegister]);
     this.clobber(...[...inUse].filter((it) => it !== stackPointer && !preserved.includes(it)));
     if (isKnown) this.state.registers.set(resultRegister, first);
+  }
+
+  /** Arguments fill the registers of each kind in order, except that ARM skips r1 before one of 64 bits. */
+  #passedRegisters(): string[] {
+    const { argumentRegisters } = this.surroundings.instructions;
+    const { unread } = this.state;
+    const isGap = (register: string): boolean => {
+      const value = this.peek(register);
+      return register !== "r1" && !unread.has(register) && "register" in value && value.register === register;
+    };
+    return argumentRegisters.filter((register, index) => {
+      const earlier = argumentRegisters.slice(0, index).filter((it) => it[0] === register[0]);
+      return unread.has(register) && !earlier.some(isGap);
+    });
   }
 
   #isNamed(extent: Extent): boolean {
