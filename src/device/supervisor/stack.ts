@@ -10,6 +10,8 @@ const FRAME = /^ {4}#(\d+)\/(\d+) (?:(.+)\+)?(0x[0-9a-f]+)(?: (\S+))?$/;
 const OUR_SOURCES = /^(?:generated|legato\/ipc|mktools)\//;
 /** What debug data has for the folder of the build, so that it is the same wherever that ran. */
 export const BUILD_FOLDER = "/proc/self/cwd";
+/** A program that was built with --live has one of its own, which only leads to the SDK's. */
+const EVENT_LOOP = "le_event_RunLoop";
 const LOOK_UP_MILLISECONDS = 10_000;
 
 interface Frame {
@@ -53,7 +55,8 @@ function describeStack(frames: readonly Frame[], site: Site): string[] {
     const known = found.get(frame) ?? [];
     if (file === undefined) lines.push(`at ${offset}, where there is no code`);
     else if (known.length > 0) lines.push(...known);
-    else if (isUsers(file)) lines.push(`at ${symbol ?? "?"} (${basename(file)}+${offset})`);
+    else if (isUsers(file) && symbol !== EVENT_LOOP)
+      lines.push(`at ${symbol ?? "?"} (${basename(file)}+${offset})`);
     else if (frames[index + 1]?.file !== file)
       lines.push(`in ${basename(file)}${symbol ? ` (${symbol})` : ""}`);
   }
