@@ -85,20 +85,20 @@ const adefOf = (
 
 export const ECHO = {
   "echo.adef": adefOf(["server", "client"], "bindings: { client.client.echo -> server.server.echo }"),
-  "echo.api": "FUNCTION int32 Number(int32 value IN);",
+  "echo.api": "FUNCTION int32 Number(int32 value IN); FUNCTION int64 Clock();",
   "server/Component.cdef": "sources: { server.c } provides: { api: { echo.api } }",
   "server/server.c": `${LEGATO}#include "interfaces.h"
     int32_t echo_Number(int32_t value) { return value; }
+    int64_t echo_Clock(void) { return clock(); }
     COMPONENT_INIT {}`,
   "client/Component.cdef": "sources: { client.c } requires: { api: { echo.api } }",
   "client/client.c": `${LEGATO}#include "interfaces.h"
     COMPONENT_INIT {
         double best = 1e9;
         for (int run = 0; run < 20; run++) {
-            le_clk_Time_t start = le_clk_GetRelativeTime();
+            int64_t start = clock() + echo_Clock();
             for (int count = 0; count < 2000; count++) echo_Number(count);
-            le_clk_Time_t spent = le_clk_Sub(le_clk_GetRelativeTime(), start);
-            double each = (spent.sec * 1e6 + spent.usec) / 2000;
+            double each = (clock() + echo_Clock() - start) * 1e6 / CLOCKS_PER_SEC / 2000;
             if (each < best) best = each;
         }
         LE_INFO("round trip: %f", best);

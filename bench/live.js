@@ -122,7 +122,7 @@ async function pauses() {
   const edits = {
     "One function": { step: 2 },
     "A struct gains a field": { field: "long more;" },
-    "1,000 frames gain a local": { local: "volatile long more[4];" },
+    "1,000 frames gain a local": { local: "long more[4] = {0}; (void)more;" },
   };
   const base = await buildProgram("base", threaded({}));
   const target = start(base);

@@ -41,12 +41,15 @@ export async function pidsOf(device: TestDevice, app = "pair") {
 }
 
 /** Runs `mk run --watch --live` until the test ends. */
-export function watchLive(cwd: string, args: string[], env: Record<string, string> = {}) {
+export async function watchLive(cwd: string, args: string[], env: Record<string, string> = {}) {
   const device = new TestDevice(join(cwd, "device"));
   const running = runTool("mk", ["run", "--watch", "--live", "--root", device.root, ...args], { cwd, env });
   onTestFinished(async () => {
     running.kill();
     await running;
   });
+  // The log begins once the first build is done.
+  const hasBegun = new Promise((resolve) => running.stdout?.once("data", resolve));
+  await Promise.race([hasBegun, running.then(({ stderr }) => Promise.reject(new Error(String(stderr))))]);
   return device;
 }

@@ -9,48 +9,38 @@ import { hasNamespaces } from "../support.ts";
 import { PAIR, pidsOf, speaker, watchLive } from "./support.ts";
 
 const { x86, thumb } = targets;
-const lacksSandbox = lacks("bwrap") || !hasNamespaces();
+// One run serves, so it takes the hardest case that this machine allows. The samples cover the plain one.
+const { args, env, isMissing } = thumb.isMissing ? x86 : thumb;
+const sandbox = lacks("bwrap") || !hasNamespaces() ? [] : ["--sandbox"];
 
-test.for([
-  { name: "here", args: [], env: {}, isMissing: x86.isMissing },
-  {
-    name: "on ARM in a sandbox",
-    args: [...thumb.args, "--sandbox"],
-    env: thumb.env,
-    isMissing: thumb.isMissing || lacksSandbox,
-  },
-])(
-  "an edit reaches each process, and those that start later, $name",
-  async ({ args, env, isMissing }, { skip }) => {
-    skip(isMissing);
-    const cwd = makeFolder(PAIR);
-    const device = watchLive(cwd, ["pair.adef", ...args], env);
-    const edit = (source: string) => writeFiles(cwd, { "speaker/speaker.c": source });
-    await device.logged(/first says one/);
-    await device.logged(/second says one/);
+test.skipIf(isMissing)("an edit reaches each process, and those that start later", async () => {
+  const cwd = makeFolder(PAIR);
+  const device = await watchLive(cwd, ["pair.adef", ...args, ...sandbox], env);
+  const edit = (source: string) => writeFiles(cwd, { "speaker/speaker.c": source });
+  await device.logged(/first says one/);
+  await device.logged(/second says one/);
 
-    edit("oops");
-    await device.logged(/the build failed/);
-    edit(speaker("two", { fields: "long more;" }));
-    await device.logged(/app 'pair' is patched: .*State.*\n(?:.*\n)*.* is good/);
-    await device.logged(/first says two, word 2/);
-    await device.logged(/second says two, word 2/);
+  edit("oops");
+  await device.logged(/the build failed/);
+  edit(speaker("two", { fields: "long more;" }));
+  await device.logged(/app 'pair' is patched: .*State.*\n(?:.*\n)*.* is good/);
+  await device.logged(/first says two, word 2/);
+  await device.logged(/second says two, word 2/);
 
-    const [, crashing] = await device.logged(/\[(\d+)\].*first says two/);
-    process.kill(Number(crashing), "SIGKILL");
-    await device.logged(/first says two, word 1/);
+  const [, crashing] = await device.logged(/\[(\d+)\].*first says two/);
+  process.kill(Number(crashing), "SIGKILL");
+  await device.logged(/first says two, word 1/);
 
-    // One process is patched and the other is new, and the next patch fits both.
-    edit(speaker("three", { fields: "long more;" }));
-    await device.logged(/first says three, word 2/);
-    await device.logged(/second says three, word 3/);
+  // One process is patched and the other is new, and the next patch fits both.
+  edit(speaker("three", { fields: "long more;" }));
+  await device.logged(/first says three, word 2/);
+  await device.logged(/second says three, word 3/);
 
-    edit(speaker("four", { fields: "float more;" }));
-    await device.logged(/app 'pair' restarts: speaker\/speaker.c:3: 'State.more' changes type/);
-    await device.logged(/second says four, word 1/);
-    expect(device.log().match(/says one/g)).toHaveLength(2);
-  },
-);
+  edit(speaker("four", { fields: "float more;" }));
+  await device.logged(/app 'pair' restarts: speaker\/speaker.c:3: 'State.more' changes type/);
+  await device.logged(/second says four, word 1/);
+  expect(device.log().match(/says one/g)).toHaveLength(2);
+});
 
 test.skipIf(x86.isMissing)(
   "the samples take their next versions, and a changed definition restarts one",
@@ -58,7 +48,7 @@ test.skipIf(x86.isMissing)(
     const cwd = makeFolder({ "both.sdef": "apps: { meter writer }" });
     cpSync(packagePath("samples/live"), cwd, { recursive: true });
     const read = (file: string) => readFileSync(join(cwd, file), "utf8");
-    const device = watchLive(cwd, ["both.sdef"]);
+    const device = await watchLive(cwd, ["both.sdef"]);
     await device.logged(/reading 1: total 20\n/);
     await device.logged(/in 256 calls/);
     const writer = await pidsOf(device, "writer");
