@@ -142,6 +142,7 @@ const builds = {
   "no-build-id": fatal("A program has no build ID to name its debug file after."),
   "not-updateable": fatal("The compiler, the CPU, a flag or a handler does not allow a build with --live."),
   "nothing-to-build": fatal("The file given cannot be built by itself."),
+  "bad-size": fatal("The value of --max-size or MK_CACHE_SIZE is not a size."),
   "bad-option": fatal("Options or variables of a build do not fit together."),
 };
 
