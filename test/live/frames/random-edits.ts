@@ -148,6 +148,8 @@ class Writer {
       ...versions.map((it) => it.before),
       call,
       ...versions.map((it) => it.after),
+      // A local that only one version reads after the call would be a doubtful one too.
+      `Note(${shared.map((place) => `(unsigned)${place}`).join(" + ")});`,
       ...block(false),
     ];
     const opening = this.pick([
