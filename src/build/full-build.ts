@@ -78,6 +78,7 @@ export async function buildApps(options: BuildOptions, reach: Reach): Promise<Ou
     return isConfirmed;
   };
   const run = { ...startRun({ ...options, signal: stopper.signal }), partial: { leftovers, confirm } };
+  if (!leftovers.matchModel(run.disk)) return undefined;
   const release = run.transcript.hold();
   run.transcript.repeat(leftovers.events);
   options.signal?.throwIfAborted();

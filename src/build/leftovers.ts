@@ -1,4 +1,4 @@
-import { type Disk, namesThatMatter } from "../execute/disk.ts";
+import { type Disk, namesThatMatter, type Observation } from "../execute/disk.ts";
 import { type FileVersion, surroundingsHold, versionHolds } from "../execute/snapshot.ts";
 import type { Variables } from "../host/variables.ts";
 import { diskFiles } from "../text/files.ts";
@@ -23,6 +23,16 @@ export class Leftovers {
   }
 
   /**
+   * Whether the files that both the model and the planned steps come from, such as .api files, are as the model has
+   * them. Ask before any step runs, or what it makes of the old model would be recorded as made from the new file.
+   */
+  matchModel(disk: Disk): boolean {
+    return this.#shares
+      .filter(({ users }) => BigInt(users) & PLAN && BigInt(users) & this.reach.users)
+      .every(({ sources }) => sources.every((version) => isVersionOf(version, disk.observe(version[0]))));
+  }
+
+  /**
    * Finishes the survey. The other apps' objects and generated code are passed over, since nothing will be made
    * of them; the next build that finds no edit looks at them.
    */
@@ -44,11 +54,12 @@ export class Leftovers {
     this.#usersByPath = new Map();
     for (const share of this.#shares) {
       const users = BigInt(share.users);
-      const agrees = ([path, stamp, digest]: FileVersion): boolean => {
+      const agrees = (version: FileVersion): boolean => {
+        const [path] = version;
         const seen = observations.get(path);
         if (!seen) return true;
         this.#usersByPath.set(path, users | (this.#usersByPath.get(path) ?? 0n));
-        return seen.stampSeen === stamp && (digest === undefined || digest === seen.digest);
+        return isVersionOf(version, seen);
       };
       // Only a step that works for one of a file's users can have written it.
       const lists = [share.sources, share.products, users & planned ? intermediatesOf(share) : []];
@@ -87,6 +98,10 @@ export class Leftovers {
       pathAnswers: joined(last.pathAnswers, seen.pathAnswers),
     };
   }
+}
+
+function isVersionOf([, stamp, digest]: FileVersion, seen: Observation): boolean {
+  return seen.stampSeen === stamp && (digest === undefined || digest === seen.digest);
 }
 
 /** If two answers to one question differ, both stay, and the next build finds one of them wrong. */

@@ -96,6 +96,20 @@ test.for([
   expect((await rebuild()).isPartial).toBe(false);
 });
 
+test("an .api file that is saved together with a source of its user gives new headers", async () => {
+  const { "left/Component.cdef": cdef } = FILES;
+  writeFiles(cwd, {
+    "left/Component.cdef": `${cdef}requires: { api: { $CURDIR/limits.api [types-only] } }\n`,
+    "left/limits.api": "DEFINE MOST = 111;\n",
+  });
+  await buildAt(cwd);
+  writeFiles(cwd, {
+    "left/limits.api": "DEFINE MOST = 222;\n",
+    "left/left.c": source('#include "interfaces.h"\n_Static_assert(LIMITS_MOST == 222, "old header");'),
+  });
+  expect((await buildAt(cwd)).succeeded).toBe(true);
+});
+
 test("a header that one app comes to share with another reaches both", async () => {
   writeFiles(cwd, { "left/left.c": source('#include "level.h"\nint left = LEVEL;') });
   await buildAt(cwd);
