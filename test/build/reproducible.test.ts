@@ -97,11 +97,10 @@ for (const compiler of ["old gcc", "clang"]) {
     async () => {
       const CC = compiler === "clang" ? compiler : writeScript(makeFolder(), "cc", AS_GCC_4);
       const folder = makeFolder(FILES);
-      const sdk = await prebuiltLegato();
-      expect((await buildIn(folder, ["mkcomp", "part", "-C", "-g"], { ...sdk, CC })).exitCode).toBe(0);
+      expect((await buildIn(folder, ["mkcomp", "part", "-C", "-g"], { CC })).exitCode).toBe(0);
       const library = readFileSync(join(folder, "libComponent_part.so"), "latin1");
       expect(library).toContain("part/part.c");
-      for (const place of [folder, sdk.LEGATO_ROOT, packagePath()]) expect(library).not.toContain(place);
+      for (const place of [folder, packagePath()]) expect(library).not.toContain(place);
     },
   );
 }
