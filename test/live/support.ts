@@ -61,16 +61,3 @@ export function runLiveBuild(folder: string, { target = targets.x86, args = [], 
   const words = ["--live", "-o", "program", ...target.args, ...args, "comp"];
   return runTool("mkexe", words, { cwd: folder, env: { ...target.env, ...env } });
 }
-
-/** Builds `files` as one component, in a new folder. Throws if that fails. */
-export async function buildLive(
-  files: Record<string, string>,
-  options: LiveOptions = {},
-): Promise<LiveBuild> {
-  const folder = makeFolder(componentFiles(files, options));
-  const { exitCode, stderr } = await runLiveBuild(folder, options);
-  const program = join(folder, "program");
-  const description = exitCode === 0 ? readDescription(onDisk(program)) : undefined;
-  if (!description) throw new Error(`mkexe --live failed:\n${stderr}`);
-  return { folder, program, command: [...(options.target?.emulator ?? []), program], description };
-}

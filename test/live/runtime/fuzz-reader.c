@@ -9,6 +9,13 @@
 
 #include "../../../runtime/live/patch/reader.c"
 
+// Of the code for stacks, only the part that reads a plan is here.
+#pragma GCC diagnostic ignored "-Wunused-function"
+#define memory_Allocate(size) calloc(1, size)
+#define memory_Free free
+#include "../../../runtime/live/frames/tables.h"
+#include "../../../runtime/live/frames/plan.c"
+
 #define CHECKED_FROM 16
 
 typedef struct Block {
@@ -25,6 +32,7 @@ static void* allocate(void* blocks, size_t size) {
 
 static volatile size_t Sink;
 static long AcceptedCount;
+static long SiteCount;
 
 static void useText(const char* text) {
     Sink += strlen(text);
@@ -65,10 +73,44 @@ static void useMove(const Program* program, const Move* move) {
     }
 }
 
+static uintptr_t resolveAnything(void* context, uint32_t kind, uint32_t index, uint32_t detail) {
+    (void)context, (void)kind, (void)index, (void)detail;
+    return 4096;
+}
+
+#define USE_ROWS(table, rows) useBytes((const uint8_t*)((table) + (rows).first), (rows).count * sizeof *(table))
+
+static void useSite(const FramesPlan* plan, const FramesSite* site) {
+    Sink += FramesReturnAddress(plan, &plan->sites[site->target]);
+    useText(plan->texts + site->reason);
+    USE_ROWS(plan->saves, site->saves);
+    USE_ROWS(plan->places, site->places);
+    USE_ROWS(plan->pointers, site->pointers);
+    USE_ROWS(plan->steps, site->shiftSteps);
+    USE_ROWS(plan->steps, site->convertSteps);
+    SiteCount++;
+}
+
+static void useFrames(Blob blob) {
+    FramesPlan* plan = FramesLoad(blob.bytes, blob.size, resolveAnything, NULL);
+    if (!plan) return;
+    for (uint32_t i = 0; i < plan->count.functions; i++) {
+        useText(plan->texts + plan->functions[i].name);
+        useText(plan->texts + plan->functions[i].reason);
+    }
+    for (uint32_t i = 0; i < plan->count.places; i++) {
+        useText(plan->texts + plan->places[i].name);
+        useText(plan->texts + plan->places[i].pin);
+    }
+    for (uint32_t i = 0; i < plan->count.pointers; i++) useText(plan->texts + plan->pointers[i].name);
+    for (uint32_t i = 0; i < plan->count.sites; i++) useSite(plan, &plan->sites[i]);
+    FramesUnload(plan);
+}
+
 static void useDirection(const Program* program, const Direction* direction) {
     useText(direction->whyNot);
     useText(direction->whyNotLazily);
-    useBytes(direction->frames.bytes, direction->frames.size);
+    useFrames(direction->frames);
     FOR_EACH(guard, direction->guards) {
         useText(guard->name);
         useReference(program, guard->start, 0);
@@ -153,7 +195,7 @@ int main(int count, char** arguments) {
             LLVMFuzzerTestOneInput(damaged, damage(memcpy(damaged, whole, size), size));
         }
     }
-    printf("{\"tried\": %ld, \"accepted\": %ld}\n", tried, AcceptedCount);
+    printf("{\"tried\": %ld, \"accepted\": %ld, \"sites\": %ld}\n", tried, AcceptedCount, SiteCount);
     return 0;
 }
 #endif

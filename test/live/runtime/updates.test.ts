@@ -260,9 +260,12 @@ for (const setting of settingsOr("checked", "thumb")) {
           [...flags, "-Wall", "-Wextra", "-Werror", join(import.meta.dirname, "fuzz-reader.c")],
           { cwd },
         );
-        const { tried, accepted } = JSON.parse((await execa("./a.out", ["2000", "2", "4"], { cwd })).stdout);
+        const { tried, accepted, sites } = JSON.parse(
+          (await execa("./a.out", ["2000", "2", "4"], { cwd })).stdout,
+        );
         expect(accepted).toBeGreaterThan(0);
         expect(accepted).toBeLessThan(tried);
+        expect(sites).toBeGreaterThan(0);
       });
 
       test("the loader survives any one wrong byte, and leaves no trace", async () => {

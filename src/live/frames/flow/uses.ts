@@ -8,7 +8,7 @@ const ONLY_READS =
   /^(f?printf|dprintf|f?puts|fwrite|write|send|strn?len|strn?cmp|memcmp|atoi|syslog|_le_log_Send)$/;
 
 /** The nodes at which a search forwards from `from` first meets one that `matters`. */
-export function firstAfter(from: Node, matters: (node: Node) => boolean): Node[] {
+function firstAfter(from: Node, matters: (node: Node) => boolean): Node[] {
   return [...reachable(from, "next", matters)].filter(matters);
 }
 
