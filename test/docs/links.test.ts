@@ -13,6 +13,7 @@ interface Link {
 const CODE_BLOCK = /^ *```.*?^ *```/gms;
 const CODE_SPAN = /`[^`\n]*`/g;
 const LINK = /\]\(([^)\s]+)\)|<img src="([^"]+)"/g;
+const PAGE_IN_SOURCE = /\bdocs\/[\w-]+\.md(?:#[\w-]+)?/g;
 
 const find = (...patterns: string[]): string[] =>
   glob.sync(patterns, { cwd: packagePath(), ignore: ["**/node_modules/**"] }).sort();
@@ -47,6 +48,17 @@ test("each link in the manual leads to a file and a heading that exist", () => {
   const pages = find("README.md", "{docs,editors,samples}/**/*.md");
   const links = pages.flatMap((page) => linksOf(page).map((link) => ({ page, ...link })));
   expect(links).toContainEqual({ page: "README.md", file: "docs/releases.md", anchor: "figures" });
+  expect(links.filter(isBroken)).toEqual([]);
+});
+
+test("each page that the sources name exists", () => {
+  const links = find("{src,runtime,bench,scripts,editors}/**/*.{ts,js,c,h}").flatMap((source) =>
+    Array.from(read(source).matchAll(PAGE_IN_SOURCE), ([target]) => {
+      const [file = "", anchor] = target.split("#");
+      return { source, file, anchor };
+    }),
+  );
+  expect(links.map(({ file }) => file)).toContain("docs/diagnostics.md");
   expect(links.filter(isBroken)).toEqual([]);
 });
 

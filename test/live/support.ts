@@ -1,8 +1,4 @@
-import { join } from "node:path";
-import { onDisk } from "../../src/host/content.ts";
-import type { ProgramDescription } from "../../src/live/description.ts";
-import { readDescription } from "../../src/live/embedded.ts";
-import { makeFolder, runTool } from "../support/project.ts";
+import { runTool } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 
 export interface Target {
@@ -28,14 +24,6 @@ export const targets = {
   thumb: { name: "Thumb", args: ["-t", "wp85"], ...arm },
   arm: { name: "ARM", args: ["-t", "wp85"], ...arm },
 } satisfies Record<string, Target>;
-
-export interface LiveBuild {
-  readonly folder: string;
-  readonly program: string;
-  /** The command that runs it here. */
-  readonly command: string[];
-  readonly description: ProgramDescription;
-}
 
 export interface LiveOptions {
   readonly target?: Target;

@@ -3,6 +3,7 @@ import { type Chunks, chunksOf, onDisk } from "../../host/content.ts";
 import { fail } from "../../text/diagnostic.ts";
 import { type Header, headerLength, parseHeader, payloadSize, sectionName } from "./header.ts";
 import { Budget, failLimit, LIMITS } from "./limits.ts";
+import { LIVE_PATCH_MAGIC } from "./live-envelope.ts";
 import { type Member, readArchive } from "./tar/read.ts";
 
 /** Read its payload or its members before asking for the next section, or neither. */
@@ -62,6 +63,10 @@ async function takeHeader(input: ChunkReader): Promise<Buffer | undefined> {
   for (;;) {
     const ahead = (await input.peek()).subarray(0, LIMITS.headerBytes - bytes.length);
     const seen = Buffer.concat([bytes, ahead]);
+    if (start === 0 && seen.subarray(0, LIVE_PATCH_MAGIC.length).equals(LIVE_PATCH_MAGIC)) {
+      const hint = "'mk live show' reads it, and 'mk device live apply' applies it";
+      fail("bad-package", "this is a live patch, not an update pack", hint);
+    }
     if (/^[ \t\r\n]*[^{ \t\r\n]/.test(seen.toString("latin1"))) {
       fail("bad-package", start === 0 ? "this is not an update pack" : `no header starts at byte ${start}`);
     }

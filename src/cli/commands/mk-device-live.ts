@@ -48,7 +48,11 @@ export function addLiveCommands(device: Command): void {
 
   addMannerOptions(subcommand(live, "revert [app]", "Undo the newest live patch.", "live revert")).action(
     (app: string | undefined, flags: MannerFlags, self: Command) => {
-      return showProcesses(flags, () => command(placeOf(self), "liveRevert", app ?? null, mannerOf(flags)));
+      const ask = (): Promise<LiveReport> =>
+        command(placeOf(self), "liveRevert", app ?? null, mannerOf(flags));
+      return showProcesses(flags, ask, () => [
+        "A revert changes only the process; the next start runs the installed code.",
+      ]);
     },
   );
 }
@@ -58,6 +62,6 @@ function adviceOn({ processes }: LiveReport, root: string): string[] {
   if (processes.every(({ patches }) => patches.length === 0)) return [];
   return [
     "A live patch lasts until its process ends; the next start runs the installed code.",
-    `To install the new build without a restart: ${deviceHint(root, "install", "--keep-running", "BUNDLE")}`,
+    `If the new build is not installed yet, this installs it without a restart: ${deviceHint(root, "install", "--keep-running", "BUNDLE")}`,
   ];
 }

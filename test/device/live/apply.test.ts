@@ -130,6 +130,7 @@ describe.skipIf(targets.x86.isMissing)("live patches", () => {
   test("a signed patch is checked, and the bundle that it leads to installs without a restart", async () => {
     const { device, versions, pids } = await startPair();
     const onDevice = (...args: string[]) => mk("device", "--root", device.root, ...args);
+    expect(await onDevice("install", "two.live")).toMatch(/a live patch, not an update pack.*live apply/s);
     const { publicKey, privateKey } = generateKeyPairSync("ed25519");
     writeFiles(cwd, {
       "release.key": privateKey.export({ type: "pkcs8", format: "pem" }),
