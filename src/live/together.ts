@@ -18,6 +18,9 @@ const WAYS_OUT: Readonly<Record<string, string>> = {
   "late-thread":
     "give that thread a HCU_MANUAL_UPDATE_POINT(), allow more time with --timeout, or use --lazy",
   "wrong-base": "make the patch from the build that the process runs now, its live patches included",
+  pointer:
+    "leave it as it is and put what is new under another name, or install the new build, which restarts the app",
+  "missing-symbol": "a patch cannot load a library: install the new build, which restarts the app",
   forbidden: "run this as root, or as the user of the process",
 };
 

@@ -19,6 +19,17 @@ static void* imports_Libgcc(void) {
     return libgcc;
 }
 
+/// Every program is linked with these, but the linker leaves out those that it does not use yet.
+static void* imports_FromUnusedLibrary(const char* name) {
+    static const char* const Libraries[] = {"libm.so.6", "librt.so.1"};
+    for (size_t i = 0; i < COUNT_OF(Libraries); i++) {
+        void* library = dlopen(Libraries[i], RTLD_NOW);
+        void* found = library ? dlsym(library, name) : NULL;
+        if (found) return found;
+    }
+    return NULL;
+}
+
 static void* imports_LookUp(void* library, const Import* import) {
     return import->version[0] ? dlvsym(library, import->name, import->version) : dlsym(library, import->name);
 }
@@ -42,5 +53,6 @@ static uintptr_t imports_Find(const Import* import, void* const* libraries, size
     if (import->weak) return 0;
     // The compiler's helpers, such as __aeabi_idiv, are hidden in each module too.
     void* libgcc = imports_Libgcc();
-    return libgcc ? (uintptr_t)dlsym(libgcc, import->name) : 0;
+    found = libgcc ? dlsym(libgcc, import->name) : NULL;
+    return (uintptr_t)(found ? found : imports_FromUnusedLibrary(import->name));
 }

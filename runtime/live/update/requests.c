@@ -67,8 +67,8 @@ static bool request_RefuseBase(const Program* programs, uint32_t count, Refusal*
     if (nearest->cpu != THIS_CPU) return refuse(refusal, "wrong-base", "the patch is for another CPU");
     const Unit* strange = program_FirstStrangeUnit(nearest);
     if (!strange) return refuse(refusal, "wrong-base", "the patch was made from another build: its '%s' has sources that the process lacks", nearest->executable);
-    return refuse(refusal, "wrong-base", "the patch was made from another build: '%s' of '%s' in the process is not that of its '%s'",
-                  strange->table.file, strange->table.component, nearest->executable);
+    return refuse(refusal, "wrong-base", "the patch was made from another build of '%s': the process runs another version of %s/%s",
+                  nearest->executable, strange->table.component, strange->table.file);
 }
 
 static bool request_MatchProgram(const Program* programs, uint32_t count, uint32_t* index, Refusal* refusal) {

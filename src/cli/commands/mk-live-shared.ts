@@ -63,7 +63,8 @@ function describeProcess(report: ProcessReport): string[] {
       return `    patch from build ${builds}, ${mode}${revertible ? "" : ", cannot be reverted"}`;
     }),
     ...functions.map(({ name, active, handler }) => {
-      return `    ${name}: version ${active} is active${handler ? ", chosen by its adaptation handler" : ""}`;
+      const title = name.replace(/^_\w+_(?=COMPONENT_INIT(?:_ONCE)?$)/, "");
+      return `    ${title}: version ${active} is active${handler ? ", chosen by its adaptation handler" : ""}`;
     }),
   ];
 }

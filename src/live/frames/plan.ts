@@ -206,7 +206,13 @@ function notesOf({ name, frames, sites }: PlannedFunction): string[] {
       (it) => !outcome.carried.has(it) && isLocalLive(frames.flow, site.node, it),
     );
     return [
-      ...outcome.initialised.map((local) => `'${local.name}' starts from its initialiser`),
+      ...outcome.initialised.map((local) => {
+        const isInPart = site.locals.some((old) => old.name === local.name && outcome.carried.has(old));
+        return `${isInPart ? "the new part of " : ""}'${local.name}' starts from its initialiser`;
+      }),
+      ...outcome.outdated.map(
+        ({ name }) => `'${name}' keeps its value, though its initialiser changes: rename it to start afresh`,
+      ),
       ...lost.map((local) => `the value of '${local.name}' is dropped`),
     ];
   });

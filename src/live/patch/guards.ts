@@ -1,8 +1,10 @@
-import { addressTakers, lastingPointees } from "./compare/addresses.ts";
+import { addressTakers } from "./compare/addresses.ts";
 import type { Changes } from "./compare/changes.ts";
+import type { Comparison } from "./compare/fates.ts";
+import { lastingPointees } from "./compare/pointees.ts";
 import type { Address } from "./link/image.ts";
 import type { Linker } from "./link/linker.ts";
-import { type Definition, type Program, titleOf } from "./program.ts";
+import { type Definition, isMadeUp, type Program, titleOf } from "./program.ts";
 
 export interface Guard {
   readonly name: string;
@@ -24,10 +26,7 @@ export function guardsOf({ comparison, moves }: Changes, linker: Linker): Guards
   const fresh = next.definitions.filter((each) => !comparison.keepsAddress(each));
 
   const going = new Set([
-    ...lastingPointees(
-      old,
-      replaced.map((pair) => pair.old),
-    ),
+    ...lastingPointees(old, [...replaced.map((pair) => pair.old), ...maybeRenamed(comparison)]),
     ...constantsLeadingTo(
       old,
       retired,
@@ -49,6 +48,16 @@ export function guardsOf({ comparison, moves }: Changes, linker: Linker): Guards
     apply: Array.from(going, (definition) => guard(definition, { kind: "base", definition })),
     revert: Array.from(goingOnRevert, (definition) => guard(definition, linker.copyOf(definition))),
   };
+}
+
+/** Variables that go from a file which gains another. A timer's context would still lead to the old one. */
+function maybeRenamed(comparison: Comparison): Definition[] {
+  const isAlone = (each: Definition): boolean => !comparison.partnerOf(each) && !isMadeUp(each);
+  const added = comparison.next.definitions.filter((each) => !isFunction(each) && isAlone(each));
+  const gaining = new Set(added.map(({ unit }) => comparison.partnerOfUnit(unit)));
+  return comparison.old.definitions.filter(
+    (each) => each.kind === "variable" && isAlone(each) && gaining.has(each.unit),
+  );
 }
 
 /** Those among `candidates` that point at one of `targets`, maybe through each other. */

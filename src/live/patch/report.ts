@@ -1,10 +1,11 @@
 import { byBytes } from "../../text/order.ts";
 import type { LiveCpu, SymbolKind } from "../description.ts";
+import { bareOf } from "../types/type.ts";
 import type { Changes } from "./compare/changes.ts";
 import { startUpFunctions } from "./compare/start-up.ts";
 import { isTransformer } from "./compare/transformers.ts";
 import type { Finding, Place } from "./findings.ts";
-import { type Definition, isMadeUp, placeOf, titleOf } from "./program.ts";
+import { type Definition, isMadeUp, placeOf, titleOf, typeOf } from "./program.ts";
 
 /** What a patch does. It is stored in the patch. */
 export interface Report {
@@ -93,6 +94,9 @@ function describe({ comparison, moves }: Changes, next: Definition): Described |
         ...(added.length > 0 ? [`it gains ${added.join(", ")}`] : []),
         ...(dropped.length > 0 ? [`it loses ${dropped.join(", ")}`] : []),
         ...(move?.hasTransformer ? ["a transformer finishes it"] : []),
+        ...(move?.hasNewInitialiser
+          ? ["its initial value changes, but its old fields keep their values"]
+          : []),
       ];
       return { change: "converted", notes: [...notes, ...origin] };
     }
@@ -101,9 +105,16 @@ function describe({ comparison, moves }: Changes, next: Definition): Described |
       const isReset = comparison.isEdited(next);
       const notes = [
         ...(isReset ? ["its initial value changes, but it keeps the value that it has"] : []),
+        ...(isReset && mayBeMeantAsConstant(next) ? ["declare it const to have the new one"] : []),
         ...origin,
       ];
       return notes.length > 0 ? { change: "kept", notes } : undefined;
     }
   }
+}
+
+/** As `const char* names[]` and `const char* greeting` are, in which only the text is const. */
+function mayBeMeantAsConstant(variable: Definition): boolean {
+  const type = typeOf(variable);
+  return type !== undefined && ["array", "pointer"].includes(bareOf(type).kind);
 }

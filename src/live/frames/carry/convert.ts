@@ -5,7 +5,7 @@ import { basesOf, partsOf, type Value } from "../flow/values.ts";
 import { type FrameFunction, type FrameLocal, localAt, type Site, type Temporary } from "../function.ts";
 import { type Step, type Supply, stepsToPush, stepsToWrite, stepToPushOld, stepToSet } from "../steps.ts";
 import { copyLocal } from "./copy-local.ts";
-import { historyOf, initialWrite, isUnchangedSince } from "./initial-value.ts";
+import { historyOf, initialWrite, isUnchangedSince, passedInitialisers } from "./initial-value.ts";
 import { wordValue } from "./wording.ts";
 
 export interface Waiting {
@@ -26,6 +26,8 @@ export interface Conversion {
   readonly keepsResultPlace: boolean;
   /** The locals that start from their initialisers, in whole or in part. */
   readonly initialised: readonly FrameLocal[];
+  /** Those that keep their values, although the new version would have started them with others. */
+  readonly outdated: readonly FrameLocal[];
 }
 
 /** Gives a sentence if there is no way. */
@@ -40,6 +42,7 @@ class Converter {
   readonly #carried = new Set<FrameLocal>();
   readonly #destinations = new Map<FrameLocal, number>();
   readonly #initialised = new Set<FrameLocal>();
+  readonly #outdated = new Set<FrameLocal>();
   /** For each local that has been seen to: whether all of it has its value. */
   readonly #isComplete = new Map<FrameLocal, boolean>();
   #problem: string | undefined;
@@ -66,6 +69,7 @@ class Converter {
         destinations: this.#destinations,
         keepsResultPlace: before === after,
         initialised: [...this.#initialised],
+        outdated: [...this.#outdated],
       }
     );
   }
@@ -94,6 +98,7 @@ class Converter {
     if (!isInUse && !local.isParameter && !this.#hasSamePast(old, local)) return this.#initialise(local, []);
     const isComplete = this.#initialise(local, copy.filled);
     this.#steps.push(...copy.steps);
+    if (this.#startsOtherwise(old, local)) this.#outdated.add(local);
     this.#carried.add(old);
     if (copy.keepsOffsets) this.#destinations.set(old, local.offset);
     return isComplete;
@@ -117,6 +122,16 @@ class Converter {
       this.#problem ??= `more than one local is called '${local.name}', and their number changes`;
     }
     return namesakes[own.indexOf(local)];
+  }
+
+  #startsOtherwise(old: FrameLocal, next: FrameLocal): boolean {
+    const { owner, site } = this.#next;
+    if (next.isParameter || old.size !== next.size || !isLocalLive(owner.flow, site.node, next)) return false;
+    const startOf = ({ owner, site }: Waiting, local: FrameLocal): string =>
+      passedInitialisers(owner, site.node, local)
+        .map((value) => wordValue(value, owner))
+        .join();
+    return startOf(this.#old, old) !== startOf(this.#next, next);
   }
 
   #hasSamePast(old: FrameLocal, next: FrameLocal): boolean {

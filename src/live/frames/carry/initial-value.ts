@@ -2,8 +2,8 @@
 // frame, so it has to be one that can be worked out now.
 import { firstWayTo, type Node, reachable } from "../flow/flow.ts";
 import { type Access, type Extent, overlap } from "../flow/machine.ts";
-import { mayRead, mayUpdate, readersAfter, writeOf } from "../flow/uses.ts";
-import { partsOf } from "../flow/values.ts";
+import { mayRead, mayUpdate, piecesOf, readersAfter, writeOf } from "../flow/uses.ts";
+import { partsOf, type Value } from "../flow/values.ts";
 import type { FrameFunction, FrameLocal } from "../function.ts";
 
 export interface History {
@@ -78,6 +78,16 @@ export function initialWrite(
   const onTheWay = firstWayTo(owner.flow, call);
   if (!others.some((node) => onTheWay.has(node))) return "unset";
   return readersAfter(call, local, piece).every((node) => onTheWay.has(node)) ? "unset" : undefined;
+}
+
+/** What a local is given on the way to the call, by code that does not run again after it. */
+export function passedInitialisers(owner: FrameFunction, call: Node, local: FrameLocal): Value[] {
+  const later = reachable(call, "next");
+  const passed = [...reachable(call, "previous")].filter((node) => !later.has(node));
+  passed.sort((left, right) => left.at - right.at);
+  return piecesOf(owner.flow, local).flatMap((piece) =>
+    passed.flatMap((node) => writeOf(node, piece)?.value ?? []),
+  );
 }
 
 /** Whether bytes of a local are at the call what they were when statement `at` read them. */

@@ -1,8 +1,7 @@
 // What a process may have kept the address of.
-import { dataOf, layersToElement, nameOf, partsOf, sibling, type Type } from "../../types/type.ts";
 import { type Finding, refusal } from "../findings.ts";
 import { isCall } from "../link/calls.ts";
-import { type Definition, isVariable, type Program, placeOf, titleOf, typeOf } from "../program.ts";
+import { type Definition, isVariable, type Program, placeOf, titleOf } from "../program.ts";
 import type { Comparison } from "./fates.ts";
 
 /** Each function whose address is used for more than a call, with one of the definitions that do so. */
@@ -57,36 +56,5 @@ export function refuseKeptLabels(comparison: Comparison): Finding[] {
       placeOf(next),
       "make that table const before the next restart",
     );
-  });
-}
-
-/** Those of `constants` that something lasting may point at: it would go on showing the old value. */
-export function lastingPointees(program: Program, constants: readonly Definition[]): Definition[] {
-  if (constants.length === 0) return [];
-  const variables = program.definitions.filter(isVariable);
-  const initial = new Set(variables.flatMap(({ piece }) => program.usedBy(piece)));
-  for (const { kind, piece } of initial) {
-    if (kind === "constant") for (const further of program.usedBy(piece)) initial.add(further);
-  }
-  const lasting = [
-    ...variables.flatMap((variable) => typeOf(variable) ?? []),
-    ...program.units.flatMap(({ types }) => {
-      return types.flatMap((data, index) => ("members" in data ? { types, index } : []));
-    }),
-  ];
-  const pointedAt = new Set(lasting.flatMap(structsPointedAtBy));
-  return constants.filter((constant) => {
-    const type = typeOf(constant);
-    const parts = type ? Array.from(partsOf(type), (index) => sibling(type, index)) : [];
-    return initial.has(constant) || parts.some((part) => pointedAt.has(nameOf(part) ?? ""));
-  });
-}
-
-function structsPointedAtBy(type: Type): string[] {
-  return [...partsOf(type)].flatMap((index) => {
-    const data = dataOf(sibling(type, index));
-    const layers = data.kind === "pointer" ? layersToElement(sibling(type, data.target)) : [];
-    const isStruct = layers.some((layer) => "members" in dataOf(layer));
-    return isStruct ? layers.flatMap((layer) => nameOf(layer) ?? []) : [];
   });
 }

@@ -1,10 +1,11 @@
 import { groupedBy } from "../../../text/order.ts";
 import { type Conversion, planConversion } from "../../types/conversion.ts";
-import { partsOf, sizeOf, unwrapped } from "../../types/type.ts";
+import { bareOf, partsOf, sizeOf, unwrapped } from "../../types/type.ts";
 import { caution, type Finding, refusal } from "../findings.ts";
-import { type Definition, isVariable, type Program, placeOf, titleOf, typeOf } from "../program.ts";
+import { type Definition, isMadeUp, isVariable, type Program, placeOf, titleOf, typeOf } from "../program.ts";
 import type { ChangedType } from "./changed-types.ts";
 import type { Comparison } from "./fates.ts";
+import { changesCarriedInitialiser } from "./initialisers.ts";
 import { seesToType, type Transformer } from "./transformers.ts";
 
 export interface Move {
@@ -12,6 +13,8 @@ export interface Move {
   readonly next: Definition;
   readonly conversion: Conversion;
   readonly hasTransformer: boolean;
+  /** A part that keeps its value has another initial value in the new build. */
+  readonly hasNewInitialiser: boolean;
   /** A transformer of its type answers for pointers into it. */
   readonly mayBePointedAt: boolean;
 }
@@ -21,14 +24,20 @@ export function planMoves(
   changes: readonly ChangedType[],
   transformers: readonly Transformer[],
 ): Move[] {
-  const seenTo = changes.filter((change) => transformers.some((each) => seesToType(each, change)));
+  // One that names no variable or function of the program says that no value outlives a call, which the process can check.
+  const working = transformers.filter(({ function: code }) =>
+    comparison.next.usedBy(code.piece).some((used) => !isMadeUp(used)),
+  );
+  const seenTo = changes.filter((change) => working.some((each) => seesToType(each, change)));
   return comparison.pairsWith("moved").map(({ old, next }) => {
     const oldType = typeOf(old);
     const parts = oldType ? partsOf(oldType) : new Set();
+    const conversion = conversionOf(old, next);
     return {
       old,
       next,
-      conversion: conversionOf(old, next),
+      conversion,
+      hasNewInitialiser: changesCarriedInitialiser(comparison, old, next, conversion.copies),
       hasTransformer: transformers.some(({ variable }) => variable === next),
       mayBePointedAt: seenTo.some(
         (change) => change.unit === old.unit && parts.has(unwrapped(change.old).index),
@@ -66,7 +75,18 @@ export function refuseMove(comparison: Comparison, move: Move): Finding[] {
       "put the new fields in a variable of their own",
     );
   });
-  return [...obstacles, ...pointers];
+  return [...obstacles, ...(obstacles.length > 0 ? [] : refuseMixedTable(move, waysOut)), ...pointers];
+}
+
+/** After an entry is put in the middle, the old entries followed by the new last one are a table of neither build. */
+function refuseMixedTable(move: Move, waysOut: readonly string[]): Finding[] {
+  const { next, conversion, hasTransformer, hasNewInitialiser } = move;
+  const type = typeOf(next);
+  const isGrownArray = type && bareOf(type).kind === "array" && conversion.added.length > 0;
+  if (!isGrownArray || !hasNewInitialiser || hasTransformer) return [];
+  const message = `'${titleOf(next)}' grows and its initialiser changes, so it would hold a mix of old and new entries`;
+  const asConstant = "if nothing writes to it, declare it const, as in 'const char* const names[]'";
+  return [refusal("live-mixed-table", message, placeOf(next), asConstant, ...waysOut)];
 }
 
 /** As when a function with a static is renamed, or a static leaves its function. It may well be another variable. */

@@ -84,7 +84,12 @@ export const EDITS: Record<string, Edit> = {
     variable.file = chance.below(FILES);
     if (variable.storage !== "thread") variable.storage = chance.of(["static", "global"] as const);
   }),
-  "change an initialiser": harmless(({ variables }, chance) => chance.of(variables).initial++),
+  "change an initialiser": ({ variables }, chance) => {
+    const variable = chance.of(variables);
+    variable.initial++;
+    // An array may grow in the same patch.
+    return Boolean(variable.count);
+  },
   "resize an array": ({ variables }, chance) => {
     const variable = chance.of(variables.filter(({ count }) => count));
     const before = variable?.count ?? 0;

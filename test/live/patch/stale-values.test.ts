@@ -1,0 +1,80 @@
+import { expect, test } from "vitest";
+import { describeReport } from "../../../src/live/patch/report-text.ts";
+import { DRIVER, patchOf, start, versions } from "./support.ts";
+
+const PARTS = {
+  names: 'static const char* names[] = {"idle", "busy"};',
+  sensors: "static const Sensor_t sensors[] = {{1}, {2}};",
+  state: "typedef struct { int count; } State_t;",
+  level: "level",
+  period: "5",
+  root: "input",
+};
+
+const source = (edits: Partial<typeof PARTS>) => {
+  const { names, sensors, state, level, period, root } = { ...PARTS, ...edits };
+  return `#include "hcu_headers.h"
+#include "legato.h"
+#include <math.h>
+typedef struct { int pin; } Sensor_t;
+${names}
+${sensors}
+${state}
+static State_t state;
+static int ${level} = 3;
+static double input = 16;
+static void* contexts[3];
+
+void Keep(void) {
+    contexts[0] = (void*)&sensors[1];
+    contexts[1] = &state;
+    contexts[2] = &${level};
+}
+void Start(void) { Keep(); }
+void Loop(void) {
+    int period = ${period};
+    for (;;) { sleep(period); HCU_MANUAL_UPDATE_POINT(); }
+}
+void Answer(const char* line) {
+    const Sensor_t* sensor = contexts[0];
+    State_t* held = contexts[1];
+    int* heldLevel = contexts[2];
+    printf("%s %d %d %d %g", names[1], sensor->pin, held->count, *heldLevel, ${root});
+}
+`;
+};
+
+test("an edit does not leave old values behind in silence", async () => {
+  const build = versions();
+  const version = (edits: Partial<typeof PARTS>) => build({ "main.c": source(edits), "driver.c": DRIVER });
+  const old = await version({});
+  const { ask, request } = await start(old);
+  const patchFor = async (edits: Partial<typeof PARTS>) => patchOf(old, await version(edits));
+  const apply = ({ patch, diagnostics }: ReturnType<typeof patchOf>) =>
+    request({ verb: "apply", patch: patch?.bytes ?? expect.fail(diagnostics[0]?.message) });
+
+  const mixed = await patchFor({ names: 'static const char* names[] = {"idle", "starting", "busy"};' });
+  expect(mixed.diagnostics).toMatchObject([{ code: "live-mixed-table", line: 5 }]);
+
+  const heldAsContext = {
+    sensors: "static const Sensor_t sensors[] = {{1}, {20}};",
+    state: "typedef struct { int gained, count; } State_t; HCU_TRANSFORM_TYPE(State_t) {}",
+    level: "renamed",
+  };
+  for (const [name, edit] of Object.entries(heldAsContext)) {
+    expect(await apply(await patchFor({ [name]: edit }))).toMatchObject({
+      code: "pointer",
+      message: expect.stringMatching(new RegExp(`^'${name}'.*'contexts'`)),
+    });
+  }
+  expect(await ask("go")).toBe("busy 2 0 3 16");
+
+  // The old build has not loaded the library of sqrt.
+  const names = 'static const char* const names[] = {"idle", "starting", "busy"};';
+  const accepted = await patchFor({ names, period: "6", root: "sqrt(input)" });
+  expect(await apply(accepted)).toMatchObject({ ok: true });
+  expect(await ask("go")).toBe("starting 2 0 3 4");
+  expect(describeReport(accepted.patch?.report ?? expect.fail()).join("\n")).toContain(
+    "'period' keeps its value, though its initialiser changes",
+  );
+});
