@@ -172,7 +172,8 @@ async function carryOut(run: Run, { project, id, keep }: ReadProject, plan: Plan
   if (options.debugDir) requireWritable(resolve(options.cwd, options.debugDir), options.cwd, "-d");
   const unlock = await lockFolder(project.workDir, signal, () => {
     const text = `waiting for another build in ${displayPath(project.workDir, options.cwd)}`;
-    transcript.emit({ kind: "note", text }, { isLasting: false });
+    // Not through the transcript, which may hold it back until the wait is over.
+    options.onEvent?.({ kind: "note", text });
   });
   try {
     keep();

@@ -3,6 +3,7 @@
 import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { lockFolder } from "../../src/execute/lock.ts";
 import { BuildMemory } from "../../src/execute/memory.ts";
 import { type BuildOptions, build } from "../../src/index.ts";
 import { cleanEnv, makeFolder, writeFiles } from "../support/project.ts";
@@ -108,6 +109,17 @@ test("an .api file that is saved together with a source of its user gives new he
     "left/left.c": source('#include "interfaces.h"\n_Static_assert(LIMITS_MOST == 222, "old header");'),
   });
   expect((await buildAt(cwd)).succeeded).toBe(true);
+});
+
+test("it says at once that it waits for another build", async () => {
+  edit("c.txt");
+  const unlock = await lockFolder(join(cwd, WORK), new AbortController().signal, () => {});
+  const { succeeded } = await buildAt(cwd, {
+    onEvent(event) {
+      if (event.kind === "note" && event.text.startsWith("waiting for another build")) unlock();
+    },
+  });
+  expect(succeeded).toBe(true);
 });
 
 test("a header that one app comes to share with another reaches both", async () => {
