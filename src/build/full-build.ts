@@ -246,7 +246,7 @@ function seenBy({ options, disk, files, usage, partial }: Run, absent: ReadonlyS
     ...surroundingsOf(disk),
     shares,
     absent: [...absent].filter((path) => !path.startsWith(`${workDir}/`)),
-    pathAnswers: files.answers(),
+    pathAnswers: files.answers((path) => !usage || (usage.ofFile(path) & PLAN) !== 0n),
   };
   return partial?.leftovers.joinedTo(seen) ?? seen;
 }

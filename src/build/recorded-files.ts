@@ -5,7 +5,8 @@ import { diskFiles, type FileKind, type Files } from "../text/files.ts";
 export type Answer = readonly [question: "kind" | "realPath", path: string, answer: string];
 
 export interface RecordedFiles extends Files {
-  answers(): Answer[];
+  /** Of the files that the disk has observed, `isOfPlan` tells those at whose change all is planned again. */
+  answers(isOfPlan?: (path: string) => boolean): Answer[];
 }
 
 /** The disk, for the stages that make a plan. What they read or list becomes part of the build's snapshot. */
@@ -27,10 +28,10 @@ export function recordedFiles(disk: Disk): RecordedFiles {
       return files.read(path);
     },
     list: (path) => [...disk.list(path)],
-    answers(): Answer[] {
-      // The stamp of a file that was read answers for its kind too.
+    answers(isOfPlan = (): boolean => true): Answer[] {
+      // The stamp of such a file answers for its kind too.
       const kinds = [...asked.kind].filter(
-        (path) => files.kind(path) !== "file" || !disk.observations.has(path),
+        (path) => files.kind(path) !== "file" || !disk.observations.has(path) || !isOfPlan(path),
       );
       return [
         ...kinds.map((path): Answer => ["kind", path, files.kind(path)]),

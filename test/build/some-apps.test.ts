@@ -111,6 +111,14 @@ test("an .api file that is saved together with a source of its user gives new he
   expect((await buildAt(cwd)).succeeded).toBe(true);
 });
 
+test("the definitions are read again when a file that they found is removed", async () => {
+  const optional = '#if file_exists("extra.txt")\nbundles: { file: { extra.txt / } }\n#endif\n';
+  writeFiles(cwd, { "d.adef": FILES["d.adef"] + optional, "extra.txt": "" });
+  await buildAt(cwd);
+  rmSync(join(cwd, "extra.txt"));
+  expect((await rebuild()).succeeded).toBe(true);
+});
+
 test("it says at once that it waits for another build", async () => {
   edit("c.txt");
   const unlock = await lockFolder(join(cwd, WORK), new AbortController().signal, () => {});
