@@ -48,8 +48,17 @@ export interface UnitDescription {
   readonly declared: Readonly<Record<string, TypeIndex>>;
   /** The names of the types that its source may cast pointers to, which `types` does not show. */
   readonly pointedAt?: readonly string[];
+  readonly allocations?: readonly Allocation[];
   /** Only an unoptimised unit has one: see frames/listing.ts. */
   readonly listing?: Buffer;
+}
+
+/** A call that allocates a block, or makes a pool of blocks, of a constant size. */
+export interface Allocation {
+  /** The caller. */
+  readonly function: string;
+  readonly allocator: string;
+  readonly size: number;
 }
 
 export type SectionKind =

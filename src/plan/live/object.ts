@@ -3,6 +3,7 @@ import { basename, relative } from "node:path";
 import { Places } from "../../execute/places.ts";
 import type { Task, TaskResult } from "../../execute/step.ts";
 import { buildId } from "../../host/build-id.ts";
+import { allocationsIn } from "../../live/build/allocations.ts";
 import { typesPointedAt } from "../../live/build/casts.ts";
 import { describeUnit } from "../../live/build/describe.ts";
 import { type Marked, markAssembly, sealObject } from "../../live/build/mark.ts";
@@ -84,7 +85,8 @@ function objectTask(
       const described = describe(bytes, sealObject(bytes, marked), shown);
       writeFileSync(object, bytes);
       const pointedAt = fixed ? [] : typesPointedAt(readFileSync(unit.source.path, "utf8"), described.types);
-      writeFileSync(draft(description), packUnit({ ...described, pointedAt }));
+      const allocations = fixed ? [] : allocationsIn(text, target.cpu());
+      writeFileSync(draft(description), packUnit({ ...described, pointedAt, allocations }));
       return { messages: stdout + stderr, doubt: EMBEDDING.test(text) ? UNLISTED_EMBEDDING : undefined };
     },
   };

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { describeReport } from "../../../src/live/patch/report-text.ts";
+import { targets } from "../support.ts";
 import { DRIVER, patchOf, start, versions } from "./support.ts";
 
 const PARTS = {
@@ -78,3 +79,41 @@ test("an edit does not leave old values behind in silence", async () => {
     "'period' keeps its value, though its initialiser changes",
   );
 });
+
+const allocating = (bytes: number) => `#include "legato.h"
+#define BYTES ${bytes}
+void* blocks[4];
+void Later(void) { blocks[0] = malloc(BYTES + 1); }
+void Briefly(void) { char* line = malloc(BYTES); puts(fgets(line, BYTES, stdin)); free(line); }
+COMPONENT_INIT {
+    blocks[1] = le_mem_CreatePool("same", 500);
+    blocks[2] = le_mem_CreatePool("lines", BYTES);
+    blocks[3] = calloc(BYTES, 4);
+}
+`;
+
+for (const options of [
+  { target: targets.x86, cflags: "-O2" },
+  { target: targets.thumb, cflags: "-O0" },
+]) {
+  test.skipIf(options.target.isMissing)(
+    `a block that is kept cannot grow: ${options.target.name}`,
+    async () => {
+      const build = versions(options);
+      const [small, large] = [
+        await build({ "main.c": allocating(32) }),
+        await build({ "main.c": allocating(300) }),
+      ];
+      expect(
+        patchOf(small, large)
+          .diagnostics.map(({ severity, message }) => `${severity} ${message.split(",")[0]}`)
+          .sort(),
+      ).toEqual([
+        "error comp/main.c:6: 'COMPONENT_INIT' asks calloc() for 1200 bytes instead of 128",
+        "error comp/main.c:6: 'COMPONENT_INIT' asks le_mem_CreatePool() for 300 bytes instead of 32",
+        "warning comp/main.c:4: 'Later' asks malloc() for 301 bytes instead of 33",
+      ]);
+      expect(patchOf(large, small).diagnostics).toEqual([]);
+    },
+  );
+}

@@ -2,6 +2,7 @@ import { hasErrors } from "../../../text/diagnostic.ts";
 import type { Finding } from "../findings.ts";
 import type { Program } from "../program.ts";
 import { refuseKeptLabels, refuseRetiredFunctions } from "./addresses.ts";
+import { refuseGrownBlocks } from "./blocks.ts";
 import { findChangedTypes } from "./changed-types.ts";
 import { Comparison } from "./fates.ts";
 import { checkHandler, type Handler, handlersOf } from "./handlers.ts";
@@ -47,8 +48,11 @@ export function compareProgram(
   const handlers = handlersOf(next).filter(({ handler, handled }) => {
     return [handler, handled].some((each) => each && comparison.fateOf(each) !== "kept");
   });
+  const ofHeldTypes = refuseHeldTypes(unattended);
   const findings = [
-    ...refuseHeldTypes(unattended),
+    ...ofHeldTypes,
+    // A changed type explains a changed size better, and a transformer is the user's word for the heap.
+    ...(ofHeldTypes.length > 0 || transformers.length > 0 ? [] : refuseGrownBlocks(comparison)),
     ...moves.flatMap((move) => refuseMove(comparison, move)),
     ...ofTransformers,
     ...refuseRetiredFunctions(comparison),

@@ -65,7 +65,7 @@ export function warnOfNewDestructors(comparison: Comparison): Finding[] {
 }
 
 /** The start-up functions, and those that only they call. */
-function reachedOnlyAtStart({ next: program }: Comparison): Set<Definition> {
+export function reachedOnlyAtStart({ next: program }: Comparison): Set<Definition> {
   const found = startUpFunctions(program);
   const takers = addressTakers(program);
   const callers = new Map<Definition, Definition[]>();
