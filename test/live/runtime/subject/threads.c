@@ -114,6 +114,8 @@ void Fork(int unused) {
     pid_t parent = getppid();
     while (Greeting()[0] == 'h' && getppid() == parent) usleep(2000);
     Say("child says %.7s", Greeting());
+    // The answer to the request may not have been sent yet.
+    while (getppid() == parent) usleep(2000);
     _exit(0);
 }
 
