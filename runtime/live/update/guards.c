@@ -35,6 +35,16 @@ static bool guards_IsLinkersWord(uintptr_t place) {
     return module_Relocates(&module, place);
 }
 
+/// glibc's record of a library holds the end of its last page of code, which is where its first constant lies.
+static bool guards_IsLoadersWord(uintptr_t place, uintptr_t word) {
+    enum { LEAST_PAGE_BYTES = 4096, LEAST_RECORD_BYTES = 128 * sizeof(void*) };
+    if (word % LEAST_PAGE_BYTES != 0) return false;
+    for (const struct link_map* library = _r_debug.r_map; library; library = library->l_next) {
+        if (place - (uintptr_t)library < LEAST_RECORD_BYTES) return true;
+    }
+    return false;
+}
+
 /// The variables that a patch brought go with it, except those that are copied back.
 static bool guards_GoesWithPatch(const Change* change, uintptr_t place) {
     const Patch* patch = change->patch;
@@ -47,6 +57,8 @@ static bool guards_GoesWithPatch(const Change* change, uintptr_t place) {
 
 static bool guards_PointsInto(uintptr_t word, Range range) {
     if (word != range.end) return range_Has(range, word);
+    // A string may follow a constant, and has no symbol to show that the pointer is its own.
+    if (units_SymbolAt(range.start, MK_LIVE_CONSTANT)) return false;
     // Just past the end is a valid pointer too, unless it is better explained by what starts there.
     return !units_SymbolAt(word, MK_LIVE_VARIABLE) && !units_SymbolAt(word, MK_LIVE_CONSTANT) && !units_SymbolAt(word, MK_LIVE_FUNCTION);
 }
@@ -55,7 +67,8 @@ static bool guards_Consider(void* context, uintptr_t place, uintptr_t word) {
     GuardSearch* search = context;
     FOR_EACH(guarded, search->guarded) {
         if (!guards_PointsInto(word, guarded->range)) continue;
-        if (guards_IsLinkersWord(place) || guards_GoesWithPatch(search->change, place)) return false;
+        if (guards_IsLinkersWord(place) || guards_IsLoadersWord(place, word)) return false;
+        if (guards_GoesWithPatch(search->change, place)) return false;
         search->target = guarded;
         search->place = place;
         return true;

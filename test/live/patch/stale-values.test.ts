@@ -24,12 +24,15 @@ ${state}
 static State_t state;
 static int ${level} = 3;
 static double input = 16;
-static void* contexts[3];
+static const int steps[] = {1, 2, ${period}};
+static void* contexts[4];
 
 void Keep(void) {
     contexts[0] = (void*)&sensors[1];
     contexts[1] = &state;
     contexts[2] = &${level};
+    // As the address of a string that follows it would be.
+    contexts[3] = (void*)(steps + 3);
 }
 void Start(void) { Keep(); }
 void Loop(void) {
@@ -117,3 +120,18 @@ for (const options of [
     },
   );
 }
+
+test("the first constant of a library changes, though the loader keeps that address", async () => {
+  const build = versions();
+  const source = (first: number) => `#include <stdio.h>
+static const int steps[] = {${first}, 2};
+void Start(void) {}
+void Answer(const char* line) { const int* step = steps; printf("%d", *step); }
+`;
+  const version = (first: number) => build({ "a.c": source(first), "driver.c": DRIVER });
+  const old = await version(1);
+  const { ask, request } = await start(old);
+  const { patch } = patchOf(old, await version(7));
+  expect(await request({ verb: "apply", patch: patch?.bytes ?? expect.fail() })).toMatchObject({ ok: true });
+  expect(await ask("go")).toBe("7");
+});

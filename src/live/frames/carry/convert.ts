@@ -203,7 +203,7 @@ class Converter {
     if (steps) this.#steps.push(...steps, stepToSet(temporary));
     else
       this.#problem ??=
-        "the expression around that call needs a value that the old one had not worked out by then";
+        "the expression around that call needs a value that the old one had not worked out by then: put the call in a statement of its own";
   }
 
   /** The old frame's one temporary that is the same expression. Addresses in the frame and the code are made anew. */
