@@ -58,7 +58,12 @@ test("mksys --watch follows each kind of edit, outlives errors, and leaves all u
 });
 
 test("mkapp --watch builds again after an edit that is made while the compiler runs", async () => {
-  const cwd = makeFolder({ ...SMALL_APP, "later.c": says('"later"') });
+  // No other test has this source, so the compiler runs although the cache is shared.
+  const cwd = makeFolder({
+    ...SMALL_APP,
+    "part/part.c": says('"about to be edited"'),
+    "later.c": says('"later"'),
+  });
   const editing = 'gcc "$@" || exit; case "$*" in *part/part.c*) cp later.c part/part.c; rm later.c;; esac';
   const CCACHE = writeScript(makeFolder(), "ccache", `shift; [ -f later.c ] || exec gcc "$@"; ${editing}`);
   const { eventually } = startWatch(cwd, ["mkapp", "small.adef"], { CCACHE });
