@@ -122,8 +122,9 @@ static bool memory_IsNear(uintptr_t first, uintptr_t second) {
 /// Zeroed pages near `anchor`, or NULL.
 static void* memory_MapNear(uintptr_t anchor, size_t size) {
     // Successive patches lie side by side, so the search goes on below its last find.
-    static uintptr_t lastFind;
-    uintptr_t last = __atomic_load_n(&lastFind, __ATOMIC_RELAXED);
+    // Kept as a page's number, since its address would pass for a pointer to the patch's first constant.
+    static uintptr_t lastPage;
+    uintptr_t last = __atomic_load_n(&lastPage, __ATOMIC_RELAXED) * PAGE;
     const uintptr_t step = (uintptr_t)1 << 20;
     size = roundUp(size, PAGE);
     for (uintptr_t attempt = 0; attempt < 2048; attempt++) {
@@ -134,7 +135,7 @@ static void* memory_MapNear(uintptr_t anchor, size_t size) {
         void* memory = memory_Map(hint & ~(PAGE - 1), size);
         if (!memory) return NULL;
         if (memory_IsNear((uintptr_t)memory, anchor)) {
-            __atomic_store_n(&lastFind, (uintptr_t)memory, __ATOMIC_RELAXED);
+            __atomic_store_n(&lastPage, (uintptr_t)memory / PAGE, __ATOMIC_RELAXED);
             return memory;
         }
         munmap(memory, size);

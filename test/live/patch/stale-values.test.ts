@@ -134,4 +134,6 @@ void Answer(const char* line) { const int* step = steps; printf("%d", *step); }
   const { patch } = patchOf(old, await version(7));
   expect(await request({ verb: "apply", patch: patch?.bytes ?? expect.fail() })).toMatchObject({ ok: true });
   expect(await ask("go")).toBe("7");
+  expect(await request({ verb: "revert" })).toMatchObject({ ok: true });
+  expect(await ask("go")).toBe("1");
 });
