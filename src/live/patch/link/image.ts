@@ -53,6 +53,8 @@ export class Image {
     this.index = index;
     this.anchor = anchor;
     this.wordBytes = wordBytes;
+    // Its first address is also the end of the mapping before it, which would pass for a pointer to what lies there.
+    this.add("code", wordBytes, wordBytes);
   }
 
   /** `bytes` may still be changed afterwards. Zeros need only their count. */
