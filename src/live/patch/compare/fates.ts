@@ -105,10 +105,21 @@ export class Comparison extends Pairing {
 function ownFate(old: Definition, next: Definition): Fate {
   const [oldType, nextType] = [typeOf(old), typeOf(next)];
   const isSameType = old.unit.id === next.unit.id || !oldType || !nextType || isSameLayout(oldType, nextType);
-  if (next.kind === "function") return isSameType ? "kept" : "replaced";
+  if (next.kind === "function") return isSameType && !reordersParameters(old, next) ? "kept" : "replaced";
   // New code may count on the alignment, with instructions that fault without it.
   if (isSameType && old.size === next.size && old.piece.alignment >= next.piece.alignment) return "kept";
   return next.kind === "constant" ? "replaced" : "moved";
+}
+
+/** Their types may be the same, yet an old caller would pass them in the old order. */
+function reordersParameters(old: Definition, next: Definition): boolean {
+  const before = parameterNames(old);
+  return parameterNames(next).some((name, place) => before.includes(name) && before[place] !== name);
+}
+
+function parameterNames({ frame }: Definition): string[] {
+  const own = frame?.locals.filter(({ isParameter, inlinedFrom }) => isParameter && !inlinedFrom);
+  return own?.map(({ name }) => name) ?? [];
 }
 
 class Followers {

@@ -46,3 +46,10 @@ int Tick(void) { return ++ticks; }
 #else
 int Tick(void) { static int ticks; return ++ticks; }
 #endif
+
+#if NEW
+static int Scale(int divisor, int value) { return value / divisor; }
+#else
+static int Scale(int value, int divisor) { return value / divisor; }
+#endif
+int (*Scaler(void))(int, int) { return Scale; }
