@@ -75,3 +75,10 @@ test("folders and libraries are found in every spelling", () => {
     toolchainFlags: ["-m32", "--sysroot", "/s"],
   });
 });
+
+test("a folder option that an unset variable left bare takes the next flag, as it does for gcc", () => {
+  expect(parseFlags(["-I", "-I/inc", "-O2"], "/project")).toMatchObject([{ path: "/project/-I/inc" }, "-O2"]);
+  expect(effects("-I -I/inc").doubt).toBeUndefined();
+  expect(effects("-L -lz")).toMatchObject({ libraries: [] });
+  for (const flags of ["-I-", "-I -", "-O2 -I"]) expect(effects(flags).doubt).toBeDefined();
+});

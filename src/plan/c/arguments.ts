@@ -38,7 +38,8 @@ export function parseFlags(flags: readonly string[], cwd: string): Argument[] {
     const folderMatch = FOLDER_OPTION.exec(flag);
     const [, option = "", joined = ""] = folderMatch ?? FILE_OPTION.exec(flag) ?? [];
     const value = option && !joined ? (flags[at + 1] ?? "") : joined;
-    if (folderMatch && /^[^=$-]/.test(value)) {
+    // With an unset variable, `-I$DIR` takes the next flag for its folder. Only `-I-` means something else.
+    if (folderMatch && value !== "-" && /^[^=$]/.test(value)) {
       parsed.push(folderArgument(option, isAbsolute(value) ? value : `${cwd}/${value}`));
     } else if (option && isAbsolute(value)) {
       parsed.push(fileArgument(value, option));
