@@ -16,7 +16,7 @@ import { FIELD, Model } from "../../src/bundle/patch/model.ts";
 import { RangeEncoder } from "../../src/bundle/patch/range-coder.ts";
 import { chunksOf, inMemory } from "../../src/host/content.ts";
 import { legatoRoot, makeFolder, runTool } from "../support/project.ts";
-import { lacks } from "../support/tools.ts";
+import { lacks, skipsSlowTests } from "../support/tools.ts";
 import { compile, expectRefused, runMkpatch, sanitizedMkpatch } from "./mkpatch.ts";
 import { collect, noise } from "./support.ts";
 import { damageBehindChecksum, folderWith, installed, program, VERSION_1, VERSION_2 } from "./systems.ts";
@@ -95,7 +95,7 @@ async function buildApp(target: string, env: Record<string, string | undefined>)
   return join(cwd, "mkpatch/read-only/bin/mkpatch");
 }
 
-test.skipIf(lacks("arm-linux-gnueabihf-gcc", "qemu-arm"))(
+test.skipIf(skipsSlowTests || lacks("arm-linux-gnueabihf-gcc", "qemu-arm"))(
   "as an app on ARM, it makes an update pack",
   async () => {
     const app = await buildApp("wp85", { WP85_TOOLCHAIN_PREFIX: "arm-linux-gnueabihf-" });

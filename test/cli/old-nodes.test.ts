@@ -4,6 +4,7 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { packagePath } from "../../src/host/locations.ts";
 import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
+import { skipsSlowTests } from "../support/tools.ts";
 
 const { bin, engines } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
 const OLDEST = /^>=(\d+\.\d+)\.0$/.exec(engines.node)?.[1];
@@ -22,7 +23,7 @@ describe.skipIf(!nodes && !process.env.MK_TEST_NEEDS_ALL)("old Nodes", () => {
     });
   });
 
-  test("each command does its work on the oldest that is admitted", async () => {
+  test.skipIf(skipsSlowTests)("each command does its work on the oldest that is admitted", async () => {
     expect((await execa(join(folderOf("oldest"), "node"), ["--version"])).stdout).toBe(`v${OLDEST}.0`);
     const cwd = makeFolder({
       "s.sdef": "apps: { a }",

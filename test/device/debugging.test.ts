@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { worksHere } from "../runtime/support.ts";
 import { makeFolder, runTool } from "../support/project.ts";
-import { lacks } from "../support/tools.ts";
+import { lacks, skipsSlowTests } from "../support/tools.ts";
 import { eventually, hasNamespaces } from "./support.ts";
 
 const CLIENT = `#include "legato.h"
@@ -119,7 +119,7 @@ for (const { name, flags, isLacking, debuggers } of PROCESSORS) {
     expect(lines).toContain('pump <- tank.tank: Fill returns result: LE_BUSY, name: "last 7"');
   });
 
-  test.skipIf(isLacking || lacks(...debuggers))(
+  test.skipIf(isLacking || lacks(...debuggers) || (skipsSlowTests && name === "ARM"))(
     `the printed line attaches a debugger on ${name}`,
     async () => {
       const cwd = project(["idle", "write"], "start: manual\nmaxWatchdogTimeout: 1\nwatchdogTimeout: 1");

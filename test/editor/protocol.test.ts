@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { makeFolder } from "../support/project.ts";
+import { skipsSlowTests } from "../support/tools.ts";
 import { Editor, startEditor } from "./client.ts";
 import { PRINT, SDEF, shop, TILL, UI } from "./shop.ts";
 
@@ -82,7 +83,7 @@ function rangesIn(value) {
   return "start" in value && "end" in value ? [value] : Object.values(value).flatMap(rangesIn);
 }
 
-test("any text, at any position, gets sound answers", async () => {
+test.skipIf(skipsSlowTests)("any text, at any position, gets sound answers", async () => {
   const editor = await startEditor(makeFolder(shop));
   const names = fc.constantFrom(SDEF, TILL, UI, PRINT, "apps.sinc");
   const property = fc.asyncProperty(

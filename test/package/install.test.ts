@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../src/host/locations.ts";
 import { cleanEnv, makeFolder } from "../support/project.ts";
-import { lacks } from "../support/tools.ts";
+import { lacks, skipsSlowTests } from "../support/tools.ts";
 
 // Without the settings that `npm test` hands down, npm behaves as it does in a user's shell.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_/.test(name)));
@@ -45,7 +45,7 @@ describe.skipIf(lacks("git") || !existsSync(packagePath(".git")))("installed out
     await git`git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -m copy`;
   });
 
-  test("from git, it builds a system", () => installAndBuild(`git+file://${copy}`));
+  test.skipIf(skipsSlowTests)("from git, it builds a system", () => installAndBuild(`git+file://${copy}`));
 
   test("from npm pack, it builds a system", async () => {
     // As after `npm ci`. The install from git shows that missing build tools are fetched.

@@ -8,7 +8,7 @@ import { crossSettings } from "../../src/plan/kernel/tree.ts";
 import type { Toolchain } from "../../src/toolchain/types.ts";
 import { contentsOf } from "../support/contents.ts";
 import { makeFolder, runTool, writeFiles } from "../support/project.ts";
-import { lacks } from "../support/tools.ts";
+import { lacks, skipsSlowTests } from "../support/tools.ts";
 
 const kernel = glob.sync("/usr/src/linux-headers-*/.config")[0]?.replace("/.config", "");
 const lacksKernel = lacks("make") || (!kernel && !process.env.MK_TEST_NEEDS_ALL);
@@ -132,24 +132,27 @@ describe.skipIf(lacksKernel)("through kbuild", () => {
     expect(second()).toContain("#1 $5 new");
   });
 
-  test("a module is built again for a kernel that has only a new release", async () => {
-    const cwd = makeFolder({
-      "system.sdef": "kernelModules: { m }",
-      "m.mdef": "sources: { m.c }",
-      "m.c": source(""),
-    });
-    const ownKernel = join(cwd, "kernel");
-    execaSync("cp", ["-rs", String(kernel), ownKernel]);
-    const header = "include/generated/utsrelease.h";
-    for (const release of ["first", "second"]) {
-      rmSync(join(ownKernel, header));
-      writeFiles(ownKernel, { [header]: `#define UTS_RELEASE "${release}"\n` });
-      const { exitCode, stderr } = await mksys(cwd, { LEGATO_KERNELROOT: ownKernel });
-      expect(exitCode, String(stderr)).toBe(0);
-      const module = readFileSync(join(cwd, "_build_system/localhost/staging/modules/m.ko"), "latin1");
-      expect(/vermagic=(\w+)/.exec(module)?.[1]).toBe(release);
-    }
-  });
+  test.skipIf(skipsSlowTests)(
+    "a module is built again for a kernel that has only a new release",
+    async () => {
+      const cwd = makeFolder({
+        "system.sdef": "kernelModules: { m }",
+        "m.mdef": "sources: { m.c }",
+        "m.c": source(""),
+      });
+      const ownKernel = join(cwd, "kernel");
+      execaSync("cp", ["-rs", String(kernel), ownKernel]);
+      const header = "include/generated/utsrelease.h";
+      for (const release of ["first", "second"]) {
+        rmSync(join(ownKernel, header));
+        writeFiles(ownKernel, { [header]: `#define UTS_RELEASE "${release}"\n` });
+        const { exitCode, stderr } = await mksys(cwd, { LEGATO_KERNELROOT: ownKernel });
+        expect(exitCode, String(stderr)).toBe(0);
+        const module = readFileSync(join(cwd, "_build_system/localhost/staging/modules/m.ko"), "latin1");
+        expect(/vermagic=(\w+)/.exec(module)?.[1]).toBe(release);
+      }
+    },
+  );
 
   test("a compiler's error names the user's own file", async () => {
     const cwd = makeFolder({

@@ -5,7 +5,7 @@ import glob from "fast-glob";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/host/locations.ts";
 import { makeFolder } from "../support/project.ts";
-import { lacks } from "../support/tools.ts";
+import { lacks, skipsSlowTests } from "../support/tools.ts";
 import { compilers } from "./support.ts";
 
 // Lowest first.
@@ -50,7 +50,7 @@ test("its includes run one way", () => {
   expect(wrong).toEqual([]);
 });
 
-test("its calls run one way", async () => {
+test.skipIf(skipsSlowTests)("its calls run one way", async () => {
   // Only on ARM is there code in every source.
   const compiler = lacks(compilers.arm) ? "gcc" : compilers.arm;
   const firstUsers = new Map<string, string>();

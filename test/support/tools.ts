@@ -10,3 +10,6 @@ export function lacks(...programs: string[]) {
   const isMissing = (program: string) => !folders.some((folder) => existsSync(join(folder, program)));
   return !process.env.MK_TEST_NEEDS_ALL && programs.some(isMissing);
 }
+
+/** For `test.skipIf`, on tests that are slow and guard what seldom changes. Without them CI keeps within ten minutes. */
+export const skipsSlowTests = !process.env.MK_TEST_SLOW;

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { packagePath } from "../../../src/host/locations.ts";
 import { targets } from "../../live/support.ts";
 import { makeFolder, writeFiles } from "../../support/project.ts";
-import { lacks } from "../../support/tools.ts";
+import { lacks, skipsSlowTests } from "../../support/tools.ts";
 import { hasNamespaces } from "../support.ts";
 import { PAIR, pidsOf, speaker, watchLive } from "./support.ts";
 
@@ -42,7 +42,7 @@ test.skipIf(isMissing)("an edit reaches each process, and those that start later
   expect(device.log().match(/says one/g)).toHaveLength(2);
 });
 
-test.skipIf(x86.isMissing)(
+test.skipIf(skipsSlowTests || x86.isMissing)(
   "the samples take their next versions, and a changed definition restarts one",
   async () => {
     const cwd = makeFolder({ "both.sdef": "apps: { meter writer }" });

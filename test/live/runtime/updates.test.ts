@@ -8,6 +8,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { askProcess, controlAddress } from "../../../src/live/control.ts";
 import { compilers } from "../../runtime/support.ts";
 import { makeFolder } from "../../support/project.ts";
+import { skipsSlowTests } from "../../support/tools.ts";
 import { buildVersions, converseWith, settingsOr, type Versions } from "./support.ts";
 
 const MIXED = "1 2.5 3000000000 4.5 5 -6000000000 7 8.5 nine 10 11000000000 12";
@@ -25,7 +26,7 @@ function resealed(patch: Buffer) {
 }
 
 for (const setting of settingsOr("checked", "thumb")) {
-  describe.skipIf(setting.isMissing)(setting.name, () => {
+  describe.skipIf(setting.isMissing || (skipsSlowTests && setting.name === "Thumb"))(setting.name, () => {
     let program: string;
     let to: Versions["to"];
     const isEmulated = setting.emulator.length > 0;
