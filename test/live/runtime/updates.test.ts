@@ -199,6 +199,8 @@ for (const setting of settingsOr("checked", "thumb")) {
 
     test.skipIf(hasOwnThreads)("a child of fork is updated apart from its parent", async () => {
       const subject = await startSubject();
+      // ASan's locks do not survive a fork, and the control thread takes them while it starts.
+      await subject.must({ verb: "status" });
       const child = Number(await subject.say("fork"));
       expect(await askProcess(child, { verb: "apply", patch: to[2], lazy: true })).toMatchObject({
         ok: true,
