@@ -48,6 +48,11 @@ export function printCauses(diagnostics: readonly Diagnostic[]): void {
   );
 }
 
+/** For lines with names from files of any origin, which must not steer the terminal. */
+export function printUntrusted(lines: readonly string[]): void {
+  process.stdout.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, "?")}\n`).join(""));
+}
+
 export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }

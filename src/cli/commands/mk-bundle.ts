@@ -21,7 +21,7 @@ import { removeOrphanedDrafts } from "../../host/whole.ts";
 import { fail, hasErrors } from "../../text/diagnostic.ts";
 import { parseSize } from "../../text/parse-size.ts";
 import { takeJsonAnywhere } from "../json-option.ts";
-import { printDiagnostics, printJson } from "../report.ts";
+import { printDiagnostics, printJson, printUntrusted } from "../report.ts";
 
 interface Reporting {
   readonly json?: boolean;
@@ -180,10 +180,9 @@ function reportSaving(options: Reporting, saving: Saving): void {
   report(options, saving, describeSaving(saving));
 }
 
-/** Names come from bundles of any origin, and must not steer the terminal. */
 function report({ json }: Reporting, value: unknown, lines: readonly string[]): void {
   if (json) printJson(value);
-  else process.stdout.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, "?")}\n`).join(""));
+  else printUntrusted(lines);
 }
 
 function parseVersion(text: string): Version {

@@ -3,8 +3,8 @@ import { type Command, Option } from "commander";
 import type { Manner } from "../../live/control.ts";
 import { type ProcessReport, titleOfProcess } from "../../live/together.ts";
 import { Failure } from "../../text/diagnostic.ts";
-import { printJson } from "../report.ts";
-import { type JsonFlag, parseDuration, printLines } from "./mk-device-shared.ts";
+import { printJson, printUntrusted } from "../report.ts";
+import { type JsonFlag, parseDuration } from "./mk-device-shared.ts";
 
 const DEFAULT_TIMEOUT = 5000;
 const SHORT_HASH = 12;
@@ -38,8 +38,7 @@ export async function showProcesses<Report extends { readonly processes: readonl
     const report = await ask();
     if (json) return printJson({ ok: true, ...report });
     const lines = [...report.processes.flatMap(describeProcess), ...closing(report)];
-    // Names come from patches of any origin, and must not steer the terminal.
-    printLines(lines.map((line) => line.replace(/\p{Cc}/gu, "?")));
+    printUntrusted(lines);
   } catch (cause) {
     if (!json || !(cause instanceof Failure)) throw cause;
     process.exitCode = 1;

@@ -8,7 +8,7 @@ import { type LivePatch, readLivePatch } from "../../live/patch/file.ts";
 import type { PatchOptions } from "../../live/patch/make.ts";
 import { describeBuilds, describeReport } from "../../live/patch/report-text.ts";
 import { takeJsonAnywhere } from "../json-option.ts";
-import { printDiagnostics, printJson } from "../report.ts";
+import { printDiagnostics, printJson, printUntrusted } from "../report.ts";
 import { addProcessCommands } from "./mk-live-process.ts";
 
 interface Reporting {
@@ -66,6 +66,5 @@ function show(file: string, { bytes, report }: LivePatch, { json }: Reporting): 
     ...describeReport(report),
     `${file}: ${formatSize(bytes.length)}, ${describeBuilds(report)}`,
   ];
-  // Names come from files of any origin, and must not steer the terminal.
-  process.stdout.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, "?")}\n`).join(""));
+  printUntrusted(lines);
 }
