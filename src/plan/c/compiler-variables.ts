@@ -1,3 +1,5 @@
+import type { Variables } from "../../host/variables.ts";
+
 /** The variables that change what gcc, clang or the linker makes. */
 export const COMPILER_VARIABLES: readonly string[] = [
   "CCC_OVERRIDE_OPTIONS",
@@ -12,3 +14,12 @@ export const COMPILER_VARIABLES: readonly string[] = [
   "LIBRARY_PATH",
   "SOURCE_DATE_EPOCH",
 ];
+
+/**
+ * These have glibc's malloc take memory in large steps, and in huge pages where it can. That saves up to a third of a
+ * link, and changes no output. The user's own values win.
+ */
+export const FEWER_PAGE_FAULTS: Variables = {
+  GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
+  MALLOC_TOP_PAD_: String(16 * 1024 * 1024),
+};

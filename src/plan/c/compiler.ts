@@ -7,7 +7,7 @@ import type { Note } from "../../text/diagnostic.ts";
 import { citedLegatoNames, realLegatoNotes } from "../../toolchain/built-in-coverage.ts";
 import { oncePerBuild, type PlanContext, type Product, workPath } from "../context.ts";
 import type { Argument } from "./arguments.ts";
-import { COMPILER_VARIABLES } from "./compiler-variables.ts";
+import { COMPILER_VARIABLES, FEWER_PAGE_FAULTS } from "./compiler-variables.ts";
 import { effectsOf } from "./flag-effects.ts";
 import { type CompilerFacts, type Examined, examineCompiler, type Language } from "./probe/compiler.ts";
 import { examineLinker, type LinkerFacts } from "./probe/linker.ts";
@@ -35,6 +35,7 @@ const compilerFor: (context: PlanContext, key: string) => Compiler = oncePerBuil
   const { toolchain, model, sdk, settings } = context;
   const tool = toolchain.tools[language === "c" ? "CC" : "CXX"];
   const variables: Variables = {
+    ...FEWER_PAGE_FAULTS,
     ...model.variables,
     SOURCE_DATE_EPOCH: String(settings.epoch),
     // Compilers take this name for the current folder, so debug data does not hold the real one.
