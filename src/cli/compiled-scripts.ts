@@ -5,6 +5,7 @@ import { Script } from "node:vm";
 import type { Cache } from "../execute/cache.ts";
 import { digestOf } from "../execute/digest.ts";
 import { buildId } from "../host/build-id.ts";
+import { withUsualFlags } from "./optimiser.ts";
 
 type Wrapper = (module: { exports: unknown }, require: (name: string) => unknown, filename: string) => void;
 
@@ -35,6 +36,10 @@ export class CompiledScripts {
   }
 
   require(name: string): unknown {
+    return withUsualFlags(() => this.#require(name));
+  }
+
+  #require(name: string): unknown {
     if (!name.startsWith("./")) return this.#requireOfNode(name);
     return (this.#loaded.get(name) ?? this.#load(name)).module.exports;
   }
@@ -49,7 +54,7 @@ export class CompiledScripts {
       const longest = runs[kind] ?? 0;
       if (longest > THOROUGH_SECONDS || seconds < 2 * longest) continue;
       const head = `${JSON.stringify({ ...runs, [kind]: seconds })}\n`;
-      yield [key, Buffer.concat([Buffer.from(head), script.createCachedData()])];
+      yield [key, Buffer.concat([Buffer.from(head), withUsualFlags(() => script.createCachedData())])];
     }
   }
 

@@ -1,6 +1,7 @@
 import { Cache } from "../execute/cache.ts";
 import { cacheFolder, packagePath } from "../host/locations.ts";
 import { CompiledScripts } from "./compiled-scripts.ts";
+import { delayOptimiser } from "./optimiser.ts";
 
 // Every command starts here. A short run would spend a third of its time on having V8 compile mktools, so the
 // commands are CommonJS scripts, and V8's compiled code is kept in the cache.
@@ -8,7 +9,9 @@ import { CompiledScripts } from "./compiled-scripts.ts";
 const BUILD_TOOLS: readonly string[] = ["mksys", "mkapp", "mkexe", "mkcomp"];
 
 export async function launch(tool: string): Promise<void> {
-  const folder = packagePath("dist", BUILD_TOOLS.includes(tool) ? "build-tools" : "commands");
+  const isBuildTool = BUILD_TOOLS.includes(tool);
+  if (isBuildTool) delayOptimiser();
+  const folder = packagePath("dist", isBuildTool ? "build-tools" : "commands");
   const scripts = new CompiledScripts(folder, cacheIfAny());
   await (scripts.require("./main.js") as typeof import("./main.ts")).main(tool);
   // It must leave the cache as it has reported it.
