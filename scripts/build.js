@@ -17,6 +17,8 @@ const common = {
   logLevel: "warning",
   // Its main file hides its require() calls from a bundler.
   alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
+  // libbzip2-wasm reads this CommonJS variable, which an ES module lacks, and then makes no use of it.
+  define: { __dirname: '"."' },
 };
 
 /** Split chunks let a program load only the code that it runs. */

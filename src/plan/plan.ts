@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import { warmUpCompression } from "../bundle/bzip2/workers.ts";
+import { warmUpCompression } from "../bundle/bzip2/threads.ts";
 import type { Signer } from "../bundle/release/ima.ts";
 import { checkSymbols } from "../check/linked/symbols.ts";
 import { placeContent } from "../execute/place.ts";
@@ -43,15 +43,18 @@ type Goals = Pick<Plan, "steps" | "deliveries"> & Partial<Pick<Plan, "stepsByApp
 
 export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodePlanner): Plan {
   const isPacked = root.kind === "system" || root.kind === "app";
-  // An app and its system can be packed side by side, but for one build a second worker is not worth starting.
-  const packers = root.kind === "system" && inputs.settings.isOneOfMany ? 2 : 1;
+  // An app and its system can be packed side by side, but for one build no worker is worth starting yet.
+  const packers = root.kind === "system" ? 2 : 1;
+  const workers = inputs.settings.isOneOfMany ? packers : 0;
   const context: PlanContext = {
     ...inputs,
     generators: [],
     compileCommands: [],
     unseenInputs: new Set(),
     preludeUsers: new Map(inputs.outline?.preludeUsers),
-    expectChanges: (): void => warmUpCompression(isPacked ? packers : 0),
+    expectChanges: (): void => {
+      if (isPacked) warmUpCompression(workers);
+    },
   };
   if (codePlanner) chooseCodePlanner(context, codePlanner);
   const { steps, deliveries, stepsByApp = new Map(), outline = (): undefined => {} } = goalsOf(context, root);

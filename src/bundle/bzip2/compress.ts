@@ -1,7 +1,8 @@
 import { STREAM_HEADER } from "./format.ts";
 import { keep, keyOfSegment, recall, type SegmentCache } from "./kept.ts";
 import { Splicer } from "./splice.ts";
-import { compressInWorker, MAX_WORKERS } from "./workers.ts";
+import { compressSomewhere } from "./threads.ts";
+import { MAX_WORKERS } from "./workers.ts";
 
 /** bzip2's first pass can grow data by a quarter, and this much then still fits one block. */
 export const MAX_SEGMENT_BYTES: number = 700 * 1024;
@@ -33,11 +34,11 @@ export async function* compress(segments: Iterable<Segment>, cache?: SegmentCach
 async function streamOf(segment: Segment, cache: SegmentCache | undefined): Promise<Uint8Array> {
   if ("stream" in segment) return segment.stream;
   const data = "data" in segment ? segment.data : segment;
-  if (!cache || (data === segment && data.length < SMALLEST_CACHED_BYTES)) return compressInWorker(data);
+  if (!cache || (data === segment && data.length < SMALLEST_CACHED_BYTES)) return compressSomewhere(data);
   const key = "key" in segment ? segment.key : keyOfSegment(data);
   const kept = recall(cache, key);
   if (kept) return kept;
-  const stream = await compressInWorker(data);
+  const stream = await compressSomewhere(data);
   keep(cache, key, stream);
   return stream;
 }

@@ -12,15 +12,18 @@ interface Job {
 /** Each holds about 20 MB. */
 export const MAX_WORKERS: number = Math.min(availableParallelism(), 4);
 /** A worker takes about as long to start as this much takes to compress. */
-const BYTES_WORTH_A_WORKER = 400_000;
+export const BYTES_WORTH_A_WORKER = 400_000;
 
 const waiting: Job[] = [];
 /** Each worker, with the job that it is on. Idle ones do not keep the process alive. */
 const workers = new Map<Worker, Job | undefined>();
 
-/** Call it when `count` payloads are sure to be packed soon: their workers then start beside other work. */
-export function warmUpCompression(count = 1): void {
+export function startWorkers(count: number): void {
   while (workers.size < Math.min(count, MAX_WORKERS)) startWorker();
+}
+
+export function hasWorkers(): boolean {
+  return workers.size > 0;
 }
 
 /** Gives a whole bzip2 stream. */
