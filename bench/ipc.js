@@ -74,42 +74,51 @@ const SIZES = {
   server: "a server of 10",
 };
 
-function measure(tools, optimisation) {
-  const cwd = mkdtempSync(join(tmpdir(), "mktools-bench-"));
+const TURNS = 5;
+
+/** Gives a function that runs a program in the folder that it has built in. */
+function build(cwd, tools, optimisation) {
   const env = { ...process.env, PATH: `${tools}:${process.env.PATH}`, LD_LIBRARY_PATH: cwd };
   const run = (program, ...args) =>
     execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
-  try {
-    writeApis(cwd, ["struct arrays"]);
-    for (const [name, text] of Object.entries(FILES)) {
-      mkdirSync(dirname(join(cwd, name)), { recursive: true });
-      writeFileSync(join(cwd, name), text);
-    }
-    const flags = `${optimisation} -DNO_LOG_CONTROL -DTRACED_IDS=0 -DWITHOUT_STRUCT_ARRAYS`;
-    run(join(tools, "mkexe"), "-o", "bench", "-C", flags, "timer", ...Object.keys(SIZES), loopback, EMPTY);
-
-    const figures = Object.fromEntries(
-      run("./bench")
-        .trim()
-        .split("\n")
-        .map((line) => line.split(": ")),
-    );
-    for (const [component, label] of Object.entries(SIZES)) {
-      const [, sizes] = run("size", `libComponent_${component}.so`).split("\n");
-      figures[`${label} (bytes)`] = sizes.trim().split(/\s+/)[3];
-    }
-    return figures;
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
+  writeApis(cwd, ["struct arrays"]);
+  for (const [name, text] of Object.entries(FILES)) {
+    mkdirSync(dirname(join(cwd, name)), { recursive: true });
+    writeFileSync(join(cwd, name), text);
   }
+  const flags = `${optimisation} -DNO_LOG_CONTROL -DTRACED_IDS=0 -DWITHOUT_STRUCT_ARRAYS`;
+  run(join(tools, "mkexe"), "-o", "bench", "-C", flags, "timer", ...Object.keys(SIZES), loopback, EMPTY);
+  return run;
 }
 
-const table = {};
-for (const optimisation of ["-O0", "-O2"]) {
-  for (const [side, tools] of Object.entries(TOOLS)) {
-    for (const [label, figure] of Object.entries(measure(tools, optimisation))) {
-      table[label] = { ...table[label], [`${side} ${optimisation}`]: Number(figure) };
+/** Pairs of a label and a figure. */
+function measure(run) {
+  const lines = run("./bench").trim().split("\n");
+  const sizes = Object.entries(SIZES).map(([component, label]) => {
+    const [, columns] = run("size", `libComponent_${component}.so`).split("\n");
+    return [`${label} (bytes)`, columns.trim().split(/\s+/)[3]];
+  });
+  return [...lines.map((line) => line.split(": ")), ...sizes];
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "mktools-bench-"));
+try {
+  const builds = ["-O0", "-O2"].flatMap((optimisation) =>
+    Object.entries(TOOLS).map(([side, tools]) => {
+      const run = build(mkdtempSync(`${scratch}/`), tools, optimisation);
+      return { column: `${side} ${optimisation}`, run };
+    }),
+  );
+  // The builds take turns, since the machine's speed drifts.
+  const table = {};
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const { column, run } of builds) {
+      for (const [label, figure] of measure(run)) {
+        table[label] = { ...table[label], [column]: Math.min(figure, table[label]?.[column] ?? figure) };
+      }
     }
   }
+  console.table(table);
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
 }
-console.table(table);

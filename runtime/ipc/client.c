@@ -174,7 +174,7 @@ MK_IPC_INLINE mk_ipc_Output* PutRequest(const mk_ipc_Message* request, uint8_t* 
     uint8_t* next = hasMask ? mk_ipc_PutWord(request, start, 0) : start;
     uint32_t wanted = 0;
     uint32_t bit = 1;
-    for (; row < end; row++, argument++) {
+    for (; row < end && !(row->flags & MK_IPC_TAIL); row++, argument++) {
         if (row->flags & MK_IPC_OUT) {
             if (argument->value.pointer) {
                 wanted |= bit;
@@ -187,6 +187,11 @@ MK_IPC_INLINE mk_ipc_Output* PutRequest(const mk_ipc_Message* request, uint8_t* 
         } else {
             next = mk_ipc_PutInput(request, next, row, argument);
         }
+    }
+    for (; row < end; row++, argument++, bit <<= 1) {
+        if (MK_IPC_UNLIKELY(!argument->value.pointer)) continue;
+        wanted |= bit;
+        *outputs++ = (mk_ipc_Output){row, argument};
     }
     if (hasMask) MK_IPC_AT(uint32_t, start) = wanted;
     return outputs;
@@ -210,7 +215,7 @@ MK_IPC_INLINE mk_ipc_Value Exchange(mk_ipc_Message* message, Connection* connect
     for (output = outputs; output < end; output++) {
         const mk_ipc_Row* row = output->row;
         void* data = output->argument->value.pointer;
-        next = mk_ipc_IsNumber(row->type)
+        next = MK_IPC_LIKELY(mk_ipc_IsNumber(row->type))
                    ? mk_ipc_GetNumber(message, next, row->type, data)
                    : mk_ipc_GetData(message, next, row, data, RoomOf(row, output->argument));
         if (!next) {

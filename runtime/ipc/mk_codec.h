@@ -23,6 +23,7 @@
 #define MK_IPC_UNOPTIMISED
 #endif
 
+#define MK_IPC_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define MK_IPC_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 /// A message that is being written or read.

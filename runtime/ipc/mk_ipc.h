@@ -49,7 +49,9 @@ enum {
     MK_IPC_ADD = 1 << 2,
     MK_IPC_REMOVE = 1 << 3,
     MK_IPC_CALLS_BACK = 1 << 4,
-    MK_IPC_TAKES_FILE = 1 << 5
+    MK_IPC_TAKES_FILE = 1 << 5,
+    /// Of each scalar output, other than a file, in the run that ends a function. A shorter loop takes those.
+    MK_IPC_TAIL = 1 << 6
 };
 
 /// Keeps what follows aligned for any type that an interface can hold.
@@ -106,10 +108,16 @@ typedef union MK_IPC_ALIGNED(8) {
 /// The one or two C arguments that a parameter stands for.
 typedef struct MK_IPC_ALIGNED(8) {
     mk_ipc_Value value;
-    /// The count of an IN array, or the size of an OUT string's buffer.
-    size_t size;
-    /// The context of a handler, or the pointer to an OUT array's count.
-    void* extra;
+    __extension__ union {
+        __extension__ struct {
+            /// The count of an IN array, or the size of an OUT string's buffer.
+            size_t size;
+            /// The context of a handler, or the pointer to an OUT array's count.
+            void* extra;
+        };
+        /// Where a server's function puts an output that has MK_IPC_TAIL.
+        uint64_t scalar;
+    };
 } mk_ipc_Argument;
 
 /// Calls the server's function `id`. `command` is the first argument of an asynchronous one.

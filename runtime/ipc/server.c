@@ -56,7 +56,7 @@ MK_IPC_INLINE mk_ipc_Output* GetInputs(const mk_ipc_Message* request, uint8_t* n
     char* room = mk_ipc_ClearRoom(request->function, argument);
     const mk_ipc_Row* row = mk_ipc_Children(request->function);
     const mk_ipc_Row* end = row + request->function->childCount;
-    for (; row < end; row++, argument++) {
+    for (; row < end && !(row->flags & MK_IPC_TAIL); row++, argument++) {
         if (row->flags & MK_IPC_OUT) {
             argument->value.pointer = NULL;
             if (wanted & 1) {
@@ -74,6 +74,13 @@ MK_IPC_INLINE mk_ipc_Output* GetInputs(const mk_ipc_Message* request, uint8_t* n
             next = mk_ipc_GetInput(request, next, row, argument, room);
         }
         if (!next) return NULL;
+    }
+    for (; row < end; row++, argument++, wanted >>= 1) {
+        argument->value.pointer = NULL;
+        if (MK_IPC_UNLIKELY(!(wanted & 1))) continue;
+        argument->scalar = 0;
+        argument->value.pointer = &argument->scalar;
+        *outputs++ = (mk_ipc_Output){row, argument};
     }
     return outputs;
 }
@@ -161,8 +168,9 @@ MK_IPC_INLINE bool Serve(mk_ipc_Server* server, const mk_ipc_Message* message, u
     for (output = outputs; output < end; output++) {
         const mk_ipc_Row* row = output->row;
         const void* data = output->argument->value.pointer;
-        next = mk_ipc_IsNumber(row->type) ? mk_ipc_PutNumber(message, next, row, row->type, data)
-                                          : mk_ipc_PutData(message, next, row, data, output->argument->size);
+        next = MK_IPC_LIKELY(mk_ipc_IsNumber(row->type))
+                   ? mk_ipc_PutNumber(message, next, row, row->type, data)
+                   : mk_ipc_PutData(message, next, row, data, output->argument->size);
     }
     le_msg_Respond(message->ref);
     return true;

@@ -66,7 +66,8 @@ export function table(owner: Prefixed, roles: readonly Role[], release: Release)
 
   const lines = rows.map(({ name, type, flags, parent, bound, offset }, index) => {
     const family = families.get(parent);
-    const inherited = family?.children.flatMap((child) => child.flags) ?? [];
+    const inherited =
+      family?.children.flatMap((child) => child.flags).filter((flag) => flag !== "TAIL") ?? [];
     const values = [
       type ? `${typeCode(type, owner)}${isArray({ type, bound }) ? " | MK_IPC_ARRAY" : ""}` : "MK_IPC_VOID",
       [...new Set([...flags, ...inherited])].map((flag) => `MK_IPC_${flag}`).join(" | ") || "0",
@@ -126,10 +127,10 @@ function familyOf(parent: Parent, owner: Prefixed, release: Release): Family {
   let bytes = 0;
   const leftToCompiler: string[] = [];
   const roomSoFar = (): string => [bytes, ...leftToCompiler].join(" + ");
-  const children = parameterRows(parent, owner, release).map((row) => {
+  const children = withTailMarked(parameterRows(parent, owner, release)).map((row) => {
     const { type, bound, flags } = row;
     const isByValue = bound === undefined && type?.kind !== "struct" && !flags.includes("OUT");
-    if (!type || isByValue) return row;
+    if (!type || isByValue || flags.includes("TAIL")) return row;
     const offset = roomSoFar();
     const count = (bound ?? 1) + Number(isString(type));
     const size = bound === undefined && type.kind !== "struct" ? ALIGNMENT : fixedSize(type);
@@ -138,6 +139,13 @@ function familyOf(parent: Parent, owner: Prefixed, release: Release): Family {
     return { ...row, offset };
   });
   return { children, room: roomSoFar() };
+}
+
+function withTailMarked(rows: readonly Row[]): Row[] {
+  const isScalarOutput = ({ type, bound, flags }: Row): boolean =>
+    flags.includes("OUT") && bound === undefined && type?.kind !== "struct" && type?.name !== "file";
+  const lastOther = rows.findLastIndex((row) => !isScalarOutput(row));
+  return rows.map((row, index) => (index > lastOther ? { ...row, flags: [...row.flags, "TAIL"] } : row));
 }
 
 /** Of an element in memory, if that is the same on every machine and under all flags. */

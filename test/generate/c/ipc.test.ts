@@ -55,6 +55,7 @@ describe("under the sanitizers", () => {
       "packed-client",
       "packed-server",
       "records",
+      "outputs",
     ];
     const alone = names.map((name) => [name, [name]]);
     const all = { ...Object.fromEntries(alone), together: ["client", "direct"] };
@@ -107,6 +108,10 @@ describe("under the sanitizers", () => {
     expect(failed).toBe(true);
     expect(stderr).toContain(`remote_Echo: ${member} ${problem}`);
     expect(stderr).not.toContain("Sanitizer");
+  });
+
+  test("any subset of outputs may be wanted, and one that the server leaves alone is zero", async () => {
+    expect(await newApp(programs)("outputs")).toMatchObject({ stdout: "128 right", exitCode: 0 });
   });
 
   test("TryConnect does not wait for a server", async () => {
