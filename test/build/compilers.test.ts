@@ -1,11 +1,11 @@
-import { chmodSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, readFileSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { prebuiltLegato } from "../support/prebuilt-legato.ts";
 import { makeFolder } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
-import { buildIn, SMALL_APP } from "./support.ts";
+import { buildIn, SMALL_APP, writeScript } from "./support.ts";
 
 test.skipIf(lacks("clang"))(
   "a new compiler behind an unchanged wrapper compiles everything again",
@@ -30,6 +30,14 @@ test("a program that is no compiler is refused by name", async () => {
   const { exitCode, stderr } = await buildIn(makeFolder(SMALL_APP), ["mkcomp", "part"], { CC: "true" });
   expect(exitCode).toBe(1);
   expect(stderr).toContain("'true' does not answer as gcc and clang do");
+});
+
+test("a compiler gets our settings for malloc, except those that the user has made", async () => {
+  const folder = makeFolder(SMALL_APP);
+  const CC = writeScript(folder, "cc", 'echo "$GLIBC_TUNABLES $MALLOC_TOP_PAD_" > seen; exec gcc "$@"');
+  const env = { ...(await prebuiltLegato()), CC, MALLOC_TOP_PAD_: "4096" };
+  expect(await buildIn(folder, ["mkcomp", "part"], env)).toMatchObject({ exitCode: 0 });
+  expect(readFileSync(join(folder, "seen"), "utf8")).toBe("glibc.malloc.hugetlb=1 4096\n");
 });
 
 test("quotes and commas may stand in the names of sources and of the library folder", async () => {

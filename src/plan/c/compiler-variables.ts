@@ -16,10 +16,12 @@ export const COMPILER_VARIABLES: readonly string[] = [
 ];
 
 /**
- * These have glibc's malloc take memory in large steps, and in huge pages where it can. That saves up to a third of a
+ * These have glibc's malloc take memory in large steps, and in huge pages where it can. That can save a third of a
  * link, and changes no output. The user's own values win.
  */
 export const FEWER_PAGE_FAULTS: Variables = {
   GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
   MALLOC_TOP_PAD_: String(16 * 1024 * 1024),
+  // With a pad given, glibc no longer raises this by itself.
+  MALLOC_MMAP_THRESHOLD_: String(32 * 1024 * 1024),
 };
