@@ -55,10 +55,18 @@ async function timed(work, pid) {
   return { wall: (performance.now() - start) / 1000, cpu: cpuOf(pid) - cpu };
 }
 
+/** One for each subject. They take turns, since the machine's speed drifts. */
+async function mediansOf(runs, subjects, measure) {
+  const results = subjects.map(() => []);
+  for (let run = 0; run < runs; run++) {
+    for (const [at, subject] of subjects.entries()) results[at].push(await measure(subject));
+  }
+  return results.map((times) => times.sort((left, right) => left.wall - right.wall)[runs >> 1]);
+}
+
 async function medianOf(runs, measure) {
-  const results = [];
-  for (let run = 0; run < runs; run++) results.push(await measure(run));
-  return results.sort((left, right) => left.wall - right.wall)[runs >> 1];
+  const [median] = await mediansOf(runs, [measure], (only) => only());
+  return median;
 }
 
 /** Builds run in a copy of the folder of the .sdef, so that edits harm nothing. */
@@ -164,16 +172,21 @@ async function firstBuild(tool, system, { runs = options.runs, env } = {}) {
   return { folder, cold };
 }
 
-/** `file` is a C file of the system, relative to its folder. */
-async function rebuilds(tool, system, folder, file) {
+/** One result for each of the `builds`. Their `file` is a C file of the system, relative to its folder. */
+async function rebuilds(builds) {
   const runs = 3 * options.runs;
-  const unchanged = await medianOf(runs, () => mksys(tool, system, folder));
-  if (!file) return { unchanged };
-  const edited = await medianOf(runs, () => {
+  const unchanged = await mediansOf(runs, builds, ({ tool, system, folder }) => mksys(tool, system, folder));
+  if (!builds.every(({ file }) => file)) return unchanged.map((time) => ({ unchanged: time }));
+  const edited = await mediansOf(runs, builds, ({ tool, system, folder, file }) => {
     edit(join(folder, file));
     return mksys(tool, system, folder);
   });
-  return { unchanged, edited, watched: tool === ours && (await timeWatch(system, folder, file, runs)) };
+  const results = [];
+  for (const [at, { tool, system, folder, file }] of builds.entries()) {
+    const watched = tool === ours && (await timeWatch(system, folder, file, runs));
+    results.push({ unchanged: unchanged[at], edited: edited[at], watched });
+  }
+  return results;
 }
 
 async function secondCheckout(system) {
@@ -193,10 +206,14 @@ async function compare(system) {
   const { folder, cold } = await firstBuild(ours, system);
   const second = cold && (await medianOf(3 * options.runs, () => secondCheckout(system)));
   const file = editableIn(folder);
-  const mine = { cold, second, ...(await rebuilds(ours, system, folder, file)) };
+  const [myRebuilds] = await rebuilds([{ tool: ours, system, folder, file }]);
+  const mine = { cold, second, ...myRebuilds };
   const plain = cold && (await timeUsersCode(folder));
   const first = original && (await firstBuild(original, system));
-  const theirs = first ? { ...first, ...(await rebuilds(original, system, first.folder, file)) } : {};
+  const [theirRebuilds] = first
+    ? await rebuilds([{ tool: original, system, folder: first.folder, file }])
+    : [];
+  const theirs = { ...first, ...theirRebuilds };
   const row = (work, key, other = key) => {
     if (!mine[key]) return;
     const ratio = theirs[other] ? (theirs[other].wall / mine[key].wall).toFixed(1) : "";
@@ -231,14 +248,17 @@ async function scale(counts) {
     "With `--watch`",
   );
   printRow(...Array(7).fill("---"));
-  let smallest;
+  const builds = [];
   for (const count of counts) {
     const system = generated(count);
     const { folder, cold } = await firstBuild(ours, system, { runs: 1, env });
     const memory = cold ? `${(Number(readFileSync(report, "latin1")) / 1024).toFixed(0)} MB` : "";
-    const { unchanged, edited, watched } = await rebuilds(ours, system, folder, editableIn(folder));
-    smallest ??= edited;
-    const growth = (edited.wall / smallest.wall).toFixed(1);
+    builds.push({ tool: ours, system, folder, file: editableIn(folder), count, cold, memory });
+  }
+  const results = await rebuilds(builds);
+  for (const [at, { count, cold, memory }] of builds.entries()) {
+    const { unchanged, edited, watched } = results[at];
+    const growth = (edited.wall / results[0].edited.wall).toFixed(2);
     printRow(count, show(cold), memory, show(unchanged), show(edited), growth, show(watched));
   }
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
-import { writeFileWhole } from "../host/whole.ts";
+import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import { writeWholeSync } from "../host/whole.ts";
 import { digestOf } from "./digest.ts";
 
 const SEAL_BYTES = 32;
@@ -7,7 +7,15 @@ const SEAL_BYTES = 32;
 /** Writes `content` behind a checksum that also covers `label`, such as a version or a key. */
 export function writeSealed(path: string, label: string, content: string | Uint8Array): void {
   const bytes = typeof content === "string" ? Buffer.from(content) : content;
-  writeFileWhole(path, Buffer.concat([Buffer.from(sealOf(label, bytes)), bytes]));
+  writeWholeSync(path, (draft) => {
+    const file = openSync(draft, "w");
+    try {
+      // Joining the two would copy megabytes in every build of a large system.
+      for (const part of [sealOf(label, bytes), bytes]) writeFileSync(file, part);
+    } finally {
+      closeSync(file);
+    }
+  });
 }
 
 /** Nothing if the file is missing, is damaged, or was sealed with another label. */
