@@ -25,7 +25,6 @@ type Write = (entries: Entry[], task: TaskContext) => Promise<number>;
 /** `<stem>.app`, and `<stem>.signed.app` as well in a build that signs. */
 export function planBinaryPackages(context: PlanContext, planned: PlannedApp, stem: string): Product[] {
   const { signer, cwd } = context.settings;
-  const options = payloadOptions(context);
   context.report(lostAssets(planned.app));
   const plan = (path: string, means: string[], write: Write): Product => {
     const prepare = (disk: Disk): Task => {
@@ -46,14 +45,16 @@ export function planBinaryPackages(context: PlanContext, planned: PlannedApp, st
     };
     return { path, step: { needs: [planned.stage], cost: PACK_MS, prepare } };
   };
-  const plain = plan(`${stem}.app`, [], (entries) => writeArchive(`${stem}.app`, entries, options));
+  const plain = plan(`${stem}.app`, [], (entries, { signal }) => {
+    return writeArchive(`${stem}.app`, entries, payloadOptions(context, signal));
+  });
   if (!signer) return [plain];
   const signedPath = `${stem}.signed.app`;
   const means = [signer.key, signer.certificate, signer.script];
   return [
     plain,
-    plan(signedPath, means, (entries, { attempt }) => {
-      return writeSignedArchive(signedPath, entries, signer, { ...options, attempt });
+    plan(signedPath, means, (entries, { attempt, signal }) => {
+      return writeSignedArchive(signedPath, entries, signer, { ...payloadOptions(context, signal), attempt });
     }),
   ];
 }

@@ -11,10 +11,11 @@ import { displayPath } from "../text/paths.ts";
 import type { PlanContext, Product } from "./context.ts";
 import { isCopy } from "./copies.ts";
 
-export function payloadOptions({ settings, cache }: PlanContext): PayloadOptions {
+export function payloadOptions({ settings, cache }: PlanContext, signal: AbortSignal): PayloadOptions {
   const keyOf = (segment: string): string => digestOf(`segment ${segment}`);
   return {
     mtime: settings.epoch,
+    signal,
     cache: { get: (key) => cache.read(keyOf(key)), put: (key, value) => cache.write(keyOf(key), value) },
   };
 }
@@ -44,8 +45,8 @@ export function packTask(context: PlanContext, title: string, staged: Staged, ou
     outputs: [output],
     recipe: [JSON.stringify(staged.header), ...recipe],
     reuse: "shared",
-    async run({ draft }): Promise<TaskResult> {
-      await writePack(draft(output), [staged], payloadOptions(context));
+    async run({ draft, signal }): Promise<TaskResult> {
+      await writePack(draft(output), [staged], payloadOptions(context, signal));
       return {};
     },
   };
@@ -59,7 +60,7 @@ export function precompressTask(context: PlanContext, title: string, entries: re
     outputs: [],
     reuse: "shared",
     async run({ signal }): Promise<TaskResult> {
-      for await (const _ of payloadChunks(entries, payloadOptions(context))) signal.throwIfAborted();
+      for await (const _ of payloadChunks(entries, payloadOptions(context, signal))) signal.throwIfAborted();
       return {};
     },
   };

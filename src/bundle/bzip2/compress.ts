@@ -15,11 +15,16 @@ export type Segment =
   Buffer | { readonly data: Buffer; readonly key: string } | { readonly stream: Uint8Array };
 
 /** One bzip2 stream with a block for each segment. Segments are compressed side by side, a few at a time. */
-export async function* compress(segments: Iterable<Segment>, cache?: SegmentCache): AsyncGenerator<Buffer> {
+export async function* compress(
+  segments: Iterable<Segment>,
+  cache?: SegmentCache,
+  signal?: AbortSignal,
+): AsyncGenerator<Buffer> {
   const splicer = new Splicer();
   const underWay: Promise<Uint8Array>[] = [];
   yield STREAM_HEADER;
   for (const segment of segments) {
+    signal?.throwIfAborted();
     const stream = streamOf(segment, cache);
     // Its failure is seen when its turn comes, and is not "unhandled" until then.
     stream.catch(() => {});

@@ -15,14 +15,15 @@ export interface PayloadOptions {
   /** Of every entry, in seconds since 1970. */
   readonly mtime?: number;
   readonly cache?: SegmentCache;
+  readonly signal?: AbortSignal;
 }
 
 /** A tar.bz2 whose bytes depend on the entries and `mtime` alone. Applying a patch relies on that. */
 export function payloadChunks(
   entries: Iterable<Entry>,
-  options: PayloadOptions = {},
+  { mtime = DEFAULT_MTIME, cache, signal }: PayloadOptions = {},
 ): AsyncGenerator<Buffer> {
-  return compress(segments(arrange(entries), options.mtime ?? DEFAULT_MTIME, options.cache), options.cache);
+  return compress(segments(arrange(entries), mtime, cache), cache, signal);
 }
 
 /**
