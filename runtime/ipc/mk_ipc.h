@@ -50,7 +50,8 @@ enum {
     MK_IPC_REMOVE = 1 << 3,
     MK_IPC_CALLS_BACK = 1 << 4,
     MK_IPC_TAKES_FILE = 1 << 5,
-    /// Of each scalar output, other than a file, in the run that ends a function. A shorter loop takes those.
+    // Of a parameter alone.
+    /// A scalar output, other than a file, that only such outputs follow. A shorter loop takes these.
     MK_IPC_TAIL = 1 << 6
 };
 
@@ -76,7 +77,7 @@ typedef struct MK_IPC_ALIGNED(4) {
     /// In memory, of one element.
     uint32_t size;
     /// Of a parameter's data, in the room that its receiver makes for a call. A function or a handler has the
-    /// size of that room here.
+    /// size of that room here. What is passed by value, or has MK_IPC_TAIL, lies in its argument instead.
     uint32_t offset;
 } mk_ipc_Row;
 

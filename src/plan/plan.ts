@@ -43,8 +43,9 @@ type Goals = Pick<Plan, "steps" | "deliveries"> & Partial<Pick<Plan, "stepsByApp
 
 export function makePlan(inputs: PlanInputs, root: Root, codePlanner?: MakeCodePlanner): Plan {
   const isPacked = root.kind === "system" || root.kind === "app";
-  // An app and its system can be packed side by side, but for one build no worker is worth starting yet.
+  // An app and its system can be packed side by side.
   const packers = root.kind === "system" ? 2 : 1;
+  // Only a series of builds is sure to repay starting them.
   const workers = inputs.settings.isOneOfMany ? packers : 0;
   const context: PlanContext = {
     ...inputs,

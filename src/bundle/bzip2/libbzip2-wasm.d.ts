@@ -8,6 +8,5 @@ declare module "libbzip2-wasm" {
     _free(address: number): void;
   }
 
-  /** Not a promise: awaiting it never ends, since it resolves to itself. */
   export default function load(): { then(ready: (library: Libbzip2) => void): void };
 }

@@ -8,6 +8,7 @@ const DEFAULT_WORK_FACTOR = 30;
 
 /** Starts libbzip2 in the calling thread. */
 export function loadCompressor(): Promise<Compressor> {
+  // What `load` gives cannot be awaited: it resolves to itself.
   return new Promise((resolve) => {
     withoutNewFaultHandlers(load).then((library) => resolve((data) => compress(library, data)));
   });

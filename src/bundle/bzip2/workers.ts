@@ -1,7 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { packagePath } from "../../host/locations.ts";
-import { explainWasmMemory } from "../../host/wasm.ts";
 
 interface Job {
   readonly data: Uint8Array;
@@ -59,7 +58,7 @@ function startWorker(): Worker {
     giveJob(worker);
   });
   worker.on("error", (cause) => {
-    workers.get(worker)?.reject(explainWasmMemory(cause, "bzip2"));
+    workers.get(worker)?.reject(cause);
     workers.delete(worker);
     dispatch();
   });

@@ -17,7 +17,7 @@ export const COMPILER_VARIABLES: readonly string[] = [
 
 /**
  * These have glibc's malloc take memory in large steps, and in huge pages where it can. That can save a third of a
- * link, and changes no output. The user's own values win.
+ * link, and changes no output. A variable that the user has set is left as it is.
  */
 export const FEWER_PAGE_FAULTS: Variables = {
   GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
