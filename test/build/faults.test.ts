@@ -2,9 +2,8 @@ import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, expect, test, vi } from "vitest";
-import { packagePath } from "../../src/host/locations.ts";
 import { prebuiltLegato } from "../support/prebuilt-legato.ts";
-import { cleanEnv, makeFolder, runTool, writeFiles } from "../support/project.ts";
+import { makeFolder, runTool, runToolWithin, writeFiles } from "../support/project.ts";
 import { buildIn, digestOf, SMALL_APP, writeScript } from "./support.ts";
 
 const BUNDLE = "small.localhost.update";
@@ -108,9 +107,7 @@ test("a second build in the folder waits for the first, whose closed output does
 
 test("with no room to write, the build fails clearly and the bundle stays", async () => {
   const { folder, before } = await editedApp();
-  const limited = ["-c", 'ulimit -f 16; exec "$@"', "sh", packagePath("bin/mkapp"), "small.adef"];
-  const options = { cwd: folder, env: { ...cleanEnv, ...env }, extendEnv: false, reject: false };
-  const { exitCode, stderr } = await execa("sh", limited, options);
+  const { exitCode, stderr } = await runToolWithin("-f 16", "mkapp", ["small.adef"], { cwd: folder, env });
   expect({ exitCode, stderr }).toEqual({
     exitCode: 1,
     stderr: expect.not.stringContaining("internal-error"),

@@ -1,15 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadCompressor } from "../../src/bundle/bzip2/library.ts";
 import { compressInWorker } from "../../src/bundle/bzip2/workers.ts";
 import { dataEntry } from "../../src/bundle/format/entry.ts";
 import { writeArchive } from "../../src/bundle/format/write-pack.ts";
-import { packagePath } from "../../src/host/locations.ts";
-import { cleanEnv, makeFolder, runTool } from "../support/project.ts";
+import { makeFolder, runTool, runToolWithin } from "../support/project.ts";
 import { noise } from "./support.ts";
 
 test("the calling thread and a worker give the same bytes", async () => {
@@ -28,13 +26,9 @@ test("the library leaves the faults of its host program alone", async () => {
   expect(handlers()).toEqual(before);
 });
 
-function mkappWithin(gigabytes: number, cwd: string, adef: string) {
-  const limited = ["-c", `ulimit -v ${gigabytes}000000; exec "$@"`, "sh", packagePath("bin/mkapp"), adef];
-  return execa("sh", limited, { cwd, env: cleanEnv, extendEnv: false, reject: false });
-}
-
 test("too few addresses for the library give advice, and no stack trace", async () => {
-  const { exitCode, stderr } = await mkappWithin(4, makeFolder({ "empty.adef": "" }), "empty.adef");
+  const cwd = makeFolder({ "empty.adef": "" });
+  const { exitCode, stderr } = await runToolWithin("-v 4000000", "mkapp", ["empty.adef"], { cwd });
   expect(exitCode).toBe(1);
   expect(stderr).toContain("there is not enough memory to start the built-in bzip2");
   expect(stderr).not.toMatch(/^\s+at /m);
@@ -48,7 +42,9 @@ test("with addresses for only one copy of the library, the build's own thread do
     "part/part.c": `#include "legato.h"\nCOMPONENT_INIT { puts("${randomUUID()}"); }\n`,
     large: noise(1_000_000),
   });
-  expect(await mkappWithin(18, folder, "a.adef")).toMatchObject({ exitCode: 0 });
+  expect(await runToolWithin("-v 18000000", "mkapp", ["a.adef"], { cwd: folder })).toMatchObject({
+    exitCode: 0,
+  });
   expect(await runTool("mk", ["bundle", "verify", "a.localhost.update"], { cwd: folder })).toMatchObject({
     exitCode: 0,
   });

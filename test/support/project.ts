@@ -30,3 +30,10 @@ export function runTool(tool: string, args: string[], options: Options = {}) {
   const env = { ...cleanEnv, ...options.env };
   return execa(packagePath("bin", tool), args, { reject: false, ...options, extendEnv: false, env });
 }
+
+/** The same, under a limit that is given as to the shell's `ulimit`. */
+export function runToolWithin(limit: string, tool: string, args: string[], options: Options = {}) {
+  const env = { ...cleanEnv, ...options.env };
+  const limited = ["-c", `ulimit ${limit}; exec "$@"`, "sh", packagePath("bin", tool), ...args];
+  return execa("sh", limited, { reject: false, ...options, extendEnv: false, env });
+}

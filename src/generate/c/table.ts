@@ -129,11 +129,11 @@ function familyOf(parent: Parent, owner: Prefixed, release: Release): Family {
   const roomSoFar = (): string => [bytes, ...leftToCompiler].join(" + ");
   const children = withTailMarked(parameterRows(parent, owner, release)).map((row) => {
     const { type, bound, flags } = row;
-    const isByValue = bound === undefined && type?.kind !== "struct" && !flags.includes("OUT");
+    const isByValue = isScalar(row) && !flags.includes("OUT");
     if (!type || isByValue || flags.includes("TAIL")) return row;
     const offset = roomSoFar();
     const count = (bound ?? 1) + Number(isString(type));
-    const size = bound === undefined && type.kind !== "struct" ? ALIGNMENT : fixedSize(type);
+    const size = isScalar(row) ? ALIGNMENT : fixedSize(type);
     if (size === undefined) leftToCompiler.push(`MK_IPC_ROOM(${count} * sizeof(${cType(type, owner)}))`);
     else bytes += ALIGNMENT * Math.ceil((count * size) / ALIGNMENT);
     return { ...row, offset };
@@ -141,9 +141,13 @@ function familyOf(parent: Parent, owner: Prefixed, release: Release): Family {
   return { children, room: roomSoFar() };
 }
 
+function isScalar({ type, bound }: Row): boolean {
+  return bound === undefined && type?.kind !== "struct";
+}
+
 function withTailMarked(rows: readonly Row[]): Row[] {
-  const isScalarOutput = ({ type, bound, flags }: Row): boolean =>
-    flags.includes("OUT") && bound === undefined && type?.kind !== "struct" && type?.name !== "file";
+  const isScalarOutput = (row: Row): boolean =>
+    isScalar(row) && row.flags.includes("OUT") && row.type?.name !== "file";
   const lastOther = rows.findLastIndex((row) => !isScalarOutput(row));
   return rows.map((row, index) => (index > lastOther ? { ...row, flags: [...row.flags, "TAIL"] } : row));
 }
